@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 SOURCE_FOLDERS := $(shell find api network protocols agents runs -type d -not -name __pycache__)
 
-.PHONY: demo test lint validation install
+.PHONY: demo test test-long lint validation install
 
 demo: install
 	$(BIN)/tierflow compare automotive --out results/demo --overwrite
 
 test: install
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+test-long: install
+	$(BIN)/pytest -q -n auto --dist worksteal -m long
 
 lint: install
 	$(BIN)/ruff check .

@@ -1,8 +1,8 @@
 """`init` and `export`: a scenario written as TOML, as a workbook or as a folder of CSV tables."""
 
 import re
-import tempfile
 import warnings
+from contextlib import closing
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,14 @@ from typing import Any
 from ...network.errors import InputError, suggest
 from ...network.files import read_data
 from ...network.sheets import is_tabular
-from ...network.sheets.layout import SHEETS
+from ...network.sheets.layout import SHEETS, SITES
 from ...network.sheets.saving import save_csv, save_workbook
 from ...network.sheets.writing import grids_of
 from ...network.tables import read_text
 from ...network.toml_writer import plain, scenario_toml
 from ...network.willems import Imported, read_chain
+from ..results.contents import names_in
+from ..results.folders import UNFINISHED, check_no_file_among, holding
 from ..scenarios import EXAMPLES, ScenarioLike, example_names, load, locate, tactical_example_names
 
 _SUFFIXES = {"toml": ".toml", "xlsx": ".xlsx", "csv": ""}
@@ -137,12 +139,11 @@ def _save(
     text: str | None = None,
 ) -> None:
     """Write a draft, and let it take the name only once it has been read back unchanged."""
-    replaced = _replaced_files(path, format, overwrite)
-    path = path.resolve()
-    path.parent.mkdir(parents=True, exist_ok=True)
-    beside = path if path.is_dir() else path.parent
-    with tempfile.TemporaryDirectory(prefix=".tierflow.", dir=beside) as scratch:
-        draft = Path(scratch, f"draft{_SUFFIXES[format]}")
+    check_no_file_among([path] if format == "csv" else [])
+    with holding(path) as (_, swap), closing(swap):
+        replaced = _replaced_files(path, overwrite)
+        draft = swap.draft.with_suffix(_SUFFIXES[format])
+        draft.parent.mkdir()
         if format == "toml":
             draft.write_text(text or scenario_toml(data, about), encoding="utf-8")
         elif format == "xlsx":
@@ -150,12 +151,10 @@ def _save(
         else:
             save_csv(grids_of(data), draft)
         _check_reads_back(draft, data, path)
-        if path.is_dir():
-            written = [table.replace(path / table.name).name for table in sorted(draft.iterdir())]
-            for stale in (file for file in replaced if file.name not in written):
-                stale.unlink()
+        if format == "csv":
+            swap.complete(replaced, f"{SITES.name}.csv")
         else:
-            draft.replace(path)
+            draft.replace(path.resolve())
 
 
 def _check_reads_back(draft: Path, data: dict[str, Any], path: Path) -> None:
@@ -169,15 +168,12 @@ def _check_reads_back(draft: Path, data: dict[str, Any], path: Path) -> None:
         raise InputError(str(path), problem)
 
 
-def _replaced_files(path: Path, format: str, overwrite: bool) -> list[Path]:
-    blocking = (*path.parents, path) if format == "csv" else path.parents
-    if file := next((place for place in blocking if place.is_file()), None):
-        raise InputError(str(file), "is a file, not a folder. Give --out another name.")
-    held = [path] if path.exists() else []
+def _replaced_files(path: Path, overwrite: bool) -> list[str]:
+    held = [path.name] if path.exists() else []
     if path.is_dir():
-        held = sorted(file for file in path.iterdir() if not file.name.startswith("."))
+        held = [name for name in names_in(path) if name != UNFINISHED]
         ours = {f"{sheet.name}.csv" for sheet in SHEETS}
-        if foreign := next((file.name for file in held if file.name not in ours), None):
+        if foreign := next((name for name in held if name not in ours), None):
             problem = f'holds "{foreign}", which tierflow did not write. Give --out a new folder.'
             raise InputError(str(path), problem)
     if held and not overwrite:

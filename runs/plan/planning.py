@@ -16,7 +16,7 @@ from ..model import Model
 from ..report.document import Report
 from ..report.of_plan import plan_report
 from ..report.reported import Reported, add_report
-from ..results.folders import check_destination, whole_folder
+from ..results.folders import ResultFolder, result_folder
 from ..results.provenance import described, own_laws, own_rules
 from ..results.results import record_of, write_record
 from ..scenarios import ScenarioLike, blaming, label_of, load, run_settings, warn_of_doubts
@@ -38,13 +38,12 @@ def plan(
     `safety_stock` are for the part of the window that is not firm. With `out`, the plan is also
     written to that folder.
     """
-    if out is not None:
-        check_destination(Path(out), overwrite)
-    files = load_plugins(plugins)
-    model = model_on(day, scenario, sharing, set)
-    frame = plan_of(model)
-    if out is not None:
-        write_plan(frame, model, scenario, files, Path(out), overwrite)
+    with result_folder(out, "plan", overwrite) as folder:
+        files = load_plugins(plugins)
+        model = model_on(day, scenario, sharing, set)
+        frame = plan_of(model)
+        if folder:
+            write_plan(frame, model, scenario, files, folder)
     return frame
 
 
@@ -86,18 +85,17 @@ def write_plan(
     model: Model,
     source: ScenarioLike,
     files: Sequence[Plugin],
-    out: Path,
-    overwrite: bool,
+    folder: ResultFolder,
 ) -> None:
     scenario = model.network.scenario
     options = {"source": Path(label_of(source)).name, "seed": scenario.run.seed, "day": model.day}
     data = scenario.as_data()
     options |= {"plugins": described(files, own_rules(data)), "laws": own_laws(data)}
     record = record_of("plan", data, **options)
-    with whole_folder(out, overwrite) as draft:
+    with folder.draft() as draft:
         write_csv(frame.reset_index(), draft / "plan.csv")
         write_record(record, draft)
-    add_report(_Plan(frame.reset_index(), record, model.network), out)
+    add_report(_Plan(frame.reset_index(), record, model.network), folder.path)
 
 
 @dataclass

@@ -1,78 +1,119 @@
-"""Result folders, which appear whole or not at all and never replace anything unasked."""
+"""Result folders: one run writes to each at a time, and its files appear together or not at all."""
 
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from ...network.errors import InputError
+from ..report.reported import PAGE
+from .contents import RECORD, RESULT_FILES, names_in, results_in
+from .lock import LOCK, locked
+from .swap import Swap
 
-# Replacing a folder deletes it, so only folders that hold nothing but our own files qualify.
-RESULT_FILES = frozenset(
-    {
-        "batches.csv",
-        "curve.csv",
-        "differences.csv",
-        "events.parquet",
-        "forecast.csv",
-        "lots.csv",
-        "messages.parquet",
-        "plan.csv",
-        "replications.parquet",
-        "report.html",
-        "report.html.part",
-        "run.json",
-        "spells.parquet",
-        "stocks.parquet",
-        "summary.csv",
-        "trace.parquet",
-    }
-)
-
-
-def check_destination(folder: Path, overwrite: bool) -> None:
-    """Refuse, before any work is done, a folder that results may not be written to."""
-    blocking = next((path for path in (folder, *folder.parents) if path.is_file()), None)
-    if blocking:
-        raise InputError(str(blocking), "is a file, not a folder. Give --out another name.")
-    held = sorted(path.name for path in folder.iterdir()) if folder.is_dir() else []
-    if not held:
-        return
-    if foreign := [name for name in held if name not in RESULT_FILES]:
-        raise InputError(
-            str(folder),
-            f'holds "{foreign[0]}", which tierflow did not write. Give --out a new folder.',
-        )
-    if not overwrite:
-        raise InputError(
-            str(folder), "holds earlier results. Give --out a new folder, or add --overwrite."
-        )
+UNFINISHED = "tierflow-unfinished"
+EXPERIMENT = "experiment.json"
+_SCRATCH = ".swap"
 
 
 @contextmanager
-def whole_folder(
-    folder: Path, overwrite: bool = False, beside: Path | None = None
-) -> Iterator[Path]:
-    """Yield a draft folder to write in, which becomes `folder` once the block succeeds.
+def holding(out: Path) -> Iterator[tuple[Path, Swap]]:
+    """Keep other runs from `out`. Yields a folder for work under way, and the swap that ends it.
 
-    The draft is made in `beside`, or else next to `folder`.
+    For a new folder the work lies in `DIR.partial`, so that `DIR` appears only when whole. A folder
+    that exists may be a mount point or someone's working folder. It is never renamed, and its work
+    lies inside it.
     """
-    check_destination(folder, overwrite)
-    folder = folder.resolve()
-    folder.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(
-        prefix=f".{folder.name}.", dir=beside or folder.parent
-    ) as scratch:
-        draft, earlier = Path(scratch, "draft"), Path(scratch, "earlier")
-        draft.mkdir()
+    path = Path(os.path.realpath(out))
+    inside, beside = path / UNFINISHED, path.parent / f"{path.name}.partial"
+    places = [inside] if path.is_dir() else [beside]
+    is_begun = any(os.path.lexists(beside / name) for name in (LOCK, EXPERIMENT))
+    if path.is_dir() and is_begun and os.access(beside, os.W_OK):
+        places.append(beside)  # a run began there before the folder was made
+    check_no_file_among([*out.parents, *places])
+    with ExitStack() as locks:
+        for place in places:
+            locks.enter_context(locked(place, out))
+            Swap(path, place / _SCRATCH).close()  # that of a killed run
+        yield places[-1], Swap(path, places[0] / _SCRATCH)
+
+
+def check_no_file_among(folders: Iterable[Path]) -> None:
+    if file := next((path for path in folders if path.is_file()), None):
+        raise InputError(str(file), "is a file, not a folder. Give --out another name.")
+
+
+class ResultFolder:
+    """The folder that `--out` names, which a `with` block holds against other runs."""
+
+    def __init__(
+        self, out: str | Path, command: str, overwrite: bool, resume: bool = False
+    ) -> None:
+        self.out, self.overwrite, self.resume = Path(out), overwrite, resume
+        self.path, self._command = Path(os.path.realpath(out)), command
+
+    def __enter__(self) -> "ResultFolder":
+        """Refuses, before any work is done, a folder that results may not be written to."""
+        with ExitStack() as locks:
+            try:
+                check_no_file_among([self.out])
+                self.work, self._swap = locks.enter_context(holding(self.out))
+            except OSError as error:
+                if not (self.resume and results_in(self.path)):  # those need only be read
+                    problem = f"cannot be written to ({error.strerror}). Give --out another folder."
+                    raise InputError(str(self.out), problem) from None
+                self.work = self.path / UNFINISHED
+            self._check(RESULT_FILES.get(self._command, ()), self.overwrite or self.resume)
+            self._locks = locks.pop_all()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._locks.close()
+
+    @contextmanager
+    def draft(self) -> Iterator[Path]:
+        """Yield a folder to write in, whose files become the results once the block succeeds."""
+        with closing(self._swap):
+            self._swap.draft.mkdir(parents=True)
+            yield self._swap.draft
+            names = names_in(self._swap.draft)
+            self._check([*names, PAGE] if RECORD in names else names, self.overwrite)
+            self._swap.complete(results_in(self.path), RECORD)
+
+    def _check(self, written: Iterable[str], may_replace: bool) -> None:
+        earlier = results_in(self.path)
+        # The working folder holds the user's own files as a matter of course. In any other they
+        # suggest a slip in the name.
+        others = [] if self._is_working_folder() else names_in(self.path)
+        for name in (*others, *written):
+            if name not in (*earlier, UNFINISHED) and os.path.lexists(self.path / name):
+                raise InputError(
+                    str(self.out),
+                    f'holds "{name}", which is no part of earlier results. '
+                    "Move it away, or give --out a new folder.",
+                )
+        if earlier and not may_replace:
+            problem = "holds earlier results. Give --out a new folder, or add --overwrite."
+            raise InputError(str(self.out), problem)
+
+    def _is_working_folder(self) -> bool:
+        return self.path.exists() and self.path.samefile(os.curdir)
+
+
+@contextmanager
+def result_folder(
+    out: str | Path | None, command: str, overwrite: bool, resume: bool = False
+) -> Iterator[ResultFolder | None]:
+    """Hold `out` for the whole of a command's work, if there is an `out`."""
+    if out is None:
+        yield None
+        return
+    with ResultFolder(out, command, overwrite, resume) as folder:
+        yield folder
+
+
+@contextmanager
+def whole_folder(out: Path, overwrite: bool = False) -> Iterator[Path]:
+    """Yield a draft for results that are already computed, as `ResultFolder.draft` does."""
+    with ResultFolder(out, "", overwrite) as folder, folder.draft() as draft:
         yield draft
-        check_destination(folder, overwrite)
-        if folder.exists():
-            folder.rename(earlier)
-        try:
-            draft.rename(folder)
-        except BaseException:
-            if earlier.exists():
-                shutil.move(earlier, folder)
-            raise

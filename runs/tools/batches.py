@@ -15,7 +15,7 @@ from ...agents.rules.batches.mixes import draw_sequence
 from ...agents.rules.batches.ranks import Integers
 from ...network.errors import InputError, TierflowWarning, suggest
 from ...network.tables import write_csv
-from ..results.folders import check_destination, whole_folder
+from ..results.folders import result_folder
 from .batch_demand import Demand, Source, demands
 
 WARMUP = 12_000
@@ -69,8 +69,6 @@ def batches(
     of cars that a batch may wait to be filled. `cars` and `seed` set the simulation of a mix.
     With `out`, the table is also written to that folder, as `batches.csv`.
     """
-    if out is not None:
-        check_destination(Path(out), overwrite)
     parts = {str(name): str(part) for name, part in dict(shared_parts or {}).items()}
     settings = _Settings(batch_size, risk, max_batches, parts, group_size, lookahead, cars, seed)
     _check(settings)
@@ -88,13 +86,15 @@ def batches(
     cases = demands(source, column, _listed(variants), _listed(spread))
     for demand in cases:
         _check_case(demand, max(sizes), settings)
-    table = pd.concat(
-        [frame for demand in cases for frame in _study(demand, sizes, settings)], ignore_index=True
-    )
-    _warn_of_few_cycles(table, settings, real=cases[0].sequence is not None)
-    if out is not None:
-        with whole_folder(Path(out), overwrite) as draft:
-            write_csv(table, draft / "batches.csv")
+    with result_folder(out, "batches", overwrite) as folder:
+        table = pd.concat(
+            [frame for demand in cases for frame in _study(demand, sizes, settings)],
+            ignore_index=True,
+        )
+        _warn_of_few_cycles(table, settings, real=cases[0].sequence is not None)
+        if folder:
+            with folder.draft() as draft:
+                write_csv(table, draft / "batches.csv")
     return table
 
 

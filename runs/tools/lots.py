@@ -18,7 +18,7 @@ from ...agents.rules.lots.wagner_whitin import wagner_whitin
 from ...network.errors import InputError, TierflowWarning
 from ...network.tables import write_csv
 from ..report.reported import Reported, add_report
-from ..results.folders import check_destination, whole_folder
+from ..results.folders import ResultFolder, result_folder
 from ..results.results import tool_record, write_record
 from .lots_file import ItemForecast, read_forecasts
 
@@ -61,11 +61,15 @@ class LotResults(Reported):
         )
 
     def write(self, folder: str | Path, overwrite: bool = False) -> None:
-        with whole_folder(Path(folder), overwrite) as draft:
+        with ResultFolder(folder, "lots", overwrite) as held:
+            self._write_to(held)
+
+    def _write_to(self, folder: ResultFolder) -> None:
+        with folder.draft() as draft:
             for name, table in self._tables.items():
                 write_csv(table, draft / f"{name}.csv")
             write_record(self._record, draft)
-        add_report(self, Path(folder))
+        add_report(self, folder.path)
 
     @cached_property
     def _tables(self) -> dict[str, pd.DataFrame]:
@@ -110,8 +114,6 @@ def lots(
     whose end is near also gets a `newsvendor` lot. With `out`, the results are also written to
     that folder.
     """
-    if out is not None:
-        check_destination(Path(out), overwrite)
     checked_amounts(run_out_margin, "--run-out-margin")
     if (end_of_life is None) != (forecast_error is None):
         raise InputError(
@@ -125,11 +127,12 @@ def lots(
         "unit_cost": unit_cost,
         "run_out": run_out,
     }
-    items = read_forecasts(forecast, defaults, end_of_life, sheet)
-    source = "" if isinstance(forecast, pd.DataFrame) else Path(forecast).name
-    results = _sized(items, run_out_margin, forecast_error, source)
-    if out is not None:
-        results.write(out, overwrite)
+    with result_folder(out, "lots", overwrite) as folder:
+        items = read_forecasts(forecast, defaults, end_of_life, sheet)
+        source = "" if isinstance(forecast, pd.DataFrame) else Path(forecast).name
+        results = _sized(items, run_out_margin, forecast_error, source)
+        if folder:
+            results._write_to(folder)
     return results
 
 

@@ -19,7 +19,7 @@ from ...network.errors import InputError
 from ...network.fields import Floats
 from ...network.tables import write_csv
 from ..report.reported import Reported, add_report
-from ..results.folders import check_destination, whole_folder
+from ..results.folders import ResultFolder, result_folder
 from ..results.results import tool_record, write_record
 from .tactical_file import Reading, TacticalCase, load_case
 
@@ -45,13 +45,17 @@ class TacticalResults(Reported):
     _source: str = field(repr=False)
 
     def write(self, folder: str | Path, overwrite: bool = False) -> None:
-        with whole_folder(Path(folder), overwrite) as draft:
+        with ResultFolder(folder, "tactical", overwrite) as held:
+            self._write_to(held)
+
+    def _write_to(self, folder: ResultFolder) -> None:
+        with folder.draft() as draft:
             write_csv(self.summary, draft / "summary.csv")
             write_csv(self.differences, draft / "differences.csv")
             write_csv(self.plan, draft / "plan.csv")
             self.replications.to_parquet(draft / "replications.parquet", index=False)
             write_record(self._record, draft)
-        add_report(self, Path(folder))
+        add_report(self, folder.path)
 
     @property
     def _record(self) -> dict[str, Any]:
@@ -78,13 +82,24 @@ def tactical(
     `policies` is a list, or text such as "free,frozen". With `out`, the results are also written
     to that folder.
     """
-    if out is not None:
-        check_destination(Path(out), overwrite)
     if isinstance(policies, str):
         policies = [name.strip() for name in policies.split(",")]
+    chosen = None if policies is None else list(policies)
+    with result_folder(out, "tactical", overwrite) as folder:
+        results = _compared(source, replications, seed, chosen)
+        if folder:
+            results._write_to(folder)
+    return results
+
+
+def _compared(
+    source: str | Path | Mapping[str, Any],
+    replications: int | None,
+    seed: int | None,
+    policies: list[str] | None,
+) -> TacticalResults:
     try:
-        chosen = None if policies is None else list(policies)
-        case = load_case(source, replications=replications, seed=seed, policies=chosen)
+        case = load_case(source, replications=replications, seed=seed, policies=policies)
         runs = pd.concat(
             [
                 _simulate(case, reading, policy)
@@ -106,10 +121,7 @@ def tactical(
     settings["plan"] = {key: value for key, value in settings["plan"].items() if value != np.inf}
     name = "" if isinstance(source, Mapping) else Path(source).name
     tables = _summarise(metrics), _summarise(gaps), runs, _first_plan(case)
-    results = TacticalResults(*tables, settings, name)
-    if out is not None:
-        results.write(out, overwrite)
-    return results
+    return TacticalResults(*tables, settings, name)
 
 
 def _simulate(case: TacticalCase, reading: Reading, policy: Policy) -> pd.DataFrame:

@@ -12,7 +12,7 @@ from ...network.graph import Network
 from ...network.plugins import load_plugins
 from ...network.scenario import Scenario
 from ..report.reported import PAGE, add_report
-from ..results.folders import whole_folder
+from ..results.folders import result_folder
 from ..results.provenance import described, own_laws, own_rules
 from ..results.results import Results, record_of
 from ..results.runaway import warn_of_runaways
@@ -51,15 +51,17 @@ def conduct(
     variation: Variation | None = None,
 ) -> Results:
     """`sharing` replaces the scenario's own scheme, which is run unless there are `schemes`."""
-    out = None if request.out is None else Path(request.out)
-    partial = Partial(out, request.overwrite, request.resume) if out else None
     precision = None if request.precision is None else Precision.parse(request.precision)
     changed = run_settings(
         request.set, sharing=sharing, replications=request.replications, seed=request.seed
     )
     variation = variation or Variation({})
     variation.check_against(changed, has_precision=bool(precision))
-    with _each_warning_once():
+    with (
+        result_folder(request.out, command, request.overwrite, request.resume) as folder,
+        _each_warning_once(),
+    ):
+        partial = Partial(folder) if folder else None
         plugins = load_plugins(request.plugins)
         scenario = load(source, changed)
         named = _named_schemes(command, schemes, source, scenario, changed, variation)
@@ -84,10 +86,10 @@ def conduct(
             **_precision_asked(request),
         )
         identity = record["identity"] = identity_of(record, settings)
-        if partial and partial.is_finished(identity):
-            results = Results.read(partial.out)
-            if not (partial.out / PAGE).exists():
-                add_report(results, partial.out)
+        if folder and partial and partial.is_finished(identity):
+            results = Results.read(folder.path)
+            if not (folder.path / PAGE).exists():
+                add_report(results, folder.path)
             return results
 
         with closing(Crew(request, network, rules, plugins)) as crew, _saving(partial, identity):
@@ -104,11 +106,11 @@ def conduct(
             results.network = network
             yardsticks = [setting.yardsticks for setting in settings]
             record["runaways"] = warn_of_runaways(results.summary, yardsticks)
-            if partial:
-                with whole_folder(partial.out, request.overwrite, partial.folder) as draft:
+            if folder:
+                with folder.draft() as draft:
                     results.fill(draft)
-        if out:
-            add_report(results, out)
+        if folder:
+            add_report(results, folder.path)
     return results
 
 

@@ -4,11 +4,15 @@ import hashlib
 import json
 import pickle
 from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ...network.catalogue import Named
+from ..results.contents import is_clutter
 from .settings import Setting
 
 
@@ -26,9 +30,21 @@ def identity_of(record: Mapping[str, Any], settings: Sequence[Setting]) -> dict[
         "trace": record["trace"],
         "precision": record.get("precision"),
         "plug-ins": [plugin["sha256"] for plugin in record["plugins"]],
-        "versions": record["versions"],
+        "versions": [record["versions"], code_digest()],
     }
     return {name: _digest(part) for name, part in parts.items()}
+
+
+@cache
+def code_digest() -> str:
+    """Tells apart two states of tierflow's source that bear the same version number."""
+    digest = hashlib.sha256()
+    for layer in ("network", "protocols", "agents", "runs"):
+        folder = Path(import_module(f"tierflow.{layer}").__path__[0])
+        for path in sorted(folder.rglob("*.py"), key=lambda path: path.parts):
+            if not any(map(is_clutter, path.relative_to(folder).parts)):
+                digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()[:16]
 
 
 def _scenario_digest(setting: Setting) -> str:

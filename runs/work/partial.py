@@ -1,9 +1,8 @@
-"""`DIR.partial`: the batches that are finished, kept until `DIR` is whole."""
+"""The batches that are finished, kept in a result folder's work folder until it is whole."""
 
 import json
 import os
 import re
-import shutil
 import zipfile
 from collections import defaultdict
 from collections.abc import Iterator
@@ -12,11 +11,11 @@ from pathlib import Path
 import pyarrow as pa
 
 from ...network.errors import InputError
-from ..results.folders import check_destination
+from ..results.contents import RECORD, names_in, results_in
+from ..results.folders import EXPERIMENT, ResultFolder
 from ..results.results import read_record
 from ..simulation import Tables
 
-_MARK = "experiment.json"
 _BATCH = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")
 _DRAFT = ".draft"
 
@@ -24,46 +23,41 @@ _DRAFT = ".draft"
 class Partial:
     """A batch is a zip of Arrow tables: its checksums show damage, and reading it runs no code."""
 
-    def __init__(self, out: Path, overwrite: bool, resume: bool) -> None:
-        """Refuses at once a place that cannot be used, and changes nothing."""
-        self.out, self._overwrite, self._resume = out, overwrite, resume
-        whole = out.resolve() if out.name in ("", "..") else out
-        self.folder = whole.parent / f"{whole.name}.partial"
+    def __init__(self, out: ResultFolder) -> None:
+        """Refuses at once what is in the way, and changes nothing."""
+        self._out, self.folder = out, out.work
         self._saved: dict[int, list[range]] = defaultdict(list)
-        self._stamp = b""  # on each batch, lest two runs to one folder mix their numbers
-        check_destination(out, overwrite or resume)
-        if self.folder.is_file():
-            raise InputError(str(self.folder), "is a file in the way. Give --out another name.")
-        for name in sorted(p.name for p in self.folder.iterdir()) if self.folder.is_dir() else ():
+        self._stamp = b""  # on each batch, lest one of another experiment be taken
+        for name in names_in(self.folder):
             if found := _BATCH.fullmatch(name):
                 self._saved[int(found[1])].append(range(int(found[2]), int(found[3])))
-            elif name != _MARK and not name.startswith((_DRAFT, f".{out.resolve().name}.")):
+            elif name != EXPERIMENT:
                 problem = f'holds "{name}", which tierflow did not write. Give --out a new folder.'
                 raise InputError(str(self.folder), problem)
-        if self._saved and not (resume or overwrite):
+        if self._saved and not (out.resume or out.overwrite):
             problem = "holds an unfinished run. Add --resume to finish it, or --overwrite."
             raise InputError(str(self.folder), problem)
 
     def is_finished(self, identity: dict[str, str]) -> bool:
         """Whether `--resume` finds this very experiment already whole."""
-        if not (self._resume and self.out.is_dir() and any(self.out.iterdir())):
+        if not (self._out.resume and (earlier := results_in(self._out.path))):
             return False
-        stored = read_record(self.out).get("identity", {})
-        if stored != identity and not self._overwrite:
-            raise _different(self.out, stored, identity)
+        stored = read_record(self._out.path).get("identity", {}) if RECORD in earlier else {}
+        if stored != identity and not self._out.overwrite:
+            raise _different(self._out.out, stored, identity)
         if stored == identity and self._identity() == identity:
             self.remove()
         return bool(stored == identity)
 
     def open(self, identity: dict[str, str]) -> None:
         self._stamp = json.dumps(identity).encode()
-        if self._resume and ((stored := self._identity()) or self._saved):
+        if self._out.resume and ((stored := self._identity()) or self._saved):
             if stored != identity:
                 raise _different(self.folder, stored, identity)
             return
         self.remove()
-        self.folder.mkdir(parents=True)
-        (self.folder / _MARK).write_bytes(self._stamp)
+        self.folder.mkdir(exist_ok=True)
+        (self.folder / EXPERIMENT).write_bytes(self._stamp)
 
     @property
     def count(self) -> int:
@@ -98,11 +92,10 @@ class Partial:
 
     def remove(self) -> None:
         self._saved.clear()
-        if self.folder.exists():
-            # The mark goes last, so that whatever a kill leaves can still be told apart.
-            for path in self.folder.glob("*.batch"):
-                path.unlink()
-            shutil.rmtree(self.folder)
+        # The experiment's file goes last, so that whatever a kill leaves can still be told apart.
+        for name in filter(_BATCH.fullmatch, names_in(self.folder)):
+            (self.folder / name).unlink()
+        (self.folder / EXPERIMENT).unlink(missing_ok=True)
 
     def _read(self, setting: int, span: range) -> Tables:
         try:
@@ -120,13 +113,20 @@ class Partial:
 
     def _identity(self) -> dict[str, str]:
         try:
-            return dict(json.loads((self.folder / _MARK).read_text(encoding="utf-8")))
+            return dict(json.loads((self.folder / EXPERIMENT).read_text(encoding="utf-8")))
         except (OSError, ValueError, TypeError):
             return {}
 
 
 def _different(folder: Path, stored: dict[str, str], identity: dict[str, str]) -> InputError:
     parts = [name for name, digest in identity.items() if stored and stored.get(name) != digest]
+    if "versions" in parts:
+        return InputError(
+            str(folder),
+            "holds a run by other versions of tierflow, Python or their libraries, whose numbers "
+            "may differ. Resume it with those, give --out a new folder, or use --overwrite in "
+            "place of --resume.",
+        )
     detail = f" (it differs in: {', '.join(parts)})" if parts else ""
     return InputError(
         str(folder),

@@ -23,7 +23,8 @@ TOOLS = {
 
 @pytest.mark.parametrize("file", TOOLS)
 def test_a_planning_tool_writes_a_folder_and_replaces_it_only_on_request(file, tmp_path):
-    (tmp_path / file).write_text("earlier")
+    TOOLS[file](out=tmp_path)
+    (tmp_path / file).write_text((tmp_path / file).read_text().splitlines()[0])
     with pytest.raises(tierflow.InputError, match="holds earlier results"):
         TOOLS[file](out=str(tmp_path))
     TOOLS[file](out=str(tmp_path), overwrite=True)

@@ -11,6 +11,7 @@ from typing import Any
 from .errors import InputError, TierflowWarning, suggest
 
 _STEP = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|\[(\d+)\]|([^.\["']+))\s*\.?""")
+_KEY = re.compile(r"""((?:"[^"]*"|'[^']*'|[^="'])*)(=)(.*)""", re.DOTALL)
 _NAMED = ("lines", "plants", "links", "markets")
 _NAMING_KEYS = {"policy": "rule", "forecast": "method", "sharing": "scheme"}
 
@@ -26,13 +27,20 @@ def parse_value(text: str) -> Any:
         return text.strip()
 
 
+def split_setting(text: str) -> tuple[str, str]:
+    """The key and the value, at the first "=" outside quotes. With no "=" both are empty."""
+    found = _KEY.fullmatch(text)
+    key, equals, value = found.groups() if found else text.partition("=")
+    return (key.strip(), value.strip()) if equals else ("", "")
+
+
 def parse_setting(text: str) -> tuple[str, Any]:
-    key, equals, value = text.partition("=")
-    if not (equals and key.strip()):
+    key, value = split_setting(text)
+    if not key:
         raise InputError(
             f"--set {text}", "is not KEY=VALUE. Write it like links.heads.lead_time=6."
         )
-    return key.strip(), parse_value(value)
+    return key, parse_value(value)
 
 
 def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:

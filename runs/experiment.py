@@ -30,7 +30,7 @@ def run(
     resume: bool = False,
     plugins: PluginFiles = None,
     precision: str | None = None,
-    max_replications: int = 100_000,
+    max_replications: int | None = None,
     workers: int | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
@@ -43,7 +43,7 @@ def run(
     written to that folder, and `resume` finishes a run to it that was cut short.
 
     `precision`, such as "cost=1%", adds replications until that metric's interval is so narrow, or
-    until `max_replications`.
+    until `max_replications` (100,000 by default).
 
     No result depends on `workers` (by default all cores, where they repay their start), on the
     `memory` that batches may take (bytes, or such as "4GB"), or on a Dask `scheduler`'s address.
@@ -67,7 +67,7 @@ def compare(
     resume: bool = False,
     plugins: PluginFiles = None,
     precision: str | None = None,
-    max_replications: int = 100_000,
+    max_replications: int | None = None,
     workers: int | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,
@@ -97,7 +97,7 @@ def sweep(
     resume: bool = False,
     plugins: PluginFiles = None,
     precision: str | None = None,
-    max_replications: int = 100_000,
+    max_replications: int | None = None,
     workers: int | None = None,
     memory: int | str | None = None,
     scheduler: str | None = None,

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from ..network.errors import InputError, TierflowWarning, suggest
-from ..network.overrides import parse_value
+from ..network.overrides import parse_value, split_setting
 from ..network.toml_writer import toml_value
 
 SAMPLES = ("lhs", "sobol")
@@ -152,8 +152,8 @@ def parse_vary(texts: Iterable[str]) -> dict[str, str]:
     """The `KEY=VALUES` of the command line."""
     vary: dict[str, str] = {}
     for text in texts:
-        key, equals, values = (part.strip() for part in text.partition("="))
-        if not (key and equals):
+        key, values = split_setting(text)
+        if not key:
             problem = "is not KEY=V1,V2. Write it like links.heads.lead_time=2,4,6."
             raise InputError(f"--vary {text}", problem)
         if key in vary:

@@ -1,5 +1,6 @@
 """`tierflow batches`: rank changes, and the safety stock that batches call for."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -12,6 +13,10 @@ from ..terminal import options
 PANEL = "Planning tools"
 
 Number = TypeVar("Number", int, float)
+
+# A quote counts only around a whole name, so that 17" is a name as it stands.
+_QUOTED = r"""\s*(?:"[^"]*"|'[^']*')\s*"""
+_PAIR = re.compile(rf"({_QUOTED}|[^,]*?)=({_QUOTED}|[^,=]*),|[^,]*,")
 
 
 def command(
@@ -90,11 +95,16 @@ def _pairs(option: str, text: str | None, example: str) -> dict[str, Any] | None
     if text is None:
         return None
     pairs: dict[str, str] = {}
-    for part in text.split(","):
-        name, _, value = (piece.strip() for piece in part.rpartition("="))
+    for found in _PAIR.finditer(f"{text},"):
+        name, value = map(_unquoted, found.groups(""))
         if not name or not value:
+            part = found[0].removesuffix(",")
             raise InputError(option, f'"{part}" is not NAME=VALUE. Write it like {example}.')
         if name in pairs:
             raise InputError(option, f'"{name}" stands twice. Name each variant once.')
         pairs[name] = value
     return pairs
+
+
+def _unquoted(text: str) -> str:
+    return text.strip()[1:-1] if re.fullmatch(_QUOTED, text) else text.strip()

@@ -30,7 +30,7 @@ def command(
     overwrite: options.Overwrite = False,
     plugins: options.Plugins = None,
     precision: options.Precision = None,
-    max_replications: options.MaxReplications = 100_000,
+    max_replications: options.MaxReplications = None,
     workers: options.Workers = None,
     memory: options.Memory = None,
     scheduler: options.Scheduler = None,

@@ -36,7 +36,9 @@ Precision = Annotated[
     str | None,
     _large(metavar="METRIC=MARGIN", help="Add replications until it is so precise, as in cost=1%."),
 ]
-MaxReplications = Annotated[int, _large(min=2, metavar="N", help="Where --precision gives up.")]
+MaxReplications = Annotated[
+    int | None, _large(min=2, metavar="N", help="Where --precision gives up. By default 100,000.")
+]
 Workers = Annotated[
     int | None, _large(min=1, metavar="N", help="Processes. By default all cores, if that pays.")
 ]

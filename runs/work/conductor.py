@@ -133,7 +133,7 @@ def _named_schemes(
 def _precision_asked(request: Request) -> dict[str, Any]:
     if request.precision is None:
         return {}
-    return {"precision": {"target": request.precision, "most": request.max_replications}}
+    return {"precision": {"target": request.precision, "most": request.most_replications}}
 
 
 def _note_replications(total: int, data: dict[str, Any], network: Network) -> None:
@@ -151,12 +151,12 @@ def _check_none_is_replaced(changed: Mapping[str, Any]) -> None:
 
 def _span(settings: Sequence[Setting], request: Request) -> tuple[int, int]:
     """The replications to start from, and the most. A handful could look precise by luck."""
-    if request.max_replications > MOST_REPLICATIONS:
+    if request.most_replications > MOST_REPLICATIONS:
         problem = f"passes the limit of {MOST_REPLICATIONS:,}. Give fewer, of more periods."
         raise InputError("max_replications", problem)
     given = settings[0].scenario.run.replications
     each = sum(Need.of(setting.scenario, 0).results for setting in settings) / given
-    most = min(request.max_replications, max(int(machine_memory() / 2 / each), given))
+    most = min(request.most_replications, max(int(machine_memory() / 2 / each), given))
     return min(max(given, BLOCK), most), most
 
 

@@ -26,7 +26,7 @@ class Request:
     resume: bool
     plugins: PluginFiles
     precision: str | None
-    max_replications: int
+    max_replications: int | None
     workers: int | None
     memory: int | str | None
     scheduler: str | None
@@ -36,9 +36,21 @@ class Request:
     def among(cls, arguments: Mapping[str, Any]) -> "Request":
         return cls(**{field.name: arguments[field.name] for field in fields(cls)})
 
+    @property
+    def most_replications(self) -> int:
+        """Where a search for precision gives up."""
+        return int(self.max_replications or 100_000)
+
     def __post_init__(self) -> None:
         check_count("trace", self.trace, 0)
-        check_count("max_replications", self.max_replications, 2)
+        if self.max_replications is not None:
+            check_count("max_replications", self.max_replications, 2)
+            if self.precision is None:
+                raise InputError(
+                    "max_replications",
+                    "only limits a search for precision. Add --precision, as in cost=1%, or give "
+                    "--replications in its place.",
+                )
         if self.workers is not None:
             check_count("workers", self.workers, 1)
         if self.workers is not None and self.scheduler is not None:

@@ -15,6 +15,7 @@ from ..network.errors import InputError
 from ..network.graph import Network
 from ..network.scenario import Scenario
 from .model import Model
+from .recording.profile import Profile
 from .recording.standings import standings_of
 
 Tables = dict[str, pd.DataFrame]
@@ -56,15 +57,17 @@ class Bench:
                 first_replication=job.replications.start,
                 trace=job.trace,
             )
+            profile = Profile(model.network, model.recorder, job.replications)
             while model.running:
                 model.step()
+                profile.record()
                 if model.day == 1:  # alike in all batches, so the first one gives them
                     stocks = standings_of(() if job.replications.start else model.sites.values())
                 if advance:
                     advance(count)
-        tables = _tables_of(model) | {"stocks": stocks}
+        tables = _tables_of(model) | {"stocks": stocks, "profile": profile.frame()}
         trace = model.recorder.trace
-        del model
+        del model, profile
         self._litter += count * len(self._network.stocks)
         self._collect_above(_TOO_MUCH_TO_KEEP)
         return tables | {"trace": trace.frame()}  # which is large, so it waits for the room

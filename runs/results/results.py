@@ -15,6 +15,7 @@ from ...network.errors import InputError, suggest
 from ...network.graph import Network
 from ...network.tables import write_csv
 from ..report.reported import Reported, add_report
+from .cautions import Cautions
 from .folders import whole_folder
 from .intervals import differences, summarise
 from .provenance import stored_network
@@ -56,6 +57,10 @@ class Results(Reported):
     def tiers(self) -> pd.DataFrame:
         """The main metrics for each scheme and tier. Tier 0 serves no other site."""
         return by_tier(self.summary, self.network.tiers)
+
+    @cached_property
+    def _cautions(self) -> Cautions:
+        return Cautions(self)
 
     def mean(self, metric: str) -> pd.DataFrame:
         """One metric's means, with a row for each site and item and a column for each setting."""

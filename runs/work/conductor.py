@@ -90,6 +90,7 @@ def conduct(
             results = Results.read(folder.path)
             if not (folder.path / PAGE).exists():
                 add_report(results, folder.path)
+            results._cautions.warn()
             return results
 
         with closing(Crew(request, network, rules, plugins)) as crew, _saving(partial, identity):
@@ -102,15 +103,20 @@ def conduct(
                 else:
                     harvest.gather_all()
             crew.close()
-            results = Results(record, harvest.tables())
+            tables = harvest.tables()
+            profile = tables.pop("profile")
+            results = Results(record, tables)
             results.network = network
             yardsticks = [setting.yardsticks for setting in settings]
             record["runaways"] = warn_of_runaways(results.summary, yardsticks)
+            scenarios = [setting.scenario for setting in settings]
+            record["starts"] = results._cautions.judge_starts(scenarios, profile)
             if folder:
                 with folder.draft() as draft:
                     results.fill(draft)
         if folder:
             add_report(results, folder.path)
+        results._cautions.warn()
     return results
 
 

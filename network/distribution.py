@@ -158,6 +158,12 @@ def weighted_sum(terms: Iterable[Term]) -> Distribution:
     return Distribution.from_table(*convolve(merged))
 
 
+def difference(law: Distribution, other: Distribution) -> Distribution:
+    """The law of a draw from `law` less an independent one from `other`."""
+    negated = Distribution(-other.end, other.pmf[::-1], other.step)
+    return weighted_sum([(law, 1, 1), (negated, 1, 1)])
+
+
 def mixture(parts: Iterable[tuple[Distribution, float]]) -> Distribution:
     """The law of a draw from one of the laws, chosen with the probability beside it."""
     laws = list(parts)

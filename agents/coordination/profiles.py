@@ -137,4 +137,4 @@ def _supply(
 def _longer(lead: Lead, days: int) -> Lead:
     days = max(days, -lead.cases[0][0])
     cases = tuple((time + days, chance) for time, chance in lead.cases)
-    return Lead(cases, lead.covered + days, lead.typical + days)
+    return lead._replace(cases=cases, covered=lead.covered + days, typical=lead.typical + days)

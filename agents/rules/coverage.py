@@ -6,10 +6,12 @@ from typing import NamedTuple
 from ...network.distribution import Distribution
 from ...network.scenario import Margin
 from ...protocols.requirements import Draws, Requirement
+from .crossing import Crossing
 from .demand_laws import orders_under_way
 from .levels import Case, Level, Protection, level_of, total_of, with_margin
-from .timing import Timing
+from .timing import Cases, Timing
 from .window import (
+    Unannounced,
     all_spans,
     announced_mean,
     draws_in,
@@ -18,15 +20,6 @@ from .window import (
     unannounced_days,
     unknown_spans,
 )
-
-
-class Unannounced(NamedTuple):
-    """The days of a window that the stock has to forecast itself."""
-
-    days: float
-    most_days: float  # the variance is taken over these, which errs on the safe side
-    days_variance: float  # from a random lead time
-    skipped: float  # firm days that come before them
 
 
 class Coverage(NamedTuple):
@@ -39,7 +32,7 @@ class Coverage(NamedTuple):
     ignored: tuple[int, ...]
     shortfall: tuple[Distribution, float] | None
     under_way: tuple[tuple[float, int, list[Draws]], ...]  # chance, days and draws behind them
-    displaced: int = 0  # the part of the level that a constant delivery size calls for
+    displaced: int = 0  # the part of the level for goods that come out of their turn
 
     @property
     def held(self) -> float:
@@ -58,7 +51,9 @@ def cover(
     terms, end = requirement.terms, timing.window_end(review)
     ignored = ignored_days(requirement, timing, review, protection.firm_days)
     cases, estimated = [], []
-    for through, chance in timing.window_ends(review):
+    crossing = Crossing.of(requirement, timing, review, protection, ignored)
+    ends = crossing.window_ends if crossing else timing.window_ends(review)
+    for through, chance in ends:
         draws = draws_in(unknown_spans(terms, review, through, ignored))
         draws = [with_margin(each, margin) for each in draws] if margin else draws
         firm = firm_spans(terms, review, through, ignored) if protection.window_defects else []
@@ -78,28 +73,39 @@ def cover(
             days = count * interval
             under_way.append((chance, days, draws_in(all_spans(terms, end - days, end))))
     behind = tuple((chance, total_of(draws)) for chance, _, draws in under_way)
+    unannounced, displaced = _unannounced(requirement, ends, review, ignored), 0
+    if crossing and crossing.swaps_firm_days:
+        plain = level_of(tuple(cases), replace(protection, quantile="normal"), shortfall, behind)
+        swapped = level_of(crossing.cases(cases, margin), protection, shortfall, behind)
+        announced = plain._replace(level=swapped.level, tolerated=swapped.tolerated)
+        displaced = swapped.level - plain.level
+    else:
+        announced = level_of(tuple(cases), protection, shortfall, behind)
+    if crossing and unannounced:
+        unannounced = crossing.unannounced(unannounced, protection)
     return Coverage(
-        level_of(tuple(cases), protection, shortfall, behind),
+        announced,
         requirement.standing(end) - requirement.standing(review),
         requirement.largest_lump(review, end) if end > review + pending else 0,
-        _unannounced(requirement, timing, review, ignored),
+        unannounced,
         tuple(estimated) if kinds - {"law"} else (),
         "estimated" in kinds,
         ignored,
         shortfall,
         tuple(under_way),
+        displaced,
     )
 
 
 def _unannounced(
-    requirement: Requirement, timing: Timing, review: int, ignored: tuple[int, ...]
+    requirement: Requirement, ends: Cases, review: int, ignored: tuple[int, ...]
 ) -> Unannounced | None:
     terms = [term for term in requirement.terms if term.source is None]
     if not terms:
         return None
     cases = [
         (chance, *unannounced_days(terms, review, through, ignored), through)
-        for through, chance in timing.window_ends(review)
+        for through, chance in ends
     ]
     days = sum(chance * mean for chance, mean, _, _ in cases)
     last_seen = review + min(0, *(term.settled for term in terms))

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 
 from scipy.special import ndtri
 
-from ...network.distribution import Distribution, mixture, weighted_sum
+from ...network.distribution import Distribution, difference, mixture, weighted_sum
 from ...network.distribution import Term as Summand
 from ...network.laws import Law, Normal
 from ...network.mix import Mix
@@ -38,6 +38,7 @@ class Protection:
     percentage: float | None = None
     defects: float = 0
     rejects: Rejects = "window"
+    lot: float = 1  # the least that an order brings, which matters where orders overtake
 
     @property
     def window_defects(self) -> float:
@@ -55,6 +56,7 @@ class Case(NamedTuple):
     chance: float
     unknown: Total
     firm: Total  # needs no cover, but has rejects
+    early: Total = ()  # firm demand whose goods have come before their day
 
 
 class Level(NamedTuple):
@@ -140,13 +142,7 @@ def level_of(
 
     `under_way` gives the chances of the demand behind the orders that are still to be inspected.
     """
-    rate = protection.window_defects
-    mean, variance = mixed_moments(
-        [
-            (case.chance, *with_rejects(*moments_of(case.unknown), moments_of(case.firm)[0], rate))
-            for case in cases
-        ]
-    )
+    mean, variance = mixed_moments([(case.chance, *_moments(case, protection)) for case in cases])
     if under_way:
         behind = mixed_moments([(chance, *moments_of(total)) for chance, total in under_way])
         rejects = rejects_among(*behind, protection.defects)
@@ -159,13 +155,13 @@ def level_of(
         raised = uplift(variance, protection.risk, shortfall)
         levels = [_whole(mean - ndtri(risk) * math.sqrt(variance) + raised) for risk in risks]
     elif shortfall or under_way or any(case.unknown or case.firm for case in cases):
-        law = mixture([(_exact(case, protection), case.chance) for case in cases])
+        law = mixture([(_less_early(case, protection), case.chance) for case in cases])
         if under_way:
             good = mixture((law_of(total), chance) for chance, total in under_way)
             law = weighted_sum([(law, 1, 1), (rejects_under_way(good, protection.defects), 1, 1)])
         if shortfall:
             law = weighted_sum([(law, 1, 1), (*shortfall, 1)])
-        levels = [law.quantile(risk) for risk in risks]
+        levels = [max(law.quantile(risk), 0) for risk in risks]
     else:
         levels = [0, 0]
     return Level(levels[0], levels[1], mean, variance)
@@ -178,6 +174,17 @@ def uplift(variance: float, risk: float, shortfall: tuple[Distribution, float] |
     sd = math.sqrt(variance)
     demand = Normal(math.ceil(9 * sd), sd).exact
     return weighted_sum([(demand, 1, 1), (*shortfall, 1)]).quantile(risk) - demand.quantile(risk)
+
+
+def _moments(case: Case, protection: Protection) -> tuple[float, float]:
+    firm, early = moments_of(case.firm)[0], moments_of(case.early)
+    mean, variance = with_rejects(*moments_of(case.unknown), firm, protection.window_defects)
+    return mean - early[0], variance + early[1]
+
+
+def _less_early(case: Case, protection: Protection) -> Distribution:
+    law = _exact(case, protection)
+    return difference(law, law_of(case.early)) if case.early else law
 
 
 def _exact(case: Case, protection: Protection) -> Distribution:

@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from ...network.distribution import Distribution, Term, mixture, weighted_sum
+from ...network.distribution import Distribution, Term, difference, mixture, weighted_sum
 from ...network.errors import InputError, suggest
 from .containers import round_to_containers
 from .demand_laws import (
@@ -22,6 +22,9 @@ from .demand_laws import (
     with_defects,
 )
 from .levels import Quantile
+from .overtaking import effective_lead_time, in_whole_days, order_spacing, swapped_days
+
+_NEGLIGIBLE = 1e-14
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ def size_stock(
     capacity: int | None = None,
     container: int = 1,
     tolerated_risk: float | None = None,
-    overtaking: bool = False,
+    overtaking: bool | Literal["as-drawn"] = False,
     quantile: Quantile = "exact",
     rejects: Literal["window", "under-way"] = "window",
     per: Literal["cycle", "day"] = "cycle",
@@ -101,7 +104,8 @@ def size_stock(
         capacity: The most that one shipment carries. Only whole containers count.
         container: Orders are multiples of this.
         tolerated_risk: The risk up to which an order is rounded down to whole containers.
-        overtaking: Size on the lead time as drawn. Otherwise a shipment waits for those before it.
+        overtaking: True if a shipment may arrive before an earlier one, so that the level covers
+            the orders outstanding. "as-drawn" sizes on one lead time as drawn, like the paper.
         quantile: "exact", "independent" (a binomial per variant) or "normal" (mean + z sd).
         rejects: Count them on the demand of the "window", as the paper does, which errs on the
             safe side; or on the orders "under-way", which is the law that a run follows.
@@ -116,15 +120,25 @@ def size_stock(
     tolerated_risk = risk if tolerated_risk is None else tolerated_risk
     _check_risks(risk, tolerated_risk)
     capacity = _usable_capacity(capacity, container)
-    lead = _lead_time(lead_time)
-    if not overtaking:
+    lead, crossing = _lead_time(lead_time), None
+    if isinstance(overtaking, str):
+        _choose("overtaking", overtaking, ["as-drawn"])
+    elif overtaking:
+        crossing = _Crossing(lead, review + effective_lead_time(lead, review).quantile(risk))
+        ordered = _demand(sources, review, lambda firm: np.full_like(firm, review), False).mean
+        lead = effective_lead_time(lead, order_spacing([ordered], review, container))
+    else:
         lead = resulting_lead_time(lead, review)
 
-    exposure = partial(_exposure, sources, lead, review, defects, rejects, capacity)
+    exposure = partial(_exposure, sources, lead, crossing, review, defects, rejects, capacity)
     true = exposure(independent=False)
     assumed = exposure(independent=True) if quantile == "independent" else true
     sized_on = assumed.cycle if per == "cycle" else assumed.day
-    level_for = partial(normal_level, sized_on) if quantile == "normal" else sized_on.quantile
+
+    def level_for(risk: float) -> int:
+        found = normal_level(sized_on, risk) if quantile == "normal" else sized_on.quantile(risk)
+        return max(found, 0) if crossing else found  # firm demand is always ordered in full
+
     level = level_for(risk) if level is None else _whole("level", level, 0)
     return Sizing(
         mean=assumed.window.mean,
@@ -153,9 +167,17 @@ class _Exposure:
     day: Distribution  # what the level must have met by the end of a day taken at random
 
 
+class _Crossing(NamedTuple):
+    """Orders that may overtake each other."""
+
+    drawn: Distribution  # the lead time of each
+    covered: int  # the days of the window for which firm demand is ordered
+
+
 def _exposure(
     sources: Sequence[StationDemand | Distribution],
     lead: Distribution,
+    crossing: _Crossing | None,
     review: int,
     defects: float,
     rejects: str,
@@ -163,10 +185,7 @@ def _exposure(
     *,
     independent: bool,
 ) -> _Exposure:
-    def part(days: int, count: Callable[[np.ndarray], np.ndarray]) -> Distribution:
-        return weighted_sum(
-            term for source in sources for term in _terms(source, days, count, independent)
-        )
+    part = partial(_demand, sources, independent=independent)
 
     @cache
     def parts(days: int) -> tuple[Distribution, Distribution]:
@@ -196,15 +215,53 @@ def _exposure(
             return with_defects(mixture((unknown, p) for (unknown, _), p in table), defects)
         return mixture((with_defects(unknown, defects, firm), p) for (unknown, firm), p in table)
 
-    window = over(replace(lead, start=lead.start + review))
+    def with_swaps(crossing: _Crossing, days: int) -> Distribution:
+        """What is late, less the firm demand that has come early."""
+        firm = np.arange(crossing.covered + 1)
+        swapped = np.zeros(len(firm))
+        for known in np.minimum(firm_days, crossing.covered):
+            swapped[known] = swapped_days(crossing.drawn, review, days, known)
+        laws = []
+        for chance, rounded in in_whole_days(swapped.tolist()):
+            late = part(crossing.covered, (np.maximum(days - firm, 0) + rounded).take)
+            early = part(crossing.covered, (np.maximum(firm - days, 0) + rounded).take)
+            if defects and rejects == "under-way":
+                late = weighted_sum([(late, 1, 1), (found(), 1, 1)])
+            else:
+                late = with_defects(late, defects, parts(days)[1])
+            laws.append((difference(late, early), chance))
+        return mixture(laws)
+
+    def lacking(lengths: Distribution) -> Distribution:
+        if not crossing or max(firm_days) <= crossing.drawn.start + 1:
+            return over(lengths)
+        pairs = zip(lengths.values.tolist(), lengths.pmf, strict=True)
+        return mixture((with_swaps(crossing, n), p) for n, p in pairs if p > _NEGLIGIBLE)
+
+    stations = [source for source in sources if isinstance(source, StationDemand)]
+    firm_days = [0, *(int(days) for station in stations for days in _variants(station)[2])]
+    lengths = replace(lead, start=lead.start + review)
+    window = over(lengths)
+    cycle = lacking(lengths) if crossing else window
     # On a day taken at random, the last order that is there has served 1 to `review` days.
     served = Distribution(1, np.full(review, 1 / review))
-    day = window if review == 1 else over(weighted_sum([(lead, 1, 1), (served, 1, 1)]))
+    day = cycle if review == 1 else lacking(weighted_sum([(lead, 1, 1), (served, 1, 1)]))
     if held_back is None:
-        return _Exposure(window, window, day)
+        return _Exposure(window, cycle, day)
     shortfall = (held_back, 1, 1)
     return _Exposure(
-        window, weighted_sum([(window, 1, 1), shortfall]), weighted_sum([(day, 1, 1), shortfall])
+        window, weighted_sum([(cycle, 1, 1), shortfall]), weighted_sum([(day, 1, 1), shortfall])
+    )
+
+
+def _demand(
+    sources: Sequence[StationDemand | Distribution],
+    window: int,
+    count: Callable[[np.ndarray], np.ndarray],
+    independent: bool,
+) -> Distribution:
+    return weighted_sum(
+        term for source in sources for term in _terms(source, window, count, independent)
     )
 
 
@@ -220,9 +277,9 @@ def _terms(
     sequenced, so the variants are drawn together for as long as both are counted.
     """
     if isinstance(source, Distribution):
-        return [(source, 1, int(count(np.zeros(1))[0]))]
+        return [(source, 1, int(count(np.zeros(1, dtype=int))[0]))]
     shares, weights, firm = _variants(source)
-    days = count(np.minimum(firm, window))
+    days = count(np.minimum(firm, window).astype(int))
     ends = np.unique(days).astype(int).tolist()
     return [
         term

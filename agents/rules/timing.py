@@ -6,8 +6,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ...network.daily import Daily
+from ...network.distribution import Distribution
 from ...network.laws import Law
 from .demand_laws import resulting_lead_time
+from .overtaking import effective_lead_time
 
 Cases = tuple[tuple[int, float], ...]
 """Values with their probabilities."""
@@ -19,15 +21,26 @@ class Lead(NamedTuple):
     cases: Cases
     covered: int  # exceeded no more often than the stock's risk
     typical: int
+    overtaking: Law | None = None  # the time as drawn, where orders can overtake each other
 
 
 @lru_cache(maxsize=4096)
-def lead_of(time: Law, wait: int, risk: float, interval: int | None) -> Lead:
-    """`interval` is the days between sendings that cannot overtake, or None if they can."""
-    law = resulting_lead_time(time.exact, interval) if interval else time.exact
+def lead_of(time: Law, wait: int, risk: float, interval: int, overtaking: bool) -> Lead:
+    """`interval` is the days between two sendings."""
+    drawn = time.exact
+    law = (effective_lead_time if overtaking else resulting_lead_time)(drawn, interval)
+    return Lead(
+        cases_of(law, wait, risk),
+        wait + law.quantile(risk),
+        wait + round((drawn if overtaking else law).mean),
+        time if overtaking and drawn.end - drawn.start > interval else None,
+    )
+
+
+def cases_of(law: Distribution, offset: int, risk: float) -> Cases:
+    """The values plus `offset`, but for those too rare to matter at this risk."""
     pairs = zip(law.values.tolist(), law.pmf.tolist(), strict=True)
-    cases = tuple((wait + days, chance) for days, chance in pairs if chance > risk * 1e-4)
-    return Lead(cases, wait + law.quantile(risk), wait + round(law.mean))
+    return tuple((offset + days, chance) for days, chance in pairs if chance > risk * 1e-4)
 
 
 class Timing:

@@ -21,6 +21,15 @@ class Span(NamedTuple):
     last: int
 
 
+class Unannounced(NamedTuple):
+    """The days of a window that the stock has to forecast itself."""
+
+    days: float
+    most_days: float  # the variance is taken over these, which errs on the safe side
+    days_variance: float  # from a random lead time
+    skipped: float  # firm days that come before them
+
+
 def unknown_spans(
     terms: Iterable[Term], today: int, through: int, ignored: Collection[int] = ()
 ) -> Iterator[Span]:
@@ -97,6 +106,12 @@ def announced_mean(spans: Iterable[Span]) -> float:
             days = range(first - term.skew, last - term.skew + 1)
             total += term.weight * sum(laws(day).means[term.variant] for day in days)
     return total
+
+
+def usual_mean(spans: Sequence[Span]) -> float:
+    """The mean of the spans, with what is not announced at its usual size."""
+    unannounced = (t.weight * (last - first + 1) for t, first, last in spans if t.source is None)
+    return announced_mean(spans) + sum(unannounced)
 
 
 def unannounced_days(

@@ -35,9 +35,12 @@ class Provision:
             defects = sum(route.link.defects * share for route, share in stock.routes.items())
             lump = 0
         tolerated = settings.tolerated_risk or settings.risk
-        self.protection = policy.protection(Protection(settings.risk, tolerated, defects=defects))
         self.margin = settings.margin
         self.lump = lump + policy.lump
+        lot = max([self.lump + 1, *(route.container.start for route in stock.routes)])
+        self.protection = policy.protection(
+            Protection(settings.risk, tolerated, defects=defects, lot=lot)
+        )
         self.capacity: int | None = None
         """The most that one order of the whole group can bring."""
         self.memory = max((r.wait + r.cooperation.delay for r in stock.routes), default=0)
@@ -58,9 +61,7 @@ class Provision:
 
         def lead(day: int) -> Lead:
             leads = (
-                lead_of(
-                    laws(day + way.wait), way.wait, risk, None if way.overtaking else review(day)
-                )
+                lead_of(laws(day + way.wait), way.wait, risk, review(day), way.overtaking)
                 for way, laws in courses
             )
             return max(leads, key=lambda each: each.covered)

@@ -11,7 +11,6 @@ _RANDOM = {"law": "uniform", "low": 2, "high": 6}
 _SKEWED = {"law": "table", "values": [3, 4, 9], "probabilities": [0.7, 0.25, 0.05]}
 _TRUE_LAW = {"policy": {"rule": "cover", "rejects": "under-way"}}
 
-_OVERTAKEN = "A later order can cover for a late one, which the level does not count on."
 _ROUNDED = "Each order is rounded up."
 _PAPER = "The paper's law, which is the default, counts too many rejects."
 
@@ -31,7 +30,6 @@ CASES = [
     Case(
         "Lead time of 2 to 6 days, with overtaking",
         bought({"lead_time": _RANDOM, "overtaking": True}),
-        _OVERTAKEN,
     ),
     Case("Capacity 0.2% above the mean", bought({"capacity": 10_822})),
     Case("Containers of 100", bought({"container": 100}), _ROUNDED),
@@ -69,7 +67,6 @@ CASES = [
     Case(
         "Production in 2 to 6 days, with overtaking",
         made({"time": _RANDOM, "overtaking": True}),
-        _OVERTAKEN,
     ),
     Case("Production with 5% defects, rejects under way", made({"defects": 0.05}, _TRUE_LAW)),
     Case("Production in batches of 100", made({"batch": 100}), _ROUNDED),

@@ -61,7 +61,7 @@ def _weighted_sums() -> list[Row]:
     day, day_note = _both_ways(pistons)
     heads, heads_note = _both_ways(StationDemand(962, [0.54, 0.05, 0.13, 0.02], [4, 6, 4, 4]))
     far, far_note = _both_ways(
-        pistons, lead_time=_RANDOM_LEAD, review=2, defects=0.01, overtaking=True
+        pistons, lead_time=_RANDOM_LEAD, review=2, defects=0.01, overtaking="as-drawn"
     )
     return [
         Row("One day of 4·M1 + 6·M5: level", f"{day.level:,}", "2,644", day_note),

@@ -21,7 +21,7 @@ far = partial(size_stock, demand=M1, lead_time=10, review=2)
     [
         ({}, 6433),
         ({"lead_time": RANDOM}, 7463),
-        ({"lead_time": RANDOM, "overtaking": True}, 7463),
+        ({"lead_time": RANDOM, "overtaking": "as-drawn"}, 7463),
         ({"defects": 0.01}, 6500),
         ({"lead_time": RANDOM, "defects": 0.01}, 7540),
         ({"capacity": 1045}, 6621),
@@ -64,7 +64,7 @@ def test_one_day_of_a_weighted_sum(demand, true, independent):
 
 
 def test_a_weighted_sum_with_random_lead_time_and_defects():
-    size = partial(far, demand=PISTONS, lead_time=RANDOM, defects=0.01, overtaking=True)
+    size = partial(far, demand=PISTONS, lead_time=RANDOM, defects=0.01, overtaking="as-drawn")
     paper = size(quantile="independent")
     assert (size().level, paper.level, round(paper.sd, 1)) == (34_276, 34_390, 3390.5)
 

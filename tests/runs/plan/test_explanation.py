@@ -27,6 +27,13 @@ def test_a_mixed_part_has_an_unknown_day_only_on_its_longer_path():
     assert days[["firm_days", "unknown_days"]].T.to_dict("list") == {"M1": [2, 0], "M5": [1, 1]}
 
 
+# Orders of 8 and 10 days ago are late with the chances 0.8 and 0.4, and those of 9 and 11 with
+# 0.6 and 0.2. So the effective lead time exceeds 8 to 11 days with 0.88, 0.68, 0.32 and 0.12.
+_DAYS = {10: 0.12, 11: 0.2, 12: 0.36, 13: 0.2, 14: 0.12}
+_RISKS = sum(p * stats.binom.sf(range(8000), 962 * days, 0.54) for days, p in _DAYS.items())
+OVERTAKING = int(np.argmax(_RISKS <= 0.0001))
+
+
 @pytest.mark.parametrize(
     ("settings", "causes"),
     [
@@ -35,8 +42,8 @@ def test_a_mixed_part_has_an_unknown_day_only_on_its_longer_path():
         ({"links.far.defects": 0.01}, {"demand": 199.24, "defects": 6500 - 6296.73 - 199.24}),
         (
             {"links.far.lead_time": {"law": "uniform", "low": 8, "high": 12}}
-            | {"links.far.overtaking": True, "links.far.defects": 0.01},
-            {"demand": 199.24, "random lead time": 7463 - 6433, "defects": 7540 - 7463 - 62.97},
+            | {"links.far.overtaking": True},
+            {"demand": 199.24, "random lead time": OVERTAKING - 6433},
         ),
     ],
 )
@@ -54,9 +61,10 @@ def test_a_published_rule_pays_for_the_firm_days_that_it_leaves_unused():
 
 def test_firm_demand_under_a_random_lead_time_is_ordered_early():
     lead_time = {"law": "uniform", "low": 2, "high": 6}
-    scenario = bought({"lead_time": lead_time, "overtaking": True}, {"firm_horizon": 9})
+    scenario = bought({"lead_time": lead_time}, {"firm_horizon": 9})
     found = explain(scenario, "line/M1")
-    assert (found.plan.safety_stock, found.ordered_early) == (0, pytest.approx(2 * 962 * 0.54))
+    early = sum(np.prod([0.2, 0.4, 0.6, 0.8][first:]) for first in range(4))  # P(in by 2 to 5 days)
+    assert (found.plan.safety_stock, found.ordered_early) == (0, pytest.approx(early * 962 * 0.54))
 
 
 MARGIN = {"defaults.margin": {"volume": 0.1, "shares": 0.05}}

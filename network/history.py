@@ -57,7 +57,7 @@ def history_from_table(
     table: Table, *, period: str | None = None, item: str | None = None, quantity: str | None = None
 ) -> History:
     notes: list[str] = []
-    if len(table) > 1 and is_total(table.texts(table.columns[0])[-1]):
+    if len(table) > 1 and is_total(table.preview(table.columns[0])[-1]):
         notes.append(f"{table.source}: the total in row {table.row_numbers[-1]} was left out.")
         table = table.without(len(table) - 1)
     _refuse_bare(table)
@@ -71,17 +71,15 @@ def history_from_table(
         notes += _blank_rows(table)
     notes += layout.notes + periods.notes
     if layout.item:
-        items, quantities = _read_long(table, layout, layout.item, periods, notes)
+        names, quantities = _read_long(table, layout, layout.item, periods, notes)
+        items = _without_total(table, names, notes)
+        if len(items) < len(names):
+            quantities = quantities.compress(np.isin(names, items), axis=1)
     else:
-        items = layout.quantities
+        notes += _repeated(table, periods.of_row.tolist(), "period", "were added up")
+        items = _without_total(table, layout.quantities, notes)
         quantities = np.zeros((len(periods.names), len(items)), dtype=np.int64)
         np.add.at(quantities, periods.of_row, np.column_stack([_counts(table, c) for c in items]))
-        notes += _repeated(table, periods.of_row.tolist(), "period", "were added up")
-    for place, name in enumerate(items):
-        if len(items) > 1 and is_total(name):
-            notes.append(f"{table.source}: {quoted(name)} is a total, and was left out.")
-            items, quantities = items[:place] + items[place + 1 :], np.delete(quantities, place, 1)
-            break
     first = 0 if layout.quantities else _first_whole_period(table, periods, notes)
     return History(periods.names[first:], items, quantities[first:], notes)
 
@@ -100,6 +98,13 @@ def read_sequence(path: str | Path, column: str) -> list[str]:
     if periods := period_columns(table, None):
         keys.append(read_periods(table, periods, allow_gaps=True).of_row)
     return [variants[row] for row in np.lexsort(keys)]
+
+
+def _without_total(table: Table, items: list[str], notes: list[str]) -> list[str]:
+    if len(items) < 2 or not (total := next(filter(is_total, items), None)):
+        return items
+    notes.append(f"{table.source}: {quoted(total)} is a total, and was left out.")
+    return [name for name in items if name != total]
 
 
 def _refuse_bare(table: Table) -> None:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from .errors import InputError
 from .tables import Table
-from .tables.cells import quoted
+from .tables.cells import is_remark, quoted
 from .tables.dates import is_date, month_number
 from .tables.numbers import is_number, readings
 
@@ -41,7 +41,7 @@ def find_layout(table: Table, period: str | None, item: str | None, quantity: st
     named = [column for column in (*periods, item, quantity) if column]
     if twice := [column for column in named if named.count(column) > 1]:
         raise InputError(table.source, f"{quoted(twice[0])} is named twice. Name another column.")
-    rest = [column for column in table.columns if column not in named and any(table.texts(column))]
+    rest = [name for name in table.columns if name not in named and any(table.preview(name))]
     notes += [
         f"{table.source}: column {quoted(column)} is blank, and was left out."
         for column in table.columns
@@ -62,6 +62,7 @@ def find_layout(table: Table, period: str | None, item: str | None, quantity: st
     _check_periods_run_down(table, rest)
     numeric = [column for column in rest if _is_numeric(table, column)]
     labels = [column for column in rest if column not in numeric]
+    labels = labels or list(filter(table.has_uncalculated, rest))  # which may give names
     repeats = bool(periods) and _repeats(table, periods)
 
     if not item and repeats and rest and not (quantity in named and quantity and not labels):
@@ -133,7 +134,8 @@ def _take(table: Table, aliases: tuple[str, ...], free: list[str]) -> str | None
 
 def _is_numeric(table: Table, column: str) -> bool:
     """One number is enough: the other cells are then mistakes, to be shown and not skipped."""
-    return any(map(is_number, set(table.texts(column))))
+    may_give_numbers = table.has_uncalculated(column) and not is_remark(column)
+    return may_give_numbers or any(map(is_number, set(table.preview(column))))
 
 
 def _counts_time(table: Table, column: str) -> bool:

@@ -10,7 +10,8 @@ from ..errors import InputError, TierflowWarning
 from ..tables import read_table, sheet_names
 from ..tables.cells import fold, is_remark
 from ..tables.reader import EmptyTableError
-from ..tables.workbook import is_workbook
+from ..tables.text import read_bytes
+from ..tables.workbook import is_workbook, sheet_rows
 from .layout import SHEETS, SITES, Sheet, sheet_named
 from .places import Place
 from .reading import data_from_tables
@@ -103,10 +104,9 @@ def _files(folder: Path) -> list[Path]:
 
 def _is_filled(workbook: Path, sheet: str) -> bool:
     try:
-        read_table(workbook, sheet=sheet)
-    except InputError as error:
-        return not isinstance(error, EmptyTableError)
-    return True
+        return bool(sheet_rows(read_bytes(workbook), str(workbook), sheet).rows)
+    except InputError:
+        return True
 
 
 def _replayed(data: Any, workbook: str | None) -> Iterator[str]:

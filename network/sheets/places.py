@@ -66,7 +66,7 @@ def _cell_quoted(problem: str, inside: list[Place]) -> Place | None:
     for place in inside:
         if place.key[-1] == name[1]:
             columns = reversed(place.table.columns)
-            held = (c for c in columns if place.table.text(place.row, c) == name[1])
+            held = (c for c in columns if place.table.preview(c)[place.row] == name[1])
             return place._replace(column=next(held, place.column))
     return None
 

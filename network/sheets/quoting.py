@@ -5,14 +5,11 @@ import tomllib
 from typing import Any
 
 from ..errors import InputError
-from ..tables.archive import UNCALCULATED
 from ..tables.cells import clean, quoted
 from ..toml_reader import check_bounds
 from ..toml_writer import toml_value
 
-SPREADSHEET_ERROR = re.compile(
-    rf"#(?:N/A|N/D|NV|ERROR|[A-Z¡¿/0_]+[!?])|Err:\d+|{re.escape(UNCALCULATED)}"
-)
+SPREADSHEET_ERROR = re.compile(r"#(?:N/A|N/D|NV|ERROR|[A-Z¡¿/0_]+[!?])|Err:\d+")
 # An xlsx file gives the last two a meaning of their own.
 _SPECIAL = re.compile(r'^["\[{]|^<r>|_x[\dA-Fa-f]{4}_')
 

@@ -1,14 +1,16 @@
 """From a file or a frame to a table: which row is the header, and which cells lie under it."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from statistics import median_high
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
+from ..errors import InputError, TierflowWarning
 from .cells import Cell, Row, fold, quoted, to_cell
 from .dates import is_date
 from .delimited import split_rows
+from .formulas import Uncalculated, refusal
 from .numbers import is_number
 from .table import Table
 from .text import decode, read_bytes
@@ -32,8 +34,11 @@ def read_table(path: str | Path, *, sheet: str | None = None, expect: Iterable[s
     source, data = str(path), read_bytes(path)
     expected = {fold(name) for name in expect}
     if is_workbook(data):
-        source, rows = sheet_rows(data, source, sheet)
-        return _tabulate(source, rows, expected, separator=None)
+        source, rows, notices = sheet_rows(data, source, sheet)
+        table = _tabulate(source, rows, expected, separator=None)
+        for notice in notices if len(table) else ():
+            warnings.warn(notice, TierflowWarning, stacklevel=2)
+        return table
     if sheet is not None:
         raise InputError(source, f"is text, so it has no sheet {quoted(sheet)}. Name no sheet.")
     rows, separator = split_rows(decode(data, source), source, expected)
@@ -75,7 +80,10 @@ def _under_header(source: str, header: list[Cell], body: list[Row], decimal: str
     columns: dict[str, Sequence[Cell]] = {}
     for place, title in enumerate(header):
         cells = [row[place] if place < len(row) else "" for _, row in body]
-        if title == "" and not _filled(cells):
+        if isinstance(title, Uncalculated) and (_filled(cells) or not body):
+            below = (cell for _, row in body for cell in row)
+            raise refusal(f"{source}, row {title.position[0] + 1}", [*header, *below])
+        if (title == "" or isinstance(title, Uncalculated)) and not _filled(cells):
             continue
         name = str(title) or f"(column {place + 1})"
         if name in columns:
@@ -142,7 +150,7 @@ def _is_title(row: list[Cell]) -> bool:
 
 
 def _is_value(cell: Cell) -> bool:
-    return is_number(cell) or is_date(cell)
+    return isinstance(cell, Uncalculated) or is_number(cell) or is_date(cell)
 
 
 def _filled(cells: Sequence[Cell]) -> int:

@@ -1,6 +1,7 @@
 """Named columns of cells, which know where they came from."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, suggest
 from .cells import Cell, CellError, fold, quoted
 from .dates import field_orders, parse_dates
+from .formulas import Uncalculated, refusal
 from .numbers import decimal_marks, is_number, parse_numbers
 
 
@@ -15,6 +17,7 @@ class Table:
     """Cells stay as they were typed until a column is asked for as numbers or as dates.
 
     `source` is the file and the sheet. `decimal` is the mark that the format implies, if any.
+    A formula with no saved value is refused when its cell or its column is asked for.
     """
 
     def __init__(
@@ -63,23 +66,31 @@ class Table:
 
     def texts(self, column: str) -> list[str]:
         """The cells as typed, with "" for a blank."""
+        return [str(cell) for cell in self._calculated(column)]
+
+    def preview(self, column: str) -> list[str]:
+        """As `texts`, but refuses no formula: for a look at a column that may go unused."""
         return [str(cell) for cell in self._column(column)]
+
+    def has_uncalculated(self, column: str) -> bool:
+        """Whether the column holds a formula with no saved value."""
+        return Uncalculated in map(type, self._column(column))
 
     def numbers(self, column: str, *, whole: bool = False) -> NDArray[np.float64]:
         """The cells as numbers, with nan for a blank. `whole` refuses fractions."""
-        cells = self._column(column)
+        cells = self._calculated(column)
         try:
             return parse_numbers(cells, lambda: self._decimal_marks(cells), whole)
         except CellError as error:
             raise InputError(self.where(error.index, column), error.problem) from None
 
     def text(self, row_index: int, column: str) -> str:
-        return str(self._column(column)[row_index])
+        return str(self._cell(row_index, column))
 
     def number(self, row_index: int, column: str, *, whole: bool = False) -> float:
         """One cell as a number, for a column that also holds text."""
-        cells = self._column(column)
-        if not isinstance(cell := cells[row_index], str) and not whole and abs(cell) < 1e308:
+        cells, cell = self._column(column), self._cell(row_index, column)
+        if not isinstance(cell, str) and not whole and abs(cell) < 1e308:
             return float(cell)
         if column not in self._marks_near:
             nearby = {mark for cell in set(cells) for mark in decimal_marks([cell])}
@@ -100,7 +111,7 @@ class Table:
         """The cells as days (datetime64[D]), with NaT for a blank."""
         try:
             return parse_dates(
-                self._column(column),
+                self._calculated(column),
                 lambda: set.intersection(*map(field_orders, self._cells.values())),
             )
         except CellError as error:
@@ -120,6 +131,17 @@ class Table:
 
     def _column(self, name: str) -> Sequence[Cell]:
         return self._cells[name if name in self._cells else self.require(name)]
+
+    def _calculated(self, column: str) -> Sequence[Cell]:
+        if self.has_uncalculated(column):
+            for row_index in range(len(self)):
+                self._cell(row_index, column)
+        return self._column(column)
+
+    def _cell(self, row_index: int, column: str) -> Cell:
+        if isinstance(cell := self._column(column)[row_index], Uncalculated):
+            raise refusal(self.where(row_index, column), chain(*self._cells.values()))
+        return cell
 
     def _decimal_marks(self, cells: Sequence[Cell]) -> set[str]:
         if self._marks is None:

@@ -6,19 +6,31 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
+from zipfile import ZipFile
 
 from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 from ..errors import InputError, suggest
-from .archive import check_archive, survey_sheet
+from .archive import check_archive
 from .cells import Cell, Row, fold, is_remark, quoted, to_cell
+from .formulas import Formulas, Uncalculated
 from .limits import check_extent
+from .ods import survey_ods
 from .text import read_bytes
 from .xls import Merged, XlsBook
+from .xlsx import survey_xlsx
 
 _ZIP, _COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _STANDARD_ERROR = 2
 _ONE_REDIRECTION = threading.Lock()
+_HIDDEN = "this sheet is hidden, but it was read. Unhide it to see what it holds."
+
+
+class SheetRows(NamedTuple):
+    where: str
+    rows: list[Row]  # those that are not blank
+    notices: list[str]  # for the user, if the sheet is used
 
 
 def is_workbook(data: bytes) -> bool:
@@ -35,8 +47,8 @@ def sheet_names(path: str | Path) -> list[str]:
         return book.names
 
 
-def sheet_rows(data: bytes, source: str, sheet: str | None) -> tuple[str, list[Row]]:
-    """The place of a sheet, and its rows that are not blank. No name means the only filled one."""
+def sheet_rows(data: bytes, source: str, sheet: str | None) -> SheetRows:
+    """The rows of a sheet. No name means the only one that is visible and filled."""
     with _opened(data, source) as book:
         if sheet is None:
             names = list(filter(book.is_visible, book.names))
@@ -48,33 +60,44 @@ def sheet_rows(data: bytes, source: str, sheet: str | None) -> tuple[str, list[R
             if not names:
                 hint = suggest(sheet, book.names)
                 raise InputError(source, f"has no sheet {quoted(sheet)}. {hint}")
-        found: tuple[str, list[Row]] = (f"{source}, sheet {quoted(sheet)}" if sheet else source, [])
+        found = SheetRows(f"{source}, sheet {quoted(sheet)}" if sheet else source, [], [])
         for name in names:
-            where = f"{source}, sheet {quoted(name)}"
-            if rows := _rows(book, name, where):
-                if found[1]:
+            if (read := _read(book, name, f"{source}, sheet {quoted(name)}")).rows:
+                if found.rows:
                     raise InputError(source, f"has several sheets; name one. {suggest('', names)}")
-                found = where, rows
+                found = read
         return found
 
 
-def _rows(book: "_Book", name: str, where: str) -> list[Row]:
-    grid, merged = book.grid(name, where)
+def _read(book: "_Book", name: str, where: str) -> SheetRows:
+    grid, merged, formulas = book.grid(name, where)
+    for position in formulas.uncalculated():
+        _put(grid, *position, Uncalculated(position))
     # A cell merged downwards, such as a year beside its months, holds for each of its rows.
     for (top, left), (bottom, right) in merged:
         for cells in grid[top + 1 : bottom + 1] if left == right else ():
             if left < len(grid[top]) and cells.count("") < len(cells):
-                cells.extend([""] * (left + 1 - len(cells)))
-                cells[left] = grid[top][left]
-    return [(number, row) for number, row in enumerate(grid, 1) if row.count("") < len(row)]
+                _put([cells], 0, left, grid[top][left])
+    rows = [(number, row) for number, row in enumerate(grid, 1) if row.count("") < len(row)]
+    notices = filter(None, [None if book.is_visible(name) else _HIDDEN, formulas.doubt()])
+    return SheetRows(where, rows, [f"{where}: {notice}" for notice in notices])
+
+
+def _put(grid: list[list[Cell]], row: int, column: int, cell: Cell) -> None:
+    """The grid grows to hold the cell, since it ends with the last that has a value."""
+    grid.extend([] for _ in range(row + 1 - len(grid)))
+    grid[row].extend([""] * (column + 1 - len(grid[row])))
+    grid[row][column] = cell
 
 
 class _ZippedBook:
     """An xlsx or ods workbook."""
 
     def __init__(self, data: bytes, source: str) -> None:
-        check_archive(data, source)
-        self.data = data
+        self.archive = ZipFile(io.BytesIO(data))
+        check_archive(self.archive, source)
+        is_ods = "content.xml" in self.archive.namelist()
+        self.surveys = survey_ods(self.archive, source) if is_ods else {}
         with _without_panic_text():
             self.book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.names = list(self.book.sheet_names)
@@ -82,19 +105,19 @@ class _ZippedBook:
     def is_visible(self, name: str) -> bool:
         return self.book.sheets_metadata[self.names.index(name)].visible == SheetVisibleEnum.Visible
 
-    def grid(self, name: str, where: str) -> tuple[list[list[Cell]], Merged]:
-        valueless = survey_sheet(self.data, name, where)
+    def grid(self, name: str, where: str) -> tuple[list[list[Cell]], Merged, Formulas]:
+        is_xlsx = "xl/workbook.xml" in self.archive.namelist()
+        survey = survey_xlsx(self.archive, name, where) if is_xlsx else self.surveys[name]
+        values, merged = [], None
         with _without_panic_text():
             sheet = self.book.get_sheet_by_name(name)
-            if sheet.end is None:
-                return [], []
-            check_extent(where, sheet.end[0] + 1, sheet.end[1] + 1)
-            values, merged = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges
+            if sheet.end is not None:
+                check_extent(where, sheet.end[0] + 1, sheet.end[1] + 1)
+                values, merged = sheet.to_python(skip_empty_area=False), sheet.merged_cell_ranges
         grid = [[to_cell(value) for value in row] for row in values]
-        for (row, column), text in valueless.items():
-            if row < len(grid) and column < len(grid[row]) and grid[row][column] == "":
-                grid[row][column] = text
-        return grid, merged or []
+        for position, error in survey.errors.items():
+            _put(grid, *position, error)
+        return grid, merged or [], survey.formulas
 
 
 _Book = _ZippedBook | XlsBook

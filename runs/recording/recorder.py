@@ -13,6 +13,7 @@ from ...network.stocks import Stock
 from ..building import Population
 from .events import EventLog
 from .message_log import MessageLog
+from .ratios import VARIANCE_RATIOS
 from .sheet import TOTAL, Sheet, ratio
 from .tally import Tally
 from .trace import Trace
@@ -70,14 +71,17 @@ class Recorder:
 
     def _of_stocks(self, sheet: Sheet) -> None:
         tally, metrics = self.tally, sheet.of_stocks
-        demand, orders = tally.variance("demand"), tally.variance("ordered")
+        metrics["demand_variance"] = tally.variance("demand")
+        metrics["order_variance"] = tally.variance("ordered")
+        metrics["net_variance"] = tally.variance("net")
+        metrics["end_variance"] = tally.end_variance()[self._exploded_row]
+        metrics["end_demand"] = tally.end_mean()[self._exploded_row]
         metrics["stock"], metrics["backlog"] = tally.mean("stock"), tally.mean("backlog")
         metrics["stockout_risk"] = tally.mean("short")
         metrics["cycle_risk"] = tally.mean("short")
         metrics["fill_rate"] = 1 - ratio(tally.mean("late"), tally.mean("demand"))
-        metrics["amplification"] = ratio(orders, demand)
-        metrics["bullwhip"] = ratio(orders, tally.end_variance()[self._exploded_row])
-        metrics["stock_amplification"] = ratio(tally.variance("net"), demand)
+        for name, (above, below) in VARIANCE_RATIOS.items():
+            metrics[name] = ratio(metrics[above], metrics[below])
         metrics["cost"] = (
             self._rate("holding_cost") * metrics["stock"]
             + self._rate("backlog_cost") * metrics["backlog"]

@@ -9,13 +9,15 @@ import pandas as pd
 
 from ...network.fields import Quantities
 from ...network.stocks import StockKey
+from .ratios import PARTS
 
 TOTAL = "*"
 
 
 def ratio(above: Any, below: Any) -> Quantities:
     """Undefined, and so NaN, where there is nothing to divide by."""
-    return np.divide(above, below, out=np.full(np.shape(above), np.nan), where=below > 0)
+    shape = np.broadcast(above, below).shape
+    return np.divide(above, below, out=np.full(shape, np.nan), where=below > 0)
 
 
 class Sheet:
@@ -49,7 +51,7 @@ class Sheet:
         columns: dict[str, Any] = {"replication": np.repeat(self.replications, rows)}
         for place, name in enumerate(("site", "item")):
             columns[name] = labels([key[place] for key in self.row_of], count)
-        for metric in list(dict.fromkeys([*self.of_stocks, *self._others])):
+        for metric in sorted(self.of_stocks | self._others, key=PARTS.__contains__):
             table = np.full((count, rows), np.nan)
             if metric in self.of_stocks:
                 table[:, : len(self._stocks)] = self.of_stocks.pop(metric).T

@@ -105,14 +105,17 @@ class Tally:
         place = SUMS.index(name)
         return self._variance(self._sums.totals[place], self._sums.totals[place + 3])
 
+    def end_mean(self) -> Quantities:
+        self._flush()
+        return (self._end_sums.totals[0] + self._end_origin * self.days) / self.days
+
     def end_variance(self) -> Quantities:
         self._flush()
         return self._variance(*self._end_sums.totals)
 
     def _variance(self, total: Quantities, squares: Quantities) -> Quantities:
-        if self.days < 2:
-            return np.full_like(total, np.nan)
-        variance = (squares - total * total / self.days) / (self.days - 1)
+        """The mean square round the replication's own mean."""
+        variance = (squares - total * total / self.days) / self.days
         return np.where(variance > SPECK**2, variance, 0.0)
 
     def _flush(self) -> None:

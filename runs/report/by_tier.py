@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ..recording.sheet import ratio
-from ..results.intervals import interval
+from ..results.pooling import blend, mean_of
 from .document import Chart, Choice
 from .study import METRICS, Case, Study
 from .style import (
@@ -33,7 +32,7 @@ def bullwhip(study: Study) -> Chart:
 
     def of_highest(case: Case, tier: int) -> Estimate:
         values = case.of_stocks("bullwhip", tier)
-        return Estimate.of(values[:, np.argmax(np.nan_to_num(interval(values)[0], nan=-1))])
+        return Estimate.of(values[:, np.argmax(np.nan_to_num(mean_of(values), nan=-1))])
 
     ways = {"Mean of a tier's stocks": of_mean, "Highest stock of a tier": of_highest}
     views: dict[Choice, Figure] = {}
@@ -71,7 +70,7 @@ def risk(study: Study) -> Chart:
         if len(promises):
             views |= {(way, setting): view for way, view in _risks(study, cases, promises).items()}
     caption = (
-        "The share of review cycles that ended short, with 95% intervals. Above the dashed line, "
+        "The share of review cycles that ran short, with 95% intervals. Above the dashed line, "
         "the promise is not kept. Stocks whose policy promises no risk are left out."
     )
     return Chart("risk", "Promised against achieved risk", caption, views, ("Show", "Setting"))
@@ -110,7 +109,11 @@ def _promised(case: Case) -> Any:
 
 
 def _mean_of_stocks(values: Any) -> Any:
-    return ratio(np.nansum(values, axis=1), np.isfinite(values).sum(axis=1))
+    """Of those for which the metric is defined."""
+    stocks = values.T[np.isfinite(values).any(axis=0)]
+    if not len(stocks):
+        return np.full(len(values), np.nan)
+    return blend(stocks, [1 / len(stocks)] * len(stocks))
 
 
 def _tiers(

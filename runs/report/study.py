@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..recording.sheet import TOTAL, ratio
-from ..results.intervals import Sample, interval, metric_interval, samples, settings_in
+from ..results.intervals import gap_interval, metric_interval
+from ..results.pooling import mean_of, pooled
+from ..results.sample import Sample, samples, settings_in
 from .style import looks
 from .words import Estimate
 
@@ -19,6 +21,7 @@ METRICS = {
     "cost": "Cost a day",
     "stock": "Stock (units)",
     "customer_fill_rate": "End demand served on time",
+    "product_fill_rate": "Products completed on time",
     "backlog": "Backlog (units)",
     "fill_rate": "Fill rate",
     "stockout_risk": "Days that end short",
@@ -29,7 +32,7 @@ METRICS = {
     "recovery_days": "Days to recover",
     "messages": "Messages a day",
 }
-SERVICE = "customer_fill_rate"
+SERVICE, PRODUCTS = "customer_fill_rate", "product_fill_rate"
 _MOST_POINTS = 12
 _MOST_STOCK_ROWS = 80_000
 
@@ -43,8 +46,11 @@ class Case:
         self.point = {key: value for key, value in labels.items() if key != "scheme"}
         self.setting = ", ".join(f"{key} = {spelled(v)}" for key, v in self.point.items())
         self._total = int(np.argmax(sample.keys["site"].to_numpy() == TOTAL))
-        self.replications = len(sample.metrics["stock"])
+        self.replications, self.is_pooled = len(sample), sample.is_pooled
+        self._rows = np.flatnonzero(sample.is_stock)
         self._estimates: dict[str, Estimate] = {}
+        self._gaps: dict[tuple[Case, str], Estimate] = {}
+        self._spells: dict[str, Any] = {}
 
     @property
     def name(self) -> str:
@@ -53,10 +59,10 @@ class Case:
         return self.setting or self.scheme
 
     def total(self, metric: str) -> Any:
-        """The whole network's, by replication."""
+        """The whole network's, by replication. A ratio's are pooled, as in `Sample.values`."""
         if metric not in self._sample.metrics:
             return np.full(self.replications, np.nan)
-        return self._sample.metrics[metric][:, self._total]
+        return self._sample.values(metric, self._total)
 
     def estimate(self, metric: str) -> Estimate:
         if metric not in self._estimates:
@@ -64,15 +70,18 @@ class Case:
         return self._estimates[metric]
 
     def less(self, other: "Case", metric: str) -> Estimate:
-        return Estimate.paired(self.total(metric), other.total(metric), metric, self.spell(metric))
+        if (other, metric) not in self._gaps:
+            gaps = self._sample.less(other._sample, metric, self._total)
+            self._gaps[other, metric] = Estimate(*map(float, gap_interval(metric, *gaps)))
+        return self._gaps[other, metric]
 
     def spell(self, metric: str) -> float:
         """What one more spell of shortage would add to a replication's total."""
-        return float(self._sample.spell(metric)[self._total])
+        return float(self._spell(metric)[self._total])
 
     def spells(self, metric: str) -> Any:
         """The same, for each stock."""
-        return self._sample.spell(metric)[self._rows]
+        return self._spell(metric)[self._rows]
 
     def risks(self) -> tuple[Any, Any, Any]:
         """Each stock's share of cycles that end short, with its interval."""
@@ -82,19 +91,20 @@ class Case:
 
     def of_stocks(self, metric: str, tier: int | None = None) -> Any:
         """Replications x stocks, in the order of `stocks`."""
-        rows = self._rows if tier is None else self._rows[self.stocks["tier"].to_numpy() == tier]
-        return self._sample.metrics[metric][:, rows]
+        return self._sample.values(metric, self._rows if tier is None else self._rows_at(tier))
 
     def of_tier(self, metric: str, tier: int) -> Estimate:
         """The pooled fill rate, or the sum of any other metric."""
-        values = self.of_stocks(metric, tier)
-        spells = self.spells(metric)[self.stocks["tier"].to_numpy() == tier]
+        rows = self._rows_at(tier)
+        values, spells = self._sample.metrics[metric][:, rows], self._spell(metric)[rows]
         if metric != "fill_rate":
             return Estimate.of(values.sum(axis=1), metric, spells.max(initial=0))
         demand = self.of_stocks("demand", tier)
-        pooled = ratio(np.nansum(values * demand, axis=1), demand.sum(axis=1))
+        rates = (pooled if self.is_pooled else ratio)(
+            np.nansum(values * demand, axis=1), demand.sum(axis=1)
+        )
         spell = (spells * demand.sum(axis=0)).max(initial=0) / (demand.sum() or 1)
-        return Estimate.of(pooled, metric, spell)
+        return Estimate.of(rates, metric, spell)
 
     @cached_property
     def stocks(self) -> pd.DataFrame:
@@ -105,7 +115,7 @@ class Case:
         table = table.merge(stored.astype({"site": str, "item": str}), how="left")
         metrics = ("demand", "stock", "backlog", "cost", "fill_rate", "stockout_risk", "cycle_risk")
         for metric in (*metrics, "bullwhip"):
-            table[metric] = interval(self.of_stocks(metric))[0]
+            table[metric] = mean_of(self.of_stocks(metric))
         return table
 
     def rows_of(self, name: str) -> pd.DataFrame:
@@ -122,10 +132,13 @@ class Case:
         trace, count = self.rows_of("trace"), len(self._rows)
         return Days(*(trace[name].to_numpy().reshape(-1, count) for name in Days._fields))
 
-    @cached_property
-    def _rows(self) -> Any:
-        is_item = self._sample.keys["item"].to_numpy() != TOTAL
-        return np.flatnonzero(is_item & ~np.isnan(self._sample.metrics["stock"][0]))
+    def _rows_at(self, tier: int) -> Any:
+        return self._rows[self.stocks["tier"].to_numpy() == tier]
+
+    def _spell(self, metric: str) -> Any:
+        if metric not in self._spells:
+            self._spells[metric] = self._sample.spell(metric)
+        return self._spells[metric]
 
 
 class Days(NamedTuple):

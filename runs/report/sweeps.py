@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from ..results.pooling import blend, mean_of
 from .document import Chart, Choice
-from .study import METRICS, SERVICE, Case, Study, spelled
+from .study import METRICS, Case, Study, spelled
 from .style import (
     SHADES,
     Figure,
@@ -87,8 +88,8 @@ class Sweep:
     def _mean_of(self, cases: Sequence[Case], metric: str) -> Estimate:
         if len(cases) == 1 and metric != _HIGHEST_BULLWHIP:
             return cases[0].estimate(metric)
-        count = min(case.replications for case in cases)
-        values = np.mean([self._values[case, metric][:count] for case in cases], axis=0)
+        parts = [self._values[case, metric] for case in cases]
+        values = blend(parts, [1 / len(cases)] * len(cases))
         return Estimate.of(values, metric, float(np.mean([case.spell(metric) for case in cases])))
 
     def _cases(self, scheme: str) -> list[Case]:
@@ -141,7 +142,7 @@ class Sweep:
         )
         columns, rows = self._levels[across], self._levels[up]
         cells = [(x, y, pools[scheme][x, y]) for y in rows for x in columns]
-        is_share, shape = metric in (SERVICE, "fill_rate"), (len(rows), len(columns))
+        is_share, shape = metric.endswith("fill_rate"), (len(rows), len(columns))
         trace = hover(
             (f"{across} = {spelled(x)}", f"{up} = {spelled(y)}", found.text(is_share))
             for x, y, found in cells
@@ -162,10 +163,10 @@ class Sweep:
         )
 
     def _scattered(self, metric: str, scheme: str, across: str, up: str) -> Figure:
-        every = [self._values[case, metric].mean() for case in self._study.cases]
+        every = [float(mean_of(self._values[case, metric])) for case in self._study.cases]
         low, high, colours = self._scale(metric, every)
         cases, spell = self._cases(scheme), percent if metric.endswith("fill_rate") else number
-        means = np.array([self._values[case, metric].mean() for case in cases])
+        means = np.array([mean_of(self._values[case, metric]) for case in cases])
         x, xaxis = self._places(across, [case.point[across] for case in cases])
         y, yaxis = self._places(up, [case.point[up] for case in cases])
         marker = {"color": means, "cmin": low, "cmax": high, "size": 13, "line": {"width": 0.5}}
@@ -187,4 +188,4 @@ def _levels(values: Sequence[Any]) -> list[Any]:
 
 def _highest_bullwhip(case: Case) -> Any:
     values = case.of_stocks("bullwhip")
-    return values[:, np.argmax(np.nan_to_num(values).sum(axis=0))]
+    return values[:, np.argmax(np.nan_to_num(mean_of(values)))]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from .document import Chart, Choice, Table
 from .spreads import bars, histograms
-from .study import METRICS, SERVICE, Case, Study, spelled
+from .study import METRICS, PRODUCTS, SERVICE, Case, Study, spelled
 from .style import Figure, amount_axis, figure, hover, looks, series, share_axis, whiskers
 from .words import Estimate
 
@@ -22,13 +22,14 @@ def table(study: Study) -> Table:
     """A difference is from the first scheme, at the same setting."""
     objective, first = study.objective, study.cases[0].scheme
     metrics = [*dict.fromkeys([objective, "stock"]), SERVICE]
+    metrics += [PRODUCTS] * bool(np.isfinite(study.cases[0].total(PRODUCTS)).any())
     rows, shown = [], []
     for case in study.cases:
         row, baseline = dict(case.labels), study.points[case.setting][0]
         cells = {"Scheme": case.scheme} | {key: spelled(v) for key, v in case.point.items()}
         for metric in metrics:
             row |= _columns(metric, case.estimate(metric))
-            cells[METRICS[metric]] = case.estimate(metric).text(metric == SERVICE)
+            cells[METRICS[metric]] = case.estimate(metric).text(metric in (SERVICE, PRODUCTS))
             if metric == objective and len(study.looks) > 1:
                 gap = case.less(baseline, metric)
                 row |= _columns(

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..results.intervals import gap_interval, metric_interval
+from ..results.pooling import gaps_between
 
 
 def number(value: float) -> str:
@@ -50,13 +51,9 @@ class Estimate(NamedTuple):
         return cls(*map(float, metric_interval(metric, np.asarray(values, dtype=float), spell)))
 
     @classmethod
-    def paired(cls, values: Any, others: Any, metric: str = "", spell: float = 0) -> "Estimate":
+    def paired(cls, values: Any, others: Any) -> "Estimate":
         """The first less the second, replication by replication."""
-        count = min(len(values), len(others))
-        gaps = values[:count] - others[:count]
-        # What sums in another order leave behind is no difference.
-        gaps = np.where(np.abs(gaps) <= 1e-12 * np.abs(others[:count]), 0, gaps)
-        return cls(*map(float, gap_interval(metric, gaps, spell)))
+        return cls(*map(float, gap_interval("", gaps_between(values, others), 0)))
 
     @property
     def is_clear(self) -> bool:

@@ -1,74 +1,40 @@
-"""Means over replications with their 95% intervals, and differences paired by replication."""
+"""Estimates with their 95% intervals, and differences paired by replication.
 
-import warnings
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from typing import Any
+An interval is Student's, opened on the side to which one more rare event would take the mean.
+The terminal, the files, `--precision` and the report all take theirs from here.
+"""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..recording.sheet import TOTAL
-from .spells import LIKE
+from ..recording.ratios import VARIANCE_RATIOS
+from ..recording.sheet import ratio
+from .pooling import count_of, mean_of, sum_of
+from .sample import SHARES, SHORTAGES, samples, settings_in
 
-SHARES = ("stockout_risk", "cycle_risk", "fill_rate", "customer_fill_rate")
+__all__ = ["SHARES", "differences", "gap_interval", "metric_interval", "settings_in", "summarise"]
+
 # Every stock has a row for these, which is left empty where the metric is undefined.
-_ALWAYS_LISTED = ("cycle_risk", "fill_rate", "amplification", "bullwhip", "stock_amplification")
-_SHORTAGES = (*SHARES, "backlog", "lost_sales", "stoppage_days")
+_ALWAYS_LISTED = ("cycle_risk", "fill_rate", *VARIANCE_RATIOS)
+_UP_TO_1 = (*SHARES, "unrecovered", "false_alarm_rate")
+_NEVER_NEGATIVE = (*_UP_TO_1, *SHORTAGES, *VARIANCE_RATIOS, "recovery_days", "detection_delay")
 _UNSEEN = -np.log(0.025)  # the events to be expected, at most, where none was seen
+_SPECK = 1e-12  # of a value: what rounding leaves
 _COLUMNS = ["site", "item", "metric", "mean", "ci_low", "ci_high"]
-
-
-class Sample:
-    """One setting's metrics, each as replications x rows."""
-
-    def __init__(self, frame: pd.DataFrame, spells: pd.DataFrame | None = None) -> None:
-        numbers = frame["replication"].to_numpy()
-        self.keys = frame.loc[numbers == numbers[0], ["site", "item"]].astype(str)
-        names = frame.columns[frame.columns.get_loc("item") + 1 :]
-        self.metrics = {name: frame[name].to_numpy().reshape(-1, len(self.keys)) for name in names}
-        self._spells = None
-        if spells is not None:
-            rows = pd.MultiIndex.from_frame(self.keys)
-            self._spells = spells.set_index(["site", "item"]).reindex(rows)
-
-    def spell(self, metric: str) -> Any:
-        """What one spell of shortage would add to a replication's value, in each row."""
-        unknown = float(metric in SHARES)
-        if self._spells is None or metric not in _SHORTAGES:
-            return np.full(len(self.keys), unknown)
-        return np.nan_to_num(self._spells[LIKE.get(metric, metric)].to_numpy(float), nan=unknown)
-
-
-def settings_in(table: pd.DataFrame, first: str) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
-    """The rows of each setting, which is named by the columns that come before `first`."""
-    labels = table.iloc[:, : table.columns.get_loc(first)]
-    is_last = np.zeros(len(table) - 1, dtype=bool)
-    for _, column in labels.items():
-        values = column.cat.codes.to_numpy() if column.dtype == "category" else column.array
-        is_last |= np.asarray(values[1:] != values[:-1])
-    for start, stop in pairwise([0, *(np.flatnonzero(is_last) + 1), len(table)]):
-        yield {name: labels[name].iloc[start] for name in labels}, table.iloc[start:stop]
-
-
-def samples(
-    replications: pd.DataFrame, spells: pd.DataFrame | None = None
-) -> Iterator[tuple[dict[str, Any], Sample]]:
-    known = {} if spells is None else {tuple(s.values()): r for s, r in settings_in(spells, "site")}
-    for labels, rows in settings_in(replications, "replication"):
-        yield labels, Sample(rows, known.get(tuple(labels.values())))
 
 
 def summarise(replications: pd.DataFrame, spells: pd.DataFrame | None = None) -> pd.DataFrame:
     """Without `spells`, a spell of shortage is taken to fill a whole replication."""
     tables = []
     for labels, sample in samples(replications, spells):
-        is_stock = (sample.keys["item"] != TOTAL) & ~np.isnan(sample.metrics["stock"][0])
         parts = {}
-        for name, values in sample.metrics.items():
-            found = metric_interval(name, values, sample.spell(name))
-            parts[name] = found, ~np.isnan(found[0]) | (is_stock & (name in _ALWAYS_LISTED))
+        for name in sample.metrics:
+            found = metric_interval(name, sample.values(name), sample.spell(name))
+            parts[name] = found, ~np.isnan(found[0]) | (sample.is_stock & (name in _ALWAYS_LISTED))
         tables.append(_long(labels, sample.keys, parts))
     return pd.concat(tables, ignore_index=True)
 
@@ -81,15 +47,10 @@ def differences(replications: pd.DataFrame, spells: pd.DataFrame | None = None) 
         baseline, first = firsts.setdefault(setting, (labels["scheme"], sample))
         if first is sample:
             continue
-        rows = pd.MultiIndex.from_frame(first.keys).get_indexer(
-            pd.MultiIndex.from_frame(sample.keys)
-        )
         parts = {}
-        for name, values in sample.metrics.items():
-            count = min(len(values), len(first.metrics[name]))
-            gaps = values[:count] - first.metrics[name][:count, rows]
-            found = gap_interval(name, gaps, sample.spell(name))
-            parts[name] = found, ~np.isnan(found[0]) & (rows >= 0)
+        for name in sample.metrics:
+            found = gap_interval(name, *sample.less(first, name))
+            parts[name] = found, ~np.isnan(found[0])
         tables.append(_long({**labels, "baseline": baseline}, sample.keys, parts))
     names = replications.columns[: replications.columns.get_loc("replication")]
     empty = pd.DataFrame(columns=[*names, "baseline", *_COLUMNS])
@@ -97,40 +58,35 @@ def differences(replications: pd.DataFrame, spells: pd.DataFrame | None = None) 
 
 
 def metric_interval(name: str, values: Any, spell: Any) -> tuple[Any, Any, Any]:
-    """A metric's mean and interval, for each column. `spell` is as `Sample.spell` gives it."""
-    mean, low, high = interval(values)
-    if name in _SHORTAGES:
-        low, high = _widened(name, values, (mean, low, high), spell)
-    least = np.where(np.any(values < 0, axis=0), -np.inf, 0)
-    return mean, low.clip(least), high.clip(least, 1 if name in (*SHARES, "unrecovered") else None)
+    """A metric's mean and interval in each row, from `Sample.values` and `Sample.spell`."""
+    seen = _Spread.of(values)
+    mean, (down, up), unseen = seen.mean, seen.reaches(), spell / len(values)
+    if name in SHORTAGES:
+        is_high = (mean > 0.5) & (name in SHARES)
+        lacking = np.where(is_high, 1 - mean, mean).clip(0)
+        reach = gamma_bound(lacking, seen.variance, unseen) - lacking
+        down, up = np.maximum(down, reach * is_high), np.maximum(up, reach * ~is_high)
+    else:
+        up = np.hypot(up, _UNSEEN * unseen)
+    is_signed = np.any(values < 0, axis=0) & (name not in _NEVER_NEGATIVE)
+    bounds = np.where(is_signed, -np.inf, 0), 1 if name in _UP_TO_1 else np.inf
+    return mean.clip(*bounds), (mean - down).clip(*bounds), (mean + up).clip(*bounds)
 
 
-def gap_interval(name: str, gaps: Any, spell: Any) -> tuple[Any, Any, Any]:
-    """The same for a metric's paired differences."""
-    mean, low, high = interval(gaps)
-    if name in _SHORTAGES:  # either scheme may have had spells that the other escaped
-        unseen = _UNSEEN * spell / len(gaps) * ~_is_certain(mean, high)
-        half = np.hypot(high - mean, unseen)
-        low, high = mean - half, mean + half
-        if name in SHARES:
-            low, high = low.clip(-1, 1), high.clip(-1, 1)
-    return mean, low, high
-
-
-def _widened(name: str, values: Any, student: tuple[Any, Any, Any], spell: Any) -> tuple[Any, Any]:
-    """Student's interval, opened on the side on which a few more spells would take the mean."""
-    mean, low, high = student
-    count = np.count_nonzero(~np.isnan(values), axis=0)
-    with np.errstate(all="ignore"):
-        variance = ((high - mean) / special.stdtrit(count - 1, 0.975)) ** 2  # of the mean
-        if name not in SHARES:
-            return low, np.maximum(high, gamma_bound(mean, variance, spell / count))
-        is_high = mean > 0.5
-        bound = gamma_bound(np.where(is_high, 1 - mean, mean), variance, spell / count)
-    return (
-        np.where(is_high, np.minimum(low, 1 - bound), low),
-        np.where(is_high, high, np.maximum(high, bound)),
-    )
+def gap_interval(name: str, gaps: Any, spell: Any, sign: Any = 0) -> tuple[Any, Any, Any]:
+    """The same for paired differences, from `Sample.less`."""
+    seen = _Spread.of(gaps)
+    # Either setting may have had spells that the other escaped.
+    down, up = (np.hypot(reach, _UNSEEN * spell / len(gaps)) for reach in seen.reaches())
+    low, high = seen.mean - down, seen.mean + up
+    # Differences of one sign are a sum of events themselves, whose lower limit is above 0.
+    is_hidden = (sign * seen.mean > 0) & (low <= 0) & (high >= 0)
+    events = np.where(is_hidden, ratio(seen.mean**2, seen.variance), np.nan).clip(1)
+    nearest = seen.mean * np.nan_to_num(special.gammaincinv(events, 0.025) / events, nan=1)
+    low = np.where(is_hidden & (sign > 0), nearest, low)
+    high = np.where(is_hidden & (sign < 0), nearest, high)
+    most = 1 if name in _UP_TO_1 else np.inf
+    return seen.mean, low.clip(-most, most), high.clip(-most, most)
 
 
 def gamma_bound(mean: Any, variance: Any, spell: Any) -> Any:
@@ -139,26 +95,46 @@ def gamma_bound(mean: Any, variance: Any, spell: Any) -> Any:
     It is the gamma law's, after one more event is added to those seen: the device of Fay and Feuer
     (1997). That event weighs `spell`, or as much as those seen suggest, if that is more.
     """
-    weight = np.maximum(spell, np.where(mean > 0, variance / mean, 0))
-    total, scale = mean + weight, (variance + weight**2) / (mean + weight)
-    bound = special.gammaincinv(total / scale, 0.975) * scale
-    return np.where(_is_certain(mean, mean + variance**0.5) | (total == 0), mean, bound)
+    weight = np.fmax(spell, ratio(variance, mean))
+    scale = ratio(variance + weight**2, mean + weight)
+    bound = special.gammaincinv(ratio(mean + weight, scale), 0.975) * scale
+    return np.where(weight > _SPECK * mean, bound, mean)
 
 
-def _is_certain(mean: Any, high: Any) -> Any:
-    """Something did happen, and alike in every replication, as when a history is replayed."""
-    return (mean != 0) & (high - mean <= 1e-12 * np.abs(mean))
+def _reach(variance: Any, weight: Any) -> Any:
+    """How far that limit lies from a mean, if events of this weight make all its variance."""
+    amount = np.where(weight**2 > _SPECK * variance, ratio(variance, weight), np.nan)
+    return np.nan_to_num(gamma_bound(amount, variance, weight) - amount)
 
 
-def interval(values: Any) -> tuple[Any, Any, Any]:
-    """Student's interval for each column, over the replications in which it is defined."""
-    values = np.ascontiguousarray(np.transpose(values))
-    count = np.count_nonzero(~np.isnan(values), axis=-1)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RuntimeWarning)  # too few values give NaN, as they should
-        mean = np.nanmean(values, axis=-1)
-        half = special.stdtrit(count - 1, 0.975) * np.nanstd(values, axis=-1, ddof=1) / count**0.5
-    return mean, mean - half, mean + half
+class _Spread(NamedTuple):
+    """What the replications show of their mean. With fewer than two, its variance is NaN."""
+
+    mean: Any
+    variance: Any
+    count: Any
+    event: Any  # the signed weight of the events that skew it, or 0
+
+    @classmethod
+    def of(cls, values: Any) -> "_Spread":
+        count, mean = count_of(values), mean_of(values)
+        departures = values - mean
+        departures = np.where(np.abs(departures) <= _SPECK * np.abs(mean), 0, departures)
+        squares = departures * departures
+        second, third = sum_of(squares), sum_of(squares * departures)
+        # Student's interval serves while the replications pass 25 times their skewness squared
+        # (Cochran's rule), and a skewness within three standard errors of 0 may be chance.
+        skewness = np.abs(ratio(third * count**0.5, second**1.5))
+        error = (6 * np.maximum(count - 2, 1) / ((count + 1) * (count + 3))) ** 0.5
+        is_skewed = skewness > np.maximum(count**0.5 / 5, 3 * error)
+        event = np.where(is_skewed, ratio(third, second * count), 0)
+        return cls(mean, ratio(second, count * (count - 1)), count, event)
+
+    def reaches(self) -> tuple[Any, Any]:
+        """How far the interval goes below and above the mean, before any unseen spell."""
+        half = special.stdtrit(self.count - 1, 0.975) * self.variance**0.5
+        skewed = np.maximum(half, _reach(self.variance, np.abs(self.event)))
+        return np.where(self.event < 0, skewed, half), np.where(self.event > 0, skewed, half)
 
 
 def _long(labels: dict[str, Any], keys: pd.DataFrame, parts: dict[str, Any]) -> pd.DataFrame:

@@ -6,12 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from ...agents.rules.policies import POLICIES
-from ...agents.rules.policies.lots import Lots
 from ...network.errors import TierflowWarning
 from ...network.graph import Network
 from ...network.stocks import StockKey
-from .intervals import settings_in
+from .lumps import lumps_of
+from .sample import settings_in
 
 _TIMES = 10
 
@@ -61,22 +60,9 @@ def warn_of_runaways(
 
 
 def yardsticks_of(network: Network) -> Yardsticks:
-    review: dict[StockKey, int] = {}
-    lump: dict[StockKey, float] = {}
     found = {}
-    for key in sorted(network.stocks, key=network.depths.__getitem__):
-        stock, users = network.stocks[key], network.bom.succ[key]
-        own = (
-            [stock.process.recipe.batch]
-            if stock.process
-            else [r.link.container for r in stock.routes]
-        )
-        policy = POLICIES.build(stock.settings.policy, stock.where("policy"))
-        passed_on = sum(lump[user] * edge["quantity"] for user, edge in users.items())
-        lump[key] = max(own) - 1 + passed_on + (policy.lump if policy.is_built_in() else 0)
-        days = stock.review.start * (policy.horizon if isinstance(policy, Lots) else 1)
-        review[key] = max([days, *(review[user] for user in users)])
+    for key, lumps in lumps_of(network).items():
         mean, variance = network.usual[key]
         if mean:
-            found[key] = variance, mean * (review[key] * mean + lump[key] + 1) + variance
+            found[key] = variance, mean * (lumps.days * mean + lumps.units + 1) + variance
     return found

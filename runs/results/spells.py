@@ -1,55 +1,102 @@
-"""How much one spell of shortage could weigh, which bounds a risk where few or none were seen."""
+"""How much one spell of shortage would weigh, which bounds a metric where few or none were seen."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 from ...network.graph import Network, longest_window
-from ...network.stocks import StockKey
+from ...network.stocks import Stock, StockKey
 from ..recording.sheet import TOTAL
+from ..recording.standings import shortage_cost
+from .lumps import lumps_of
 
 LIKE = {"cycle_risk": "stockout_risk", "lost_sales": "backlog"}
-"""Metrics in which a spell weighs as it does in another."""
-_COLUMNS = ["stockout_risk", "stoppage_days", "backlog", "fill_rate", "customer_fill_rate"]
+"""Metrics in which, for want of a column of their own, a spell weighs as it does in another."""
+
+
+class _Spell(NamedTuple):
+    days: float  # the most that it lasts
+    late: float  # units
+    owed: float  # units x days
+    cost: float
 
 
 def spells_of(network: Network) -> pd.DataFrame:
     """By site and item, what one spell would add to each metric of one replication.
 
-    A spell is taken to last the stock's window, by when a new order has come, plus the longest
-    disruption that comes at random, and to leave all the demand of those days unserved.
+    `calm` is the chance that a replication escapes the rarest of the random disruptions.
     """
     scenario = network.scenario
     days = scenario.run.periods - scenario.run.warmup
-    outage = max((stop.days for stop in scenario.disruptions if stop.rate), default=0)
-    facts = {}
+    stops = [(stop.days, (1 - stop.rate) ** days) for stop in scenario.disruptions if stop.rate]
+    outage, calm = (max(each) for each in zip((0, 0.0), *stops, strict=True))
+    spells = {
+        key: _spell_at(network, key, lumps.units_asked, min(outage, days))
+        for key, lumps in lumps_of(network).items()
+    }
     members: dict[StockKey, list[StockKey]] = defaultdict(list)
-    for key, stock in network.stocks.items():
-        mean, variance = network.usual[key]
-        length = min(longest_window(stock) + outage, days)
-        # A day of lumpy demand that finds a shortage is larger than the mean day.
-        facts[key] = length, (length * mean + variance / mean if mean else 1), mean
+    for key in network.stocks:
         for row in key, (key[0], TOTAL), (TOTAL, TOTAL):
             members[row].append(key)
 
+    def share(stocks: list[StockKey], demand: float = 0) -> float:
+        late = max(spells[key].late for key in stocks)
+        return late / max((demand or sum(network.usual[key].mean for key in stocks)) * days, late)
+
+    rows: dict[StockKey, dict[str, float]] = defaultdict(dict)
+    for row, stocks in members.items():
+        worst = _Spell(*map(max, zip(*(spells[key] for key in stocks), strict=True)))
+        rows[row] = {
+            "stockout_risk": min(worst.days / days, 1),
+            "stoppage_days": min(worst.days, days),
+            "backlog": worst.owed / days,
+            "lost_sales": worst.late / days,
+            "cost": worst.cost / days,
+            "fill_rate": share(stocks),
+        }
+    for row, stocks in _serving(network).items():
+        rows[row]["customer_fill_rate"] = share(stocks)
+    groups = {name: [name] for name in scenario.lines} | {TOTAL: list(scenario.lines)}
+    for name, lines in groups.items() if scenario.lines else ():
+        parts = [key for line in lines for key in members[line, TOTAL]]
+        volume = sum(scenario.lines[line].volume for line in lines)
+        rows[name, TOTAL]["product_fill_rate"] = share(parts, volume)
+    return pd.DataFrame(
+        {"site": site, "item": item, **row, "calm": calm} for (site, item), row in rows.items()
+    )
+
+
+def _spell_at(network: Network, key: StockKey, lump: float, outage: int) -> _Spell:
+    """Demand overshoots the level until the next order comes, and a disruption prolongs that.
+
+    Far out in a normal tail, the overshoot is about a third of the window's deviation. A lumpy
+    demand adds the size of a lump, and the rounding of customers' orders half of theirs.
+    """
+    stock, (mean, variance) = network.stocks[key], network.usual[key]
+    window = longest_window(stock)
+    deviation = (window * variance + mean**2 * _lead_time_variance(stock)) ** 0.5
+    overshoot = deviation / 3 + max(variance / mean if mean else 0, 1) + lump / 2
+    lasting = min(1 + overshoot / mean, window) if mean else window
+    late = overshoot + outage * mean
+    owed = overshoot * lasting + outage * (overshoot + late) / 2
+    charged = late if stock.settings.lost_sales else owed
+    return _Spell(window + outage, late, owed, charged * shortage_cost(stock.settings))
+
+
+def _lead_time_variance(stock: Stock) -> float:
+    times = [route.lead_time for route in stock.routes]
+    times += [stock.process.time] if stock.process else []
+    return max(each.start.moments()[1] for each in times)
+
+
+def _serving(network: Network) -> dict[StockKey, list[StockKey]]:
+    """The stocks that serve each customer with each item, and those that serve end demand."""
     serving: dict[StockKey, set[StockKey]] = defaultdict(set)
     serving[TOTAL, TOTAL] = {end.stock for end in network.end_items}
-    for name, market in scenario.markets.items():
+    for name, market in network.scenario.markets.items():
         serving[name, market.item].add((market.at, market.item))
-    for link in scenario.links.values():
+    for link in network.scenario.links.values():
         for item in link.items if link.supplier else ():
             serving[link.customer, item].add((link.supplier or "", item))
-
-    def weights(stocks: list[StockKey]) -> tuple[float, ...]:
-        if not stocks:
-            return (np.nan,) * 4
-        lengths, units, means = zip(*(facts[key] for key in stocks), strict=True)
-        share = max(units) / max(sum(means) * days, max(units))
-        return max(lengths) / days, max(lengths), max(units) / days, share
-
-    rows = [
-        (*row, *weights(members.get(row, [])), weights(sorted(serving.get(row, ())))[-1])
-        for row in dict.fromkeys([*members, *serving])
-    ]
-    return pd.DataFrame(rows, columns=["site", "item", *_COLUMNS])
+    return {row: sorted(stocks) for row, stocks in serving.items()}

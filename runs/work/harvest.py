@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from ...network.errors import TierflowWarning
+from ..recording.ratios import columns_for
 from ..results.intervals import summarise
 from ..simulation import Tables
 from .batching import Piece
@@ -86,7 +87,7 @@ class Harvest:
         return [batches[start] for start in sorted(batches)]
 
     def _summary(self, setting: Setting, metric: str) -> pd.DataFrame:
-        names = ("replication", "site", "item", "stock", metric)
+        names = {"replication", "site", "item", *columns_for(metric)}
         parts = [
             {name: column for name, column in batch["replications"].items() if name in names}
             for batch in self._in_order(setting)

@@ -19,7 +19,7 @@ MOST_SETTINGS = 100_000
 MOST_TRACE_ROWS = 200_000_000
 
 WORKER_BYTES = 250_000_000  # before it is given any work
-_BYTES_A_RESULT_ROW = 140
+_BYTES_A_RESULT_ROW = 190
 _BYTES_A_TRACE_ROW = 64
 _BYTES_A_MESSAGE = 150
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")

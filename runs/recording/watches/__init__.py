@@ -7,6 +7,7 @@ from .load import Load
 from .messages import MessageCount
 from .obsolete import Obsolete
 from .plans import Plans
+from .products import Products
 from .recovery import Recovery
 from .stoppages import Stoppages
 from .transit import TransitCost
@@ -15,6 +16,7 @@ from .watch import Watch
 WATCHES: list[type[Watch]] = [
     CycleRisk,
     CustomerService,
+    Products,
     Stoppages,
     Recovery,
     Load,

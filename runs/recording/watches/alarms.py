@@ -50,6 +50,8 @@ class Alarms(Watch):
             sheet.put(site, TOTAL, "false_alarms", np.where(quiet > 0, false, np.nan))
             sheet.put(site, TOTAL, "false_alarm_rate", ratio(false, quiet))
             sheet.put(site, TOTAL, "detection_delay", ratio(delay, found))
+            sheet.put(site, TOTAL, "quiet_days", quiet)
+            sheet.put(site, TOTAL, "changes_found", found)
             sheet.put(site, TOTAL, "missed_changes", np.where(onsets > 0, onsets - found, np.nan))
 
 

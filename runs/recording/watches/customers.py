@@ -49,6 +49,7 @@ class CustomerService(Watch):
                         served[TOTAL, TOTAL] += pair
         for key, (asked, late) in served.items():
             sheet.put(*key, "customer_fill_rate", 1 - ratio(late, asked))
+            sheet.put(*key, "customer_demand", asked)
         for row, (asked, late) in by_stock.items():
             # Rationing may serve today's order of one customer before an old one of another.
             only_sold = np.isclose(asked, demand[row])

@@ -73,6 +73,10 @@ class Recovery(Watch):
             sheet.of_stocks[name] = values
             for site, rows in totals.items():
                 sheet.put(site, TOTAL, name, np.fmax.reduce(values[rows], axis=0))
+        episodes = sheet.of_stocks["episodes"] = self._episodes.astype(float)
+        for site, rows in totals.items():
+            worst = np.nan_to_num(metrics["recovery_days"][rows], nan=-1).argmax(axis=0)
+            sheet.put(site, TOTAL, "episodes", episodes[rows][worst, np.arange(len(worst))])
 
 
 def _days_of_change(network: Network) -> set[int]:

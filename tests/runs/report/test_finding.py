@@ -86,7 +86,8 @@ def test_numbers_are_rounded_without_turning_a_shortage_into_none():
 def test_a_bullwhip_that_one_replication_makes_comes_with_its_interval(shop):
     results = tierflow.run(shop, replications=3, workers=1)
     table = results.replications.copy()
-    table["bullwhip"] = table["replication"].map({0: 1.0, 1: 1.0, 2: 31.0})
+    table["order_variance"] = table["replication"].map({0: 1.0, 1: 1.0, 2: 31.0})
+    table[["end_variance", "end_demand", "ordered"]] = 1.0
     text = tierflow.Results(results.record, results.tables | {"replications": table}).finding
     # The standard error is 10, and t is 4.303.
     assert "The highest bullwhip is 11 (0 to 54)" in text

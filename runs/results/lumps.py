@@ -1,0 +1,31 @@
+"""How far batching, at a stock and downstream of it, makes its orders depart from end demand."""
+
+from typing import NamedTuple
+
+from ...agents.rules.policies import POLICIES
+from ...agents.rules.policies.lots import Lots
+from ...network.graph import Network
+from ...network.stocks import StockKey
+
+
+class Lumps(NamedTuple):
+    days: int  # whose demand one order can gather
+    units: float  # by which rounding can take an order ahead of the need
+    units_asked: float  # the same, for the orders of its users
+
+
+def lumps_of(network: Network) -> dict[StockKey, Lumps]:
+    found: dict[StockKey, Lumps] = {}
+    for key in sorted(network.stocks, key=network.depths.__getitem__):
+        stock, users = network.stocks[key], network.bom.succ[key]
+        own = (
+            [stock.process.recipe.batch]
+            if stock.process
+            else [r.link.container for r in stock.routes]
+        )
+        policy = POLICIES.build(stock.settings.policy, stock.where("policy"))
+        asked = sum(found[user].units * edge["quantity"] for user, edge in users.items())
+        units = max(own) - 1 + asked + (policy.lump if policy.is_built_in() else 0)
+        days = stock.review.start * (policy.horizon if isinstance(policy, Lots) else 1)
+        found[key] = Lumps(max([days, *(found[user].days for user in users)]), units, asked)
+    return found

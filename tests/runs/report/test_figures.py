@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from random_networks import scenarios
-from scipy import stats
 
 import tierflow
 from tierflow.runs.report.page import write_page
@@ -23,14 +22,13 @@ def summary_of(results, scheme, metric, site="*", item="*"):
     return tuple(rows.loc[scheme, metric, site, item])
 
 
-def test_a_tiers_bullwhip_is_the_mean_of_its_stocks_with_students_interval(made):
+def test_a_tiers_bullwhip_is_the_mean_or_the_highest_of_its_stocks_in_the_summary(made):
     results = made("compare")[0]
-    rows = results.replications.query("scheme == 'orders' and site == 'foundry' and item != '*'")
-    values = rows.groupby("replication")["bullwhip"].mean()
+    stocks = [summary_of(results, "orders", "bullwhip", "foundry", item) for item in ("H1", "H2")]
     line = trace_named(results.figures["bullwhip"], "orders")
-    assert line.y[3] == pytest.approx(values.mean())
-    expected = stats.t.interval(0.95, len(values) - 1, values.mean(), stats.sem(values))
-    assert ends(line.y, line.error_y, 3) == pytest.approx(expected)
+    assert line.y[3] == pytest.approx((stocks[0][0] + stocks[1][0]) / 2)
+    line = trace_named(results.figures["bullwhip", "Highest stock of a tier"], "orders")
+    assert (line.y[3], *ends(line.y, line.error_y, 3)) == pytest.approx(max(stocks))
 
 
 def test_stock_against_service_has_the_intervals_of_the_summary(made):

@@ -39,7 +39,7 @@ class Plugin:
     def execute(self) -> ModuleType:
         """Its classes register themselves as they are defined."""
         module = sys.modules[self.module] = ModuleType(self.module)
-        module.__file__ = self.path
+        vars(module).update(__file__=self.path, __plugin__=self)  # a pickled model takes it along
         lines = self.source.splitlines(keepends=True)
         linecache.cache[self.path] = len(self.source), None, lines, self.path
         try:

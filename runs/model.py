@@ -1,7 +1,7 @@
 """The mesa model: one scenario under one scheme, for any number of replications at once."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, Self, SupportsIndex, cast
 
 import mesa
 import numpy as np
@@ -10,6 +10,8 @@ import pandas as pd
 from ..network.errors import InputError
 from ..network.graph import Network
 from .building import Population
+from .copying import saving
+from .copying.snapshot import take_snapshot
 from .recording.recorder import Recorder
 from .scenarios import ScenarioLike, blaming, load, run_settings
 from .streams import KeyedStreams
@@ -20,9 +22,11 @@ class Model(mesa.Model):
 
     `sites` and `markets` hold the agents by name. Replications count from 0, and those below
     `trace` are kept day by day. `sharing`, `replications` and `seed` replace the scenario's.
+    A copy or a pickle, made between days, goes on exactly as the original and apart from it.
     """
 
     running: bool
+    _last_id = 0
 
     def __init__(
         self,
@@ -48,8 +52,6 @@ class Model(mesa.Model):
             self.replications = range(first_replication, first_replication + count)
             streams = KeyedStreams(run.seed, first_replication, count)
             population = Population(self, self.network, streams)
-        # mesa 3.3 keeps each model alive in this table, and no agent is created from here on.
-        getattr(mesa.Agent, "_ids", {}).pop(self, None)
         self.sites, self.markets, self.books = (
             population.sites,
             population.markets,
@@ -99,6 +101,34 @@ class Model(mesa.Model):
     def metrics(self) -> pd.DataFrame:
         """The metrics of the days measured so far, by replication, site and item."""
         return self.recorder.metrics()
+
+    def register_agent(self, agent: mesa.Agent) -> None:
+        # mesa 3.3 numbers agents in a global table, which keeps a model alive and lacks its copies.
+        if getattr(mesa.Agent, "_ids", {}).pop(self, None):
+            agent.unique_id = self._last_id = self._last_id + 1
+        super().register_agent(agent)
+
+    def __copy__(self) -> Self:
+        """As deep as `deepcopy`: a model that shared its agents would step the original."""
+        return self.__deepcopy__({})
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Self:
+        snapshot, parts = take_snapshot(self)
+        twins = snapshot.restore()
+        for part, twin in zip(parts, twins, strict=True):
+            memo.setdefault(id(part), twin)  # an agent that is copied along is then the twin's own
+        memo.setdefault(id(memo), []).append(parts)  # keeps their ids from being used again
+        return cast(Self, twins[0])
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return saving.load, saving.save(self)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.__dict__.update(state)
+        # mesa 3.5 schedules a step when the last has returned, so a copy made in one has no next.
+        steps = state.get("_default_schedule")
+        if steps and steps.is_active and steps._current_event not in state["_event_list"]:
+            steps._schedule_next(state["_time"] + 1)
 
     def _in_order(self, agents: Iterable[mesa.Agent]) -> Any:
         return mesa.agent.AgentSet(list(agents), random=self.random)

@@ -1,0 +1,1 @@
+"""Copies and pickles of a running model."""

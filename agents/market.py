@@ -1,11 +1,12 @@
 """The market: end customers who buy one item at a plant."""
 
+import math
 from typing import Any
 
 import mesa
 import numpy as np
 
-from ..network.daily import Daily
+from ..network.daily import Daily, tabulate
 from ..network.fields import Quantities
 from ..network.randomness import Normals, Stream, Streams, Uniforms, replayed
 from ..network.scenario import RunOut
@@ -98,17 +99,28 @@ class _CorrelatedBook(_MarketBook):
 
     def reveal(self, day: int) -> None:
         super().reveal(day)
-        last = (
-            (self.frozen_through, self.frozen[self.frozen_through]) if self.frozen else self._last
-        )
-        seen = last[0] if last else _LONG_AGO
-        deviation = last[1] - self._laws(seen).means[0] if last else np.zeros_like(self._record)
+        if day == 1 or day in self._news_days:
+            laws = self._laws
+            self._sds = tabulate(
+                lambda day: math.sqrt(laws(day).moments()[1]),
+                laws.first,
+                laws.steady_from,
+                laws.period,
+            )
+        firm = ((d, self.frozen[d]) for d in sorted(self.frozen, reverse=True) if self._sds(d))
+        last = next(firm, self._last)
+        seen, deviation = _LONG_AGO, np.zeros_like(self._record)
+        if last:
+            seen = last[0]
+            deviation = (last[1] - self._laws(seen).means[0]) / self._sds(seen)
         rho = self._outlet.demand.pattern.rho
-        self.counter.revise(Autoregression(self.counter.name, rho, deviation, seen))
+        self.counter.revise(Autoregression(self.counter.name, rho, deviation, seen, self._sds))
 
     def consume(self, day: int) -> Quantities:
-        self._last = day, super().consume(day)
-        return self._last[1]
+        sold = super().consume(day)
+        if self._sds(day):  # a closed day shows no deviation
+            self._last = day, sold
+        return sold
 
 
 def _draws(outlet: Outlet, streams: Streams) -> Stream:

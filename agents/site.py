@@ -85,7 +85,7 @@ class Site(mesa.Agent):
         claim = Claim(customer, items, self.books_of(items), law.means, priority, is_end=True)
         self.claims.append(claim)
         stocks = [self.stocks[self.items.index(item)] for item in items]
-        self.counters.append(Counter(name, claim, stocks, self.outlooks_of(items), law))
+        self.counters.append(Counter(name, claim, stocks, self.outlooks_of(items), source))
         return self.counters[-1]
 
     def settle(self) -> None:

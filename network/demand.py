@@ -1,7 +1,9 @@
 """A market's demand: a law, moved by steps, trends, seasons and promotions, or a replay."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
@@ -32,7 +34,7 @@ class Promotions(Section):
             return 1 + self.lift
         dip = self.dip or self.every - self.days
         missed = self.pull_forward * self.lift * self.days / dip
-        return 1 - missed if place < dip and day > self.every else 1.0
+        return round(1 - missed, 12) if place < dip and day > self.every else 1.0
 
 
 class Pattern(Section):
@@ -41,6 +43,10 @@ class Pattern(Section):
     trend: Number = 0
     season: Annotated[tuple[Amount, ...], Field(min_length=1)] = (1,)
     promotions: Promotions | None = None
+
+    def factor(self, day: int) -> float:
+        promotion = self.promotions.factor(day) if self.promotions else 1
+        return self.season[(day - 1) % len(self.season)] * promotion
 
 
 class Replay(Section):
@@ -79,12 +85,27 @@ class Demand:
 
     def on(self, day: int) -> Law:
         pattern = self.pattern
-        mean = base = getattr(self.law, "mean", self.law.means[0])
-        mean += pattern.trend * max(day - 1, 0)
-        mean += pattern.step.by if pattern.step and day >= pattern.step.day else 0
-        mean *= pattern.season[(day - 1) % len(pattern.season)]
-        mean *= pattern.promotions.factor(day) if pattern.promotions else 1
-        return self.law if mean == base else self.law.with_mean(max(mean, 0.0))
+        added = pattern.trend * max(day - 1, 0)
+        added += pattern.step.by if pattern.step and day >= pattern.step.day else 0
+        return self._moved(added, pattern.factor(day))
+
+    @cached_property
+    def usual(self) -> Law:
+        """A day taken at random from the seasons and promotions, before any trend or step."""
+        period = self.period
+        if self.replay or (period == 1 and self.pattern.factor(1) == 1):
+            return self.law
+        # The first cycle lacks the dip of an earlier promotion, so the second is taken.
+        factors = Counter(map(self.pattern.factor, range(period + 1, 2 * period + 1)))
+        days = [(count / period, *self._moved(0, f).moments()) for f, count in factors.items()]
+        mean = math.fsum(share * each for share, each, _ in days)
+        return Moments(mean, math.fsum(share * (v + (m - mean) ** 2) for share, m, v in days))
+
+    def _moved(self, added: float, factor: float) -> Law:
+        if not added and factor == 1:
+            return self.law
+        mean = (getattr(self.law, "mean", self.law.means[0]) + added) * factor
+        return self.law.with_mean(max(mean, 0.0))
 
 
 class Moments(Law):
@@ -112,6 +133,8 @@ def build_demand(choice: Any, where: str, warmup: int = 0) -> Demand:
         raise InputError(f"{where}.rho", 'needs law = "normal". Change the law, or remove rho.')
     if promotions := pattern.promotions:
         _check_promotions(promotions, f"{where}.promotions")
+    if set(pattern.season) <= {0, 1}:  # any law can close for a day
+        keys = [key for key in keys if key != "season"]
     if keys:
         try:
             law.with_mean(1.0)

@@ -31,7 +31,8 @@ class EndItem(NamedTuple):
 class Network:
     """Edges follow the goods: from a supplier to its customer, and from an input to its product."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, has_run: bool = False) -> None:
+        """One that `has_run` is only being read back, so it is not refused as overloaded."""
         self.scenario = scenario
         _check_outline(scenario)
         changes = self.changes = Changes(scenario)
@@ -52,7 +53,8 @@ class Network:
             for name, market in scenario.markets.items()
         }
         self.end_items = self._end_items()
-        self._check_capacities()
+        if not has_run:
+            self._check_capacities()
 
     @cached_property
     def explosion(self) -> dict[StockKey, dict[int, float]]:
@@ -75,6 +77,13 @@ class Network:
         distinct = {id(weights): weights for weights in self.explosion.values()}
         moments = {number: self._moments(weights) for number, weights in distinct.items()}
         return {key: moments[id(weights)] for key, weights in self.explosion.items()}
+
+    def is_random(self, key: StockKey) -> bool:
+        """Whether its end demand varies by chance, and not by a season alone."""
+        sources = (self.end_items[number].source for number in self.explosion[key])
+        return self.usual[key].variance > 0 and any(
+            isinstance(source, Station) or source.demand.law.moments()[1] for source in sources
+        )
 
     def _moments(self, weights: dict[int, float]) -> Usual:
         by_source: dict[Station | Outlet, list[float]] = {}

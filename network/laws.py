@@ -40,6 +40,8 @@ class Law(Named):
 
     def with_mean(self, mean: float) -> "Law":
         """The like of this law round another mean, for trends, seasons and gradual changes."""
+        if not mean:
+            return Fixed(0)
         raise InputError(
             "law",
             f'the mean of a "{self.name}" law cannot be moved. '
@@ -88,7 +90,10 @@ class Normal(Law):
         return (self.mean, self.sd**2) if barely_altered else super().moments()
 
     def with_mean(self, mean: float) -> Law:
-        return replace(self, mean=mean)
+        """The sd stays, but for a mean so low that the cut at 0 would turn noise into sales."""
+        if not self.mean:
+            return Normal(mean, self.sd if mean else 0)
+        return Normal(mean, min(self.sd, mean * max(self.sd / self.mean, 0.5)))
 
 
 @dataclass(frozen=True)
@@ -216,7 +221,7 @@ class _Checked(Law):
         return drawn
 
     def with_mean(self, mean: float) -> Law:
-        return _Checked(self.law.with_mean(mean), self.where)
+        return _Checked(self.law.with_mean(mean), self.where) if mean else Fixed(0)
 
 
 def build_law(choice: Any, where: str) -> Law:

@@ -104,7 +104,7 @@ class Outlet:
             if shift.is_known(today) and (progress := shift.progress(day)):
                 new = shift.value.on(day)
                 mean = between(float(law.means[0]), new.means[0], progress)
-                law = new if progress == 1 else new.with_mean(mean)
+                law = new if progress == 1 else shift.value.law.with_mean(mean)
         return law
 
     def course(self, today: int | None = None) -> Daily[Law]:
@@ -120,7 +120,8 @@ class Outlet:
 
     @property
     def first_law(self) -> Law:
-        return self.demand.law
+        """The usual day, which allows for seasons and promotions."""
+        return self.demand.usual
 
 
 def stations_of(name: str, line: Line, changes: Changes, run: Run) -> list[Station]:

@@ -12,7 +12,7 @@ past which an order can only pass on the day that was frozen that morning.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 from ..network.daily import Daily, always, tabulate
 from ..network.laws import Law
@@ -35,6 +35,7 @@ class Source:
     forecast_horizon: float = math.inf
     kind: Literal["law", "revised", "estimated"] = "law"
     firm_cut: Daily[int] = SAME_DAY  # days by which the firm horizon will be shorter than today's
+    usual: Sequence[float] = ()  # each variant's mean over the seasons, if not that of day 0
 
 
 class Term(NamedTuple):
@@ -59,14 +60,25 @@ class Term(NamedTuple):
         return max(firm, self.reached(today + self.settled))
 
     def usual(self) -> float:
-        return self.weight * (self.source.laws(0).means[self.variant] if self.source else 1)
+        if self.source is None:
+            return self.weight
+        return self.weight * (self.source.usual or self.source.laws(0).means)[self.variant]
+
+
+class DayLaw(Protocol):
+    """The moments of one day of a source."""
+
+    @property
+    def means(self) -> tuple[float, ...]: ...
+
+    def variance_of(self, weights: Sequence[float]) -> float: ...
 
 
 class Draws(NamedTuple):
     """`days` days of one source from day `first`, with a weight for each of its variants."""
 
     source: Source
-    law: Law | Mix
+    law: DayLaw
     weights: tuple[float, ...]
     first: int
     days: int

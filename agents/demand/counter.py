@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...network.daily import Daily, always
 from ...network.demand import Moments
 from ...network.fields import Quantities
+from ...network.sources import Outlet, Station
 from ...network.stocks import Stock
 from ...protocols.messages import Estimate
 from ...protocols.requirements import Requirement, Source, Term
@@ -39,7 +40,7 @@ class Counter:
         claim: Claim,
         stocks: Sequence[Stock],
         outlooks: Sequence[Sequence[Outlook]],
-        first_law: Any,
+        source: Station | Outlet,
     ) -> None:
         self.name, self.claim = name, claim
         self._accounts = [_EndAccount(claim.items, claim.usual, each) for each in outlooks]
@@ -49,8 +50,10 @@ class Counter:
         self.ended: NDArray[np.bool_] | None = None
         self._forecasts: dict[int, tuple[str, Moments, Forecast]] = {}
         ones = np.ones((1, outlooks[0][0].replications))
+        first_law = source.first_law
+        has_no_law = isinstance(source, Outlet) and source.demand.replay is not None
         for row, stock in enumerate(stocks):
-            if stock.settings.forecast is not None or isinstance(first_law, Moments):
+            if stock.settings.forecast is not None or has_no_law:
                 alone = [float(other == row) for other in range(len(stocks))]
                 mean, variance = first_law.means[row], first_law.variance_of(alone)
                 method = forecast_of(stock, lambda: self._accounts[0].today)
@@ -81,7 +84,7 @@ class Counter:
         kind: Kind,
     ) -> None:
         """The laws of the days to come, and how many of them, from today, are firm and forecast."""
-        whole = Source(self.name, laws, forecast_days, kind, firm_cut)
+        whole = Source(self.name, laws, forecast_days, kind, firm_cut, self.claim.usual)
         requirements = []
         for row in range(len(self.claim.items)):
             source, variant = whole, row

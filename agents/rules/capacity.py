@@ -4,17 +4,21 @@ import math
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ...network.distribution import Distribution, weighted_sum
+import numpy as np
+
+from ...network.distribution import Distribution, mixture, weighted_sum
 from ...network.graph import Usual
 from ...network.laws import Normal
 from ...protocols.requirements import Requirement
 from .demand_laws import capacity_shortfall, with_defects
-from .levels import Total, law_of, moments_of, total_of
+from .levels import Total, day_by_day, law_of, moments_of, total_of
 from .timing import Timing
 from .window import all_spans, announced_mean, draws_in
 
 Shortfall = tuple[Distribution, float]
 """The law of what is held back in all, and one item's part of it."""
+_Order = tuple[Total, Normal]  # what one review orders for announced laws, and for all else
+_MOST_SEASONS = 50
 
 
 def shortfalls(
@@ -29,25 +33,61 @@ def shortfalls(
     if capacity is None:
         return [None] * len(requirements)
     days, end = timing.review(review), timing.window_end(review)
-    spans = [list(all_spans(each.terms, end - days, end)) for each in requirements]
     opens = [days * sum(t.weight for t in each.terms if t.source is None) for each in requirements]
     spread = sum(u.variance * mean / u.mean for u, mean in zip(usual, opens, strict=True) if u.mean)
-    draws = draws_in(span for row in spans for span in row)
-    estimated = moments_of(total_of(each for each in draws if each.source.kind == "estimated"))
-    law = _held_back(
-        total_of(each for each in draws if each.source.kind != "estimated"),
-        Normal(sum(opens) + estimated[0], math.sqrt(spread + estimated[1])),
-        capacity,
-        defects,
-    )
-    means = [announced_mean(row) + mean for row, mean in zip(spans, opens, strict=True)]
+    # Under a season the quiet days make up for the busy ones, so a whole one is taken.
+    season = math.lcm(days, *(each.period for each in requirements))
+    orders, means = [], [0.0] * len(requirements)
+    for last in range(end, end + season, days):
+        spans = [list(all_spans(each.terms, last - days, last)) for each in requirements]
+        draws = draws_in(span for row in spans for span in row)
+        estimated = moments_of(total_of(each for each in draws if each.source.kind == "estimated"))
+        known = day_by_day(total_of(each for each in draws if each.source.kind != "estimated"))
+        orders.append((known, Normal(sum(opens) + estimated[0], math.sqrt(spread + estimated[1]))))
+        means = [a + announced_mean(row) + b for a, row, b in zip(means, spans, opens, strict=True)]
+    law = _held_back(_from_slackest(orders, capacity * (1 - defects)), capacity, defects)
     return [(law, round(mean / sum(means), 3)) if law and mean else None for mean in means]
 
 
+def _from_slackest(orders: list[_Order], capacity: float) -> tuple[_Order, ...]:
+    """The season's orders, from the review before which the least is held back."""
+    excess = np.array([moments_of(known)[0] + rest.mean - capacity for known, rest in orders])
+    first = int(np.argmin(np.cumsum(excess - excess.mean()))) + 1
+    return (*orders[first:], *orders[:first])
+
+
 @lru_cache(maxsize=1024)
-def _held_back(total: Total, rest: Normal, capacity: int, defects: float) -> Distribution | None:
+def _held_back(orders: tuple[_Order, ...], capacity: int, defects: float) -> Distribution | None:
     """None where no level could make up for the capacity, or where none is needed."""
-    ordered = with_defects(weighted_sum([(law_of(total), 1, 1), (rest.exact, 1, 1)]), defects)
-    if ordered.mean * (1 + 1e-6) >= capacity or ordered.end <= capacity:
+    laws = {
+        (known, rest): with_defects(
+            weighted_sum([(law_of(known), 1, 1), (rest.exact, 1, 1)]), defects
+        )
+        for known, rest in dict.fromkeys(orders)
+    }
+    ordered = [laws[order] for order in orders]
+    if sum(law.mean for law in ordered) * (1 + 1e-6) >= capacity * len(ordered):
         return None
-    return capacity_shortfall(ordered, capacity)
+    if all(law.end <= capacity for law in ordered):
+        return None
+    if len(laws) == 1:
+        return capacity_shortfall(ordered[0], capacity)
+    return _seasonal_shortfall(ordered, capacity)
+
+
+def _seasonal_shortfall(ordered: Sequence[Distribution], capacity: int) -> Distribution:
+    """The law after a review taken at random, by W' = max(0, W + D - capacity).
+
+    It starts from the law for whole seasons, which is a little too low, and goes on until steady.
+    """
+    season = weighted_sum((law, 1, 1) for law in ordered)
+    held = capacity_shortfall(season, capacity * len(ordered))
+    for _ in range(_MOST_SEASONS):
+        before, each = held.mean, []
+        for law in ordered:
+            wanted = weighted_sum([(held, 1, 1), (law, 1, 1)])
+            held = Distribution.from_table(np.maximum(wanted.values - capacity, 0), wanted.pmf)
+            each.append(held)
+        if held.mean - before <= 1e-3 * math.sqrt(season.variance):
+            break
+    return mixture((law, 1.0) for law in each)

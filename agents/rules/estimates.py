@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import accumulate
 from typing import Any
 
+from ...network.daily import Daily
 from ...network.fields import Quantities
 from ...protocols.messages import Estimate
 from ...protocols.requirements import Draws
@@ -29,7 +31,7 @@ class DemandForecast(Estimate):
 
 @dataclass(frozen=True, slots=True)
 class Autoregression(Estimate):
-    """AR(1) demand, which lay `deviation` above its mean on day `seen_through`.
+    """AR(1) demand, which lay `deviation` sds above its mean on day `seen_through`.
 
     A supplier sees the customers' revised expectations as well as the demand itself, as in Lee, So
     and Tang (2000): each shock counts for every day of the window and of the cover beyond it.
@@ -39,20 +41,22 @@ class Autoregression(Estimate):
     rho: float
     deviation: Quantities
     seen_through: int
+    sds: Daily[float]
 
     def moments(self, draws: Draws) -> tuple[Any, Any]:
         (weight,), gap = draws.weights, max(draws.first - 1 - self.seen_through, 0)
-        carried, shocks = _responses(self.rho, gap, draws.days, draws.beyond)
-        return draws.mean + weight * carried * self.deviation, draws.variance / draws.days * shocks
+        days = range(draws.first, draws.first + draws.days + draws.beyond)
+        daily = self.sds
+        sds = daily.values * len(days) if daily.is_constant else tuple(daily(day) for day in days)
+        carried, variance = _responses(self.rho, gap, sds, draws.beyond)
+        return draws.mean + weight * carried * self.deviation, weight**2 * variance
 
 
 @lru_cache(maxsize=4096)
-def _responses(rho: float, gap: int, days: int, beyond: int) -> tuple[float, float]:
-    """What is left of a deviation over the days, and their variance in that of one day."""
-
-    def powers(first: int, count: int) -> float:
-        return rho**first * (1 - rho**count) / (1 - rho)
-
-    within = sum(powers(0, beyond + left) ** 2 for left in range(1, days + 1))
-    before = powers(beyond + 1, days) ** 2 * (1 - rho ** (2 * gap))
-    return powers(gap + beyond + 1, days), (1 - rho**2) * within + before
+def _responses(rho: float, gap: int, sds: tuple[float, ...], beyond: int) -> tuple[float, float]:
+    """What a deviation adds over the days, and their variance. `sds` runs `beyond` days further."""
+    # What a shock on each day adds to that day and to all later ones.
+    effects = list(accumulate(reversed(sds), lambda later, sd: sd + rho * later))[::-1]
+    within = sum(effect**2 for effect in effects[: len(sds) - beyond])
+    carried = rho ** (beyond + 1) * effects[beyond]
+    return rho**gap * carried, (1 - rho**2) * within + carried**2 * (1 - rho ** (2 * gap))

@@ -14,8 +14,9 @@ from ...network.distribution import Term as Summand
 from ...network.laws import Law, Normal
 from ...network.mix import Mix
 from ...network.scenario import Margin
-from ...protocols.requirements import Draws
+from ...protocols.requirements import Draws, Source
 from .demand_laws import rejects_under_way, station_terms, with_defects
+from .stretch import Stretch
 from .window import FirmDays
 
 ROUNDING = 1e-6
@@ -23,8 +24,8 @@ ROUNDING = 1e-6
 
 Quantile = Literal["exact", "independent", "normal"]
 Rejects = Literal["window", "under-way"]
-Total = tuple[tuple[tuple[Law | Mix, tuple[float, ...]], int], ...]
-"""A sum of independent draws: each law with its weights, and the number of its days."""
+Total = tuple[tuple[tuple[Any, tuple[float, ...]], int], ...]
+"""A sum of independent draws: each law, mix or stretch with its weights, and its days."""
 
 
 @dataclass(frozen=True)
@@ -67,23 +68,45 @@ class Level(NamedTuple):
 
 
 def total_of(draws: Iterable[Draws]) -> Total:
-    days: Counter[tuple[Law | Mix, tuple[float, ...]]] = Counter()
+    days: dict[tuple[Any, tuple[float, ...]], int] = {}
     for each in draws:
-        days[each.law, each.weights] += each.days
+        key = each.law, each.weights
+        days[key] = days.get(key, 0) + each.days
+    return tuple(days.items())
+
+
+def day_by_day(total: Total) -> Total:
+    """With each stretch taken apart into its laws."""
+    days: Counter[tuple[Law | Mix, tuple[float, ...]]] = Counter()
+    for (law, weights), count in total:
+        if isinstance(law, Stretch):
+            days.update({(each, weights): n * count // law.days for each, n in law.laws().items()})
+        else:
+            days[law, weights] += count
     return tuple(days.items())
 
 
 def with_margin(draws: Draws, margin: Margin) -> Draws:
     """The draws with the volume raised, and the shares of the variants that the part goes into."""
-    law = draws.law
-    if not isinstance(law, Mix):
-        return draws._replace(weights=(draws.weights[0] * (1 + margin.volume),))
-    used = [
-        share if weight else 0.0 for share, weight in zip(law.shares, draws.weights, strict=True)
-    ]
+    law, weights = draws.law, draws.weights
+    if isinstance(law, Mix):
+        return draws._replace(law=_raised_mix(law, weights, margin))
+    if isinstance(law, Stretch) and isinstance(law.source.laws(0), Mix):
+        return draws._replace(law=law._replace(source=_raised_source(law.source, weights, margin)))
+    return draws._replace(weights=(weights[0] * (1 + margin.volume),))
+
+
+@lru_cache(maxsize=256)
+def _raised_source(source: Source, weights: tuple[float, ...], margin: Margin) -> Source:
+    mixes = (_raised_mix(law, weights, margin) for law in source.laws.values if type(law) is Mix)
+    return replace(source, laws=source.laws._replace(values=tuple(mixes)))
+
+
+def _raised_mix(law: Mix, weights: tuple[float, ...], margin: Margin) -> Mix:
+    used = [share if weight else 0.0 for share, weight in zip(law.shares, weights, strict=True)]
     raised = min(1 + margin.shares, 1 / sum(used)) if sum(used) else 1
     volume = math.ceil(law.volume * (1 + margin.volume) - ROUNDING)
-    return draws._replace(law=replace(law, volume=volume, shares=tuple(s * raised for s in used)))
+    return replace(law, volume=volume, shares=tuple(s * raised for s in used))
 
 
 def moments_of(total: Total) -> tuple[float, float]:
@@ -96,7 +119,7 @@ def moments_of(total: Total) -> tuple[float, float]:
 
 def law_of(total: Total, independent: bool = False) -> Distribution:
     summands: list[Summand] = []
-    for (law, weights), days in total:
+    for (law, weights), days in day_by_day(total):
         if isinstance(law, Mix):
             summands += station_terms(
                 law.volume,

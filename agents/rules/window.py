@@ -7,7 +7,8 @@ from typing import Literal, NamedTuple
 
 from ...network.laws import Law
 from ...network.mix import Mix
-from ...protocols.requirements import Draws, Requirement, Term
+from ...protocols.requirements import Draws, Requirement, Source, Term
+from .stretch import Stretch, law_over
 from .timing import Timing
 
 FirmDays = Literal["all", "whole-window", "when-ordered", "none"]
@@ -75,22 +76,35 @@ def draws_in(spans: Iterable[Span]) -> list[Draws]:
 
 
 def _layers(spans: list[Span]) -> Iterator[Draws]:
+    source, skew = spans[0].term.source, spans[0].term.skew
+    assert source
     cuts: Sequence[int] = sorted({day for span in spans for day in (span.first, span.last + 1)})
-    if not all(span.term.source and span.term.source.laws.is_constant for span in spans):
+    if not source.laws.is_constant and source.kind != "law" and type(source.laws(0)) is Mix:
+        cuts = range(cuts[0], cuts[-1] + 1)  # a belief about a mix amends each day's own
+    elif any(_differs(span.term, source, skew) for span in spans):
         cuts = range(cuts[0], cuts[-1] + 1)
     for first, end in pairwise(cuts):
-        by_law: dict[Law | Mix, list[Term]] = {}
+        by_law: dict[Law | Mix | Stretch, list[Term]] = {}
         for term, start, last in spans:
             if start <= first <= last and term.source:
-                by_law.setdefault(term.source.laws(first - term.skew), []).append(term)
+                law = law_over(term.source, first - term.skew, end - first)
+                by_law.setdefault(law, []).append(term)
         for law, terms in by_law.items():
-            weights = [0.0] * len(law.means)
-            for term in terms:
-                weights[term.variant] += term.weight
             source = terms[0].source
             assert source
+            weights = [0.0] * len(source.laws.values[0].means)
+            for term in terms:
+                weights[term.variant] += term.weight
             beyond = max(t.lags[1] - max(t.reach.values) if t.lags else 0 for t in terms)
             yield Draws(source, law, tuple(weights), first, end - first, max(beyond, 0))
+
+
+def _differs(term: Term, source: Source, skew: int) -> bool:
+    """Whether it was told of other laws for some days, so that they must be matched day by day."""
+    assert term.source
+    if term.source.laws.is_constant and source.laws.is_constant:
+        return False
+    return term.source is not source or term.skew != skew
 
 
 def announced_mean(spans: Iterable[Span]) -> float:
@@ -103,8 +117,8 @@ def announced_mean(spans: Iterable[Span]) -> float:
         if laws.is_constant:
             total += term.weight * laws.values[0].means[term.variant] * (last - first + 1)
         else:
-            days = range(first - term.skew, last - term.skew + 1)
-            total += term.weight * sum(laws(day).means[term.variant] for day in days)
+            stretch = Stretch(term.source, first - term.skew, last - first + 1)
+            total += term.weight * stretch.total_mean(term.variant)
     return total
 
 

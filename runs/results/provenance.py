@@ -76,7 +76,7 @@ def stored_network(record: Mapping[str, Any]) -> Network:
         for step in law["at"][:-1]:
             table = table[step]
         table[law["at"][-1]] = _Recorded(Distribution.from_table(law["values"], law["pmf"]))
-    network = Network(load(data))
+    network = Network(load(data), has_run=True)
     if record.get("laws"):
         network.scenario = load(record["scenario"])
     return network

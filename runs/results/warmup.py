@@ -61,7 +61,7 @@ def _calm_starts(network: Network, stocks: pd.DataFrame) -> Iterator[Sign]:
         stock = network.stocks[row.site, row.item]
         risk = row.promised_risk if row.promised_risk > 0 else row.risk
         lead = _lead_time(stock)
-        is_exposed = network.usual[stock.key].variance > 0 and 0 < risk < 0.5
+        is_exposed = network.is_random(stock.key) and 0 < risk < 0.5
         if lead > run.warmup and is_exposed and stock.settings.initial is None:
             window = lead + stock.review.start
             # A cycle is short or not on its last day.

@@ -17,6 +17,7 @@ import typer
 from ..network.errors import InputError, TierflowWarning
 from . import commands
 from .failures import DEBUG, told
+from .terminal.encoding import as_typed, respelt_output
 
 app = typer.Typer(
     help="Simulate a supply network of autonomous agents, and compare ways of sharing information.",
@@ -39,6 +40,13 @@ class _Interrupted(Exception):
     """Carries Ctrl-C past typer, which would end without saying what was kept."""
 
 
+def _typed(name: str, value: Any) -> Any:
+    """Names must match those in files under any locale. A path stays as the system gave it."""
+    if isinstance(value, list):
+        return [_typed(name, each) for each in value]
+    return as_typed(value) if isinstance(value, str) and name not in ("scenario", "file") else value
+
+
 def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def call(**options: Any) -> None:
@@ -46,7 +54,7 @@ def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
         is_main = threading.current_thread() is threading.main_thread()
         before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
         try:
-            command(**options)
+            command(**{name: _typed(name, value) for name, value in options.items()})
         except KeyboardInterrupt as error:
             raise _Interrupted from error
         finally:
@@ -64,7 +72,7 @@ for _found in pkgutil.iter_modules(commands.__path__):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Exits with 0 when done, 2 on bad input and 1 on anything else."""
-    with warnings.catch_warnings():
+    with respelt_output(), warnings.catch_warnings():
         warnings.simplefilter("always", TierflowWarning)
         warnings.showwarning = lambda text, *_, **__: print(f"warning: {text}", file=sys.stderr)
         try:

@@ -27,7 +27,8 @@ def command(
     from ..terminal.of_tactical import show_tactical
     from ..tools.tactical import tactical
 
-    with Console(stderr=True).status("Planning"):
+    console = Console(stderr=True)
+    with console.status("Planning", spinner="line" if console.options.ascii_only else "dots"):
         results = tactical(
             file,
             replications=replications,

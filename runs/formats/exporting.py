@@ -19,6 +19,7 @@ from ...network.willems import Imported, read_chain
 from ..results.contents import names_in
 from ..results.folders import UNFINISHED, check_no_file_among, holding
 from ..scenarios import EXAMPLES, ScenarioLike, example_names, load, locate, tactical_example_names
+from ..terminal.encoding import as_typed
 
 _SUFFIXES = {"toml": ".toml", "xlsx": ".xlsx", "csv": ""}
 
@@ -139,6 +140,7 @@ def _save(
     text: str | None = None,
 ) -> None:
     """Write a draft, and let it take the name only once it has been read back unchanged."""
+    about = as_typed(about)  # it may name a file
     check_no_file_among([path] if format == "csv" else [])
     with holding(path) as (_, swap), closing(swap):
         replaced = _replaced_files(path, overwrite)

@@ -13,6 +13,7 @@ from markupsafe import Markup
 
 from ...network.tables.cells import FORMULA
 from ..results.intervals import SHARES
+from ..terminal.encoding import as_typed
 from .document import Chart, Report, Table
 from .style import TEMPLATE
 
@@ -35,7 +36,7 @@ def write_page(report: Report, path: Path) -> None:
     )
     draft = path.with_name(f"{path.name}.part")
     try:
-        draft.write_text(page, encoding="utf-8", errors="replace")
+        draft.write_text(as_typed(page), encoding="utf-8")
         draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)

@@ -10,7 +10,7 @@ from pyarrow import csv
 from ...network.errors import InputError
 from ...network.tables.cells import FORMULA
 from ..results.provenance import stored_network
-from ..results.results import Results, read_record
+from ..results.results import Results, read_parquet, read_record
 from .document import Report
 from .of_experiment import experiment_report
 from .of_lots import lots_report
@@ -58,7 +58,7 @@ def _report_of(folder: Path, record: Mapping[str, Any]) -> Report:
             return lots_report({name: _csv(folder / f"{name}.csv") for name in names}, record)
         case "tactical":
             plan = _csv(folder / "plan.csv")
-            return tactical_report(pd.read_parquet(folder / "replications.parquet"), plan, record)
+            return tactical_report(read_parquet(folder / "replications.parquet"), plan, record)
     return experiment_report(Results.read(folder))
 
 

@@ -15,6 +15,7 @@ from ...network.errors import InputError, suggest
 from ...network.graph import Network
 from ...network.tables import write_csv
 from ..report.reported import Reported, add_report
+from ..terminal.encoding import as_typed
 from .cautions import Cautions
 from .folders import whole_folder
 from .intervals import differences, summarise
@@ -82,7 +83,7 @@ class Results(Reported):
         if len(self.record["schemes"]) > 1 or self.record["command"] == "compare":
             write_csv(self.differences, folder / "differences.csv")
         for name, table in self.tables.items():
-            table.to_parquet(folder / f"{name}.parquet", index=False)
+            write_parquet(table, folder / f"{name}.parquet")
         write_record(self.record, folder)
 
     @classmethod
@@ -93,9 +94,7 @@ class Results(Reported):
             problem = f"was written by `{command}`. Read its CSV files with pandas.read_csv."
             raise InputError(str(folder), problem)
         try:
-            return cls(
-                record, {path.stem: pd.read_parquet(path) for path in paths if path.exists()}
-            )
+            return cls(record, {path.stem: read_parquet(path) for path in paths if path.exists()})
         except (KeyError, ValueError, OSError) as error:
             problem = f"is not a whole result folder ({error}). Run the experiment again."
             raise InputError(str(folder), problem) from None
@@ -126,9 +125,19 @@ def versions() -> dict[str, str]:
     return {name: version(name) for name in packages} | {"python": platform.python_version()}
 
 
+def write_parquet(table: pd.DataFrame, path: Path) -> None:
+    """Python opens the file, since pyarrow fails on a path that the locale cannot read."""
+    path.write_bytes(table.to_parquet(index=False))
+
+
+def read_parquet(path: Path) -> pd.DataFrame:
+    with path.open("rb") as file:
+        return pd.read_parquet(file)
+
+
 def write_record(record: dict[str, Any], folder: Path) -> None:
     text = json.dumps(record, indent=1, ensure_ascii=False, default=_as_data)
-    (folder / "run.json").write_text(text + "\n", encoding="utf-8")
+    (folder / "run.json").write_text(as_typed(text) + "\n", encoding="utf-8")
 
 
 def read_record(folder: Path) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from ...network.fields import Floats
 from ...network.tables import write_csv
 from ..report.reported import Reported, add_report
 from ..results.folders import ResultFolder, result_folder
-from ..results.results import tool_record, write_record
+from ..results.results import tool_record, write_parquet, write_record
 from .tactical_file import Reading, TacticalCase, load_case
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ class TacticalResults(Reported):
             write_csv(self.summary, draft / "summary.csv")
             write_csv(self.differences, draft / "differences.csv")
             write_csv(self.plan, draft / "plan.csv")
-            self.replications.to_parquet(draft / "replications.parquet", index=False)
+            write_parquet(self.replications, draft / "replications.parquet")
             write_record(self._record, draft)
         add_report(self, folder.path)
 

@@ -8,12 +8,14 @@ from typing import Any
 
 import psutil
 
+from ..terminal.encoding import respell_output
 from .ticker import Ticker
 
 
 def follow(parent: int, progress: Any) -> None:
     """Leave Ctrl-C to the parent, and end when it does, even if it was killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    respell_output()  # a rule of the user's may print
     Ticker.pipe = progress
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
 

@@ -12,7 +12,7 @@ from .scenario import Disruption
 class Outages:
     def __init__(self, name: str, disruptions: Sequence[Disruption], streams: Streams) -> None:
         self._stops = [
-            (stop, streams.daily(f"{name}.disruption.{number}", Uniforms(1)))
+            (stop, streams.daily(f"{name}.disruption.{number}", Uniforms(1)) if stop.rate else None)
             for number, stop in enumerate(disruptions)
         ]
         self._back_on = np.zeros((1, streams.replications))
@@ -20,7 +20,7 @@ class Outages:
     def working(self, day: int) -> Quantities:
         """1 in the replications where it works today, and 0 elsewhere. Ask every day."""
         for stop, chance in self._stops:
-            if stop.rate is not None:
+            if chance and stop.rate:
                 struck = (self._back_on <= day) & (chance(day) < stop.rate)
                 self._back_on = np.where(struck, day + stop.days, self._back_on)
             elif stop.day == day:

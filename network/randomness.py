@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 
 from .daily import Daily
 from .fields import Quantities
+from .laws import Law
+from .mix import Mix
 
 Stream = Callable[[int], Quantities]
 """Gives a day's draws. It may be asked for the same day again, or for a later one."""
@@ -25,6 +27,13 @@ class Streams(Protocol):
 
     def daily(self, name: str, law: Drawable | Daily[Any]) -> Stream:
         """The draws of one named thing, which depend on the seed and the name alone."""
+
+
+def varies(law: Any) -> bool:
+    """Whether two draws can differ. One of an unknown kind is taken to."""
+    if isinstance(law, Mix):
+        return bool(law.volume) and any(0 < share < 1 for share in law.shares)
+    return law.moments()[1] > 0 if isinstance(law, Law) else True
 
 
 def replayed(history: NDArray[Any], replications: int) -> Stream:

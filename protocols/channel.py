@@ -86,8 +86,10 @@ class ImperfectChannel(Channel):
 
     def set_faults(self, name: str, faults: Cooperation, streams: Streams) -> None:
         self._faults = faults
-        self._chance = streams.daily(f"{name}.loss", Uniforms(1))
-        self._noise = streams.daily(f"{name}.noise", Normals(len(self.items)))
+        if faults.loss:
+            self._chance = streams.daily(f"{name}.loss", Uniforms(1))
+        if faults.noise:
+            self._noise = streams.daily(f"{name}.noise", Normals(len(self.items)))
         self._under_way: list[tuple[int, Message]] = []
         self._heard_through = 1
 

@@ -52,6 +52,7 @@ class Model(mesa.Model):
             self.replications = range(first_replication, first_replication + count)
             streams = KeyedStreams(run.seed, first_replication, count)
             population = Population(self, self.network, streams)
+        self._is_random = streams.is_random
         self.sites, self.markets, self.books = (
             population.sites,
             population.markets,

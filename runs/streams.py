@@ -8,7 +8,7 @@ import numpy as np
 
 from ..network.daily import Daily, always
 from ..network.fields import Quantities
-from ..network.randomness import Drawable, Stream
+from ..network.randomness import Drawable, Stream, varies
 
 BLOCK = 64
 """Replications that share a generator. Changing it, or `_DAYS`, would change every result."""
@@ -20,9 +20,13 @@ class KeyedStreams:
 
     def __init__(self, seed: int, first: int, replications: int) -> None:
         self.seed, self.first, self.replications = seed, first, replications
+        self.is_random = False
+        """Whether any stream that was asked for can differ between replications."""
 
     def daily(self, name: str, law: Drawable | Daily[Any]) -> Stream:
-        return _Draws(self, name, law if isinstance(law, Daily) else always(law))
+        laws = law if isinstance(law, Daily) else always(law)
+        self.is_random = self.is_random or any(map(varies, laws.values))
+        return _Draws(self, name, laws)
 
 
 class _Draws:

@@ -41,7 +41,7 @@ class Sample:
         self.metrics = {name: values for name, values in columns.items() if name not in PARTS}
         self.is_stock = (self.keys["item"].to_numpy() != TOTAL) & ~np.isnan(columns["stock"][0])
         self.is_pooled = "customer_demand" in columns
-        """The first release stored no denominators. Its ratios stay the means that its files give."""
+        """The first release stored no denominators, so its ratios stay as its files give them."""
 
     def values(self, metric: str, rows: Any = _EVERY) -> Any:
         """Replications x rows, whose mean is the metric's estimate. A ratio's are pooled."""

@@ -103,7 +103,7 @@ def conduct(
                 else:
                     harvest.gather_all()
             crew.close()
-            tables = harvest.tables()
+            tables, record["one_path"] = harvest.tables(), harvest.one_path
             profile = tables.pop("profile")
             results = Results(record, tables)
             results.network = network

@@ -11,6 +11,7 @@ from ..recording.ratios import columns_for
 from ..results.intervals import summarise
 from ..simulation import Tables
 from .batching import Piece
+from .chance import Chance, are_alike, first_replication_of
 from .crew import Crew
 from .joining import Columns, columns_of, joined
 from .partial import Partial
@@ -31,6 +32,8 @@ class Harvest:
         self._progress, self._done, self._due = progress, 0, 0
         self._batches: list[dict[int, dict[str, Columns]]] = [{} for _ in settings]
         self._unchecked: Precision | None = None
+        self.one_path: list[int] = []
+        """The numbers of the settings in which nothing is random. Each keeps one replication."""
 
     def gather_all(self) -> None:
         self._gather([(s, range(s.scenario.run.replications)) for s in self._settings])
@@ -41,9 +44,13 @@ class Harvest:
         The rounds depend on the results alone, so they are the same on any workers or if resumed.
         """
         self._unchecked, done, total = precision, 0, first
+        settings = self._settings
         while True:
-            self._gather([(setting, range(done, total)) for setting in self._settings])
-            excess = precision.excess(self._summary(s, precision.metric) for s in self._settings)
+            self._gather([(setting, range(done, total)) for setting in settings])
+            if not (settings := [s for s in settings if s.number not in self.one_path]):
+                precision.excess(self._summary(s, precision.metric) for s in self._settings)
+                return 1, True
+            excess = precision.excess(self._summary(s, precision.metric) for s in settings)
             if excess <= 1:
                 return total, True
             if total >= most:
@@ -59,6 +66,7 @@ class Harvest:
         return tables | {"spells": _spells(self._settings)}
 
     def _gather(self, wanted: Sequence[Piece]) -> None:
+        wanted = [(s, span[:1] if s.chance is Chance.NONE else span) for s, span in wanted]
         self._due += sum(len(span) * setting.scenario.run.periods for setting, span in wanted)
         missing = [gap for piece in wanted for gap in self._not_saved(*piece)]
         for (setting, span), tables in self._crew.do(missing, self._advance):
@@ -68,6 +76,16 @@ class Harvest:
             if self._partial:
                 self._partial.save(setting.number, span, tables)
             self._keep(setting, span, tables)
+        for setting, span in wanted:
+            if not span.start and self._is_one_path(setting):
+                self.one_path.append(setting.number)
+                for batch in self._in_order(setting):
+                    batch |= {name: first_replication_of(table) for name, table in batch.items()}
+
+    def _is_one_path(self, setting: Setting) -> bool:
+        if setting.chance is Chance.UNKNOWN:
+            return are_alike([batch["replications"] for batch in self._in_order(setting)])
+        return setting.chance is Chance.NONE
 
     def _not_saved(self, setting: Setting, wanted: range) -> list[Piece]:
         gaps, start = [], wanted.start

@@ -58,7 +58,7 @@ class Precision:
     def excess(self, summaries: Iterable[pd.DataFrame]) -> float:
         """How many times too wide the widest interval of any setting is."""
         rows = pd.concat(map(self.rows, summaries), ignore_index=True)
-        if rows.empty or not rows["ci_high"].fillna(1).any():
+        if rows.empty or not rows["ci_high"].fillna(rows["mean"]).any():
             state = "undefined" if rows.empty else "always 0"
             problem = f"{self.metric} is {state} in this scenario. Choose another metric."
             raise InputError("precision", problem)

@@ -19,6 +19,7 @@ from ..results.spells import spells_of
 from ..scenarios import OF_SCHEME, ScenarioLike, blaming, load
 from ..simulation import naming, network_under, under
 from ..variation import Variation, split_values
+from .chance import Chance, chance_in
 from .footprint import Footprint
 from .limits import Need, check_limits, check_need
 
@@ -36,6 +37,7 @@ class Setting:
     footprint: Footprint
     spells: pd.DataFrame
     yardsticks: Yardsticks
+    chance: Chance
 
 
 def prepare(
@@ -63,7 +65,8 @@ def prepare(
                 # The first setting is about to be built anyway, and a large one takes long.
                 if settings and (values or len(network.stocks) <= _QUICK_TO_BUILD):
                     Model(network_under(network, chosen), replications=1, trace=0)
-                settings.append(Setting(len(settings), point, named, chosen, *facts))
+                chance = chance_in(network_under(network, chosen))
+                settings.append(Setting(len(settings), point, named, chosen, *facts, chance))
     assert first
     return settings, first
 

@@ -59,7 +59,7 @@ def differences(replications: pd.DataFrame, spells: pd.DataFrame | None = None) 
 
 def metric_interval(name: str, values: Any, spell: Any) -> tuple[Any, Any, Any]:
     """A metric's mean and interval in each row, from `Sample.values` and `Sample.spell`."""
-    seen = _Spread.of(values)
+    seen = _Spread.of(values, has_rare_events=spell > 0)
     mean, (down, up), unseen = seen.mean, seen.reaches(), spell / len(values)
     if name in SHORTAGES:
         is_high = (mean > 0.5) & (name in SHARES)
@@ -116,7 +116,7 @@ class _Spread(NamedTuple):
     event: Any  # the signed weight of the events that skew it, or 0
 
     @classmethod
-    def of(cls, values: Any) -> "_Spread":
+    def of(cls, values: Any, has_rare_events: Any = False) -> "_Spread":
         count, mean = count_of(values), mean_of(values)
         departures = values - mean
         departures = np.where(np.abs(departures) <= _SPECK * np.abs(mean), 0, departures)
@@ -127,7 +127,9 @@ class _Spread(NamedTuple):
         skewness = np.abs(ratio(third * count**0.5, second**1.5))
         error = (6 * np.maximum(count - 2, 1) / ((count + 1) * (count + 3))) ** 0.5
         is_skewed = skewness > np.maximum(count**0.5 / 5, 3 * error)
-        event = np.where(is_skewed, ratio(third, second * count), 0)
+        event = np.where(
+            is_skewed | has_rare_events, np.nan_to_num(ratio(third, second * count)), 0
+        )
         return cls(mean, ratio(second, count * (count - 1)), count, event)
 
     def reaches(self) -> tuple[Any, Any]:

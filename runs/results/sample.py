@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..recording.ratios import MEANS, PARTS, VARIANCE_RATIOS, WEIGHTS
-from ..recording.sheet import TOTAL
+from ..recording.sheet import TOTAL, ratio
 from .pooling import gaps_between, mean_of, pooled, round_the_grand_mean
 from .spells import LIKE
 
@@ -66,7 +66,7 @@ class Sample:
         values = self.metrics[metric]
         is_high = (mean_of(values) > 0.5) & (metric in SHARES)
         is_quiet = np.isnan(values) | (np.abs(values - is_high) <= _TIE)
-        return self._spell(metric) * np.maximum(mean_of(is_quiet), self._spell("calm"))
+        return self._spell_here(metric) * np.maximum(mean_of(is_quiet), self._spell("calm"))
 
     def less(self, other: "Sample", metric: str, rows: Any = _EVERY) -> Gaps:
         """Its own less the other's, which is NaN in a row that the other lacks."""
@@ -89,7 +89,7 @@ class Sample:
             return Gaps(values, self._spell_of_cost(ties, found.any(axis=0))[rows], none)
         net, differing = found.sum(axis=0), np.count_nonzero(found, axis=0)
         sign = np.sign(net) * (np.abs(net) == differing) * (differing >= _FEWEST_OF_ONE_SIGN)
-        spell = np.maximum(self._spell(metric), other._spell(metric)[theirs])
+        spell = np.maximum(self._spell_here(metric), other._spell_here(metric)[theirs])
         return Gaps(values, (spell * (1 - differing / count))[rows], sign[rows])
 
     def rows_of(self, keys: pd.DataFrame) -> Any:
@@ -111,6 +111,14 @@ class Sample:
 
     def _lacking(self) -> Any:
         return self.metrics["backlog"] + np.nan_to_num(self.metrics.get("lost_sales", 0))
+
+    def _spell_here(self, metric: str) -> Any:
+        """In a fill rate, it is a share of the demand that came, which may be far from usual."""
+        spell, demand = self._spell(metric), WEIGHTS.get(metric, "")
+        if demand not in self._spells:
+            return spell
+        units = spell * self._spell(demand)
+        return np.nan_to_num(ratio(units, mean_of(self._weights(metric)) + units / len(self)))
 
     def _spell_of_cost(self, rarity: Any, matters: Any = True) -> Any:
         """A total takes its heaviest stock's, since a common shortage may lie beside a rare one."""

@@ -25,6 +25,7 @@ class _Spell(NamedTuple):
 def spells_of(network: Network) -> pd.DataFrame:
     """By site and item, what one spell would add to each metric of one replication.
 
+    Those of fill rates are shares of the usual `demand` and `customer_demand`.
     `calm` is the chance that a replication escapes the rarest of the random disruptions.
     """
     scenario = network.scenario
@@ -40,9 +41,11 @@ def spells_of(network: Network) -> pd.DataFrame:
         for row in key, (key[0], TOTAL), (TOTAL, TOTAL):
             members[row].append(key)
 
-    def share(stocks: list[StockKey], demand: float = 0) -> float:
-        late = max(spells[key].late for key in stocks)
-        return late / max((demand or sum(network.usual[key].mean for key in stocks)) * days, late)
+    def demand_on(stocks: list[StockKey]) -> float:
+        return float(sum(network.usual[key].mean for key in stocks)) or 1 / days
+
+    def share(stocks: list[StockKey], demand: float) -> float:
+        return max(spells[key].late for key in stocks) / (demand * days or 1)
 
     rows: dict[StockKey, dict[str, float]] = defaultdict(dict)
     for row, stocks in members.items():
@@ -53,10 +56,12 @@ def spells_of(network: Network) -> pd.DataFrame:
             "backlog": worst.owed / days,
             "lost_sales": worst.late / days,
             "cost": worst.cost / days,
-            "fill_rate": share(stocks),
+            "fill_rate": share(stocks, demand_on(stocks)),
+            "demand": demand_on(stocks),
         }
     for row, stocks in _serving(network).items():
-        rows[row]["customer_fill_rate"] = share(stocks)
+        rows[row]["customer_fill_rate"] = share(stocks, demand_on(stocks))
+        rows[row]["customer_demand"] = demand_on(stocks)
     groups = {name: [name] for name in scenario.lines} | {TOTAL: list(scenario.lines)}
     for name, lines in groups.items() if scenario.lines else ():
         parts = [key for line in lines for key in members[line, TOTAL]]
@@ -71,15 +76,16 @@ def _spell_at(network: Network, key: StockKey, lump: float, outage: int) -> _Spe
     """Demand overshoots the level until the next order comes, and a disruption prolongs that.
 
     Far out in a normal tail, the overshoot is about a third of the window's deviation. A lumpy
-    demand adds the size of a lump, and the rounding of customers' orders half of theirs.
+    demand adds the size of a lump, and the rounding of customers' orders half of theirs. The
+    shortage lasts while orders make it up, and a long window's demand stays high for longer.
     """
     stock, (mean, variance) = network.stocks[key], network.usual[key]
     window = longest_window(stock)
     deviation = (window * variance + mean**2 * _lead_time_variance(stock)) ** 0.5
     overshoot = deviation / 3 + max(variance / mean if mean else 0, 1) + lump / 2
-    lasting = min(1 + overshoot / mean, window) if mean else window
-    late = overshoot + outage * mean
-    owed = overshoot * lasting + outage * (overshoot + late) / 2
+    lasting = min(1 + overshoot / mean + window / 6, window) if mean else window
+    late = overshoot + min(overshoot, mean) * (lasting - 1) + outage * mean
+    owed = overshoot * lasting + outage * (overshoot + outage * mean / 2)
     charged = late if stock.settings.lost_sales else owed
     return _Spell(window + outage, late, owed, charged * shortage_cost(stock.settings))
 

@@ -2,11 +2,12 @@ import math
 
 import numpy as np
 import pytest
+from scenario_files import CASES
 from scipy import stats
-from shops import base_stock, replay, shop
+from shops import base_stock, link, market, replay, shop
 
 import tierflow
-from tierflow.runs.results.intervals import gamma_bound, metric_interval, summarise
+from tierflow.runs.results.intervals import differences, gamma_bound, metric_interval, summarise
 
 POISSON = {"law": "poisson", "mean": 4}
 
@@ -40,9 +41,63 @@ def test_no_shortage_seen_gives_the_poisson_bound_on_spells():
 
 
 def test_a_shortage_that_is_certain_has_no_width():
-    results = tierflow.run(shop(replay([1, 9, 1, 1]), replications=3, **base_stock(5)))
-    risk = rows(results.summary).loc["stockout_risk"]
+    scenario = shop(replay([1, 9, 1, 1]), replications=3, **base_stock(5))
+    scenario["markets"]["city"] = market("shop", POISSON, "B")
+    scenario["links"]["other"] = link("shop", 1, item="B")
+    risk = rows(tierflow.run(scenario).summary).loc["stockout_risk"]
     assert 0 < risk["ci_low"] == risk["mean"] == risk["ci_high"]
+
+
+def test_a_cost_allows_for_a_dear_shortage_that_was_not_seen():
+    def cost(**price):
+        scenario = shop(POISSON, 50, 20, **base_stock(30, holding_cost=1, **price))
+        found = rows(tierflow.run(scenario).summary)
+        assert found.loc["backlog", "mean"] == 0
+        return found.loc["cost"], found.loc["stock"]
+
+    free, stock = cost()
+    assert tuple(free["mean":]) == tuple(stock["mean":])
+    dear, _ = cost(backlog_cost=1000)
+    # At least 3.69 shortages of one unit for one day, in 1,000 days.
+    assert dear["ci_low"] == stock["ci_low"] and dear["ci_high"] > dear["mean"] + 3.69
+
+
+def test_a_skewed_quantity_is_opened_on_its_long_side_alone():
+    values = np.array([100.0] * 97 + [110.0] * 3)
+    low, high = stats.ttest_1samp(values, 0).confidence_interval()
+    # Three events of a weight of 0.1, whose exact Poisson limit is 8.77.
+    assert metric_interval("cost", values, 0)[1:] == pytest.approx((low, 100.877), abs=0.02)
+    assert metric_interval("cost", 200 - values, 0)[1:] == pytest.approx(
+        (99.123, 200 - low), abs=0.02
+    )
+    assert high < 100.7
+
+
+def test_a_difference_in_service_that_every_replication_shows_has_students_interval():
+    stop = {"disruptions": [{"plant": "panel-works", "day": 210, "days": 15}]}
+    results = tierflow.compare(CASES / "furniture.toml", "orders,planning-bom", set=stop, trace=0)
+    totals = results.replications.query("site == '*'")["product_fill_rate"].to_numpy()
+    first, second = totals.reshape(2, 50)
+    assert abs(np.sign(second - first).sum()) == 50
+    gaps = results.differences.query("site == '*'").set_index("metric")
+    expected = stats.ttest_rel(second, first).confidence_interval()
+    assert tuple(gaps.loc["product_fill_rate", "ci_low":]) == pytest.approx(expected)
+    assert np.prod(gaps.loc["customer_fill_rate", "ci_low":]) > 0
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("gaps", "is_clear"), [([1] * 49 + [900], True), ([1] * 5 + [0] * 45, False)]
+)
+def test_many_differences_of_one_sign_are_beyond_noise_whatever_their_sizes(gaps, is_clear, sign):
+    table = tierflow.compare(shop(POISSON, 2, 50), "orders,demand").replications
+    table["stockout_risk"] = 0.0
+    scheme = "demand" if sign > 0 else "orders"
+    is_here = (table["scheme"] == scheme) & (table["site"] == "shop") & (table["item"] == "A")
+    table.loc[is_here, "stockout_risk"] = np.array(gaps) / 1e4
+    found = rows(differences(table)).loc["stockout_risk"]
+    assert (found["ci_low"] * found["ci_high"] > 0) == is_clear
+    assert found["ci_low"] < found["mean"] == pytest.approx(sign * np.mean(gaps) / 1e4)
 
 
 def test_the_gamma_bound_is_the_published_one():

@@ -13,6 +13,13 @@ INTERVALS = (
 )
 
 
+AVERAGED = (
+    "These results were stored by a release that averaged fill rates, risks and bullwhip over the "
+    "replications, which biases them where demand is lumpy or runs are short. Run them again to "
+    "have them pooled."
+)
+
+
 def size_of(network: Network) -> str:
     sites, stocks = counted(len(network.tiers), "site"), counted(len(network.stocks), "stock")
     return f"{sites} in {counted(max(network.tiers.values()) + 1, 'tier')}, with {stocks}"

@@ -66,6 +66,8 @@ def _facts(study: Study) -> dict[str, str]:
     ranking = "cost a day" if study.objective == "cost" else "stock, since nothing has a cost"
     if len(study.cases) > 1:
         found["Ranked by"] = f"The whole network's {ranking}."
+    if not study.cases[0].is_pooled:
+        found["Ratios"] = facts.AVERAGED
     if not len(study.tables["trace"]):
         found["Trace"] = "No replication was traced, so nothing is shown day by day. Add --trace 1."
     unseen = "Those of shortages are widened, to allow for spells that happened not to occur."

@@ -1,4 +1,4 @@
-"""On random networks, the summary's metrics against plain sums over the days of all replications."""
+"""On random networks, the summary against plain sums over the days of all replications."""
 
 from collections import defaultdict
 
@@ -154,7 +154,7 @@ def load(run, site):
 
 
 def of_end_demand(run):
-    """None where end demand shares a stock with other users, which the trace does not tell apart."""
+    """None where end demand shares a stock with other users, whom the trace lumps together."""
     keys = {end.stock for end in run.network.end_items}
     if any(run.is_rationed(key) or run.network.bom.succ[key] for key in keys):
         return None

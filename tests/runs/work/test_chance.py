@@ -1,5 +1,7 @@
 """A scenario with nothing random is one path. Any doubt about that is settled by running it."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import pytest
 from experiments import assert_identical
@@ -79,6 +81,7 @@ def test_a_line_is_random_if_its_mix_is(share, replications):
     assert count(tierflow.run(scenario)) == replications
 
 
+@dataclass
 class Whimsical(tierflow.Policy):
     name = "whimsical"
     most: int = 0

@@ -87,7 +87,21 @@ class Normal(Law):
 
     def moments(self) -> tuple[float, float]:
         barely_altered = self.sd >= 2 and self.mean >= 4 * self.sd
-        return (self.mean, self.sd**2) if barely_altered else super().moments()
+        if barely_altered:
+            return self.mean, self.sd**2
+        if not self.is_wide:
+            return super().moments()
+        # The moments of a normal law cut off at 0, with Euler and Maclaurin's terms for rounding.
+        above = self.mean / self.sd
+        sold, density = float(special.ndtr(above)), math.exp(-(above**2) / 2) / math.sqrt(math.tau)
+        mean = self.mean * sold + density * (self.sd - 1 / (24 * self.sd))
+        square = (self.mean**2 + self.sd**2 + 1 / 12) * sold + self.mean * self.sd * density
+        return mean, square - mean**2
+
+    @property
+    def is_wide(self) -> bool:
+        """Whether it spans so many units that formulas can stand in for its table."""
+        return self.sd >= 16
 
     def with_mean(self, mean: float) -> Law:
         """The sd stays, but for a mean so low that the cut at 0 would turn noise into sales."""

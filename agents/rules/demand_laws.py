@@ -18,6 +18,7 @@ from ...network.distribution import Distribution, Term, mixture, weighted_sum
 from ...network.errors import InputError
 
 _ONE = Distribution.constant(1)
+_BETA_POINTS = 2**15
 _URN_POINTS = 256
 _URN_WORK = 2e8
 
@@ -92,7 +93,10 @@ def _one_day(
     if dispersion == 1:
         return (*floor, (one_unit, unit, volume))
     affordable = math.sqrt(_URN_WORK / (one_unit.end * np.count_nonzero(one_unit.pmf)))
-    parts = math.ceil(volume / max(affordable, 8 * dispersion))
+    # Parts lose some skew, which in a large volume moves no quantile by a thousandth of an sd.
+    enough = 8000 * dispersion**2 / math.sqrt(volume * dispersion)
+    largest = min(affordable, enough) if volume > affordable else volume
+    parts = math.ceil(volume / max(largest, 8 * dispersion))
     size, larger = divmod(volume, parts)
     sizes = [(size, parts - larger), (size + 1, larger)]
     return (*floor, *((_urn(one_unit, n, dispersion), unit, count) for n, count in sizes if count))
@@ -108,10 +112,22 @@ def _count(volume: int, share: float, dispersion: float) -> Distribution:
     if dispersion < 1 + 1e-6:
         return Distribution.from_scipy(stats.binom(volume, share))
     concentration = _concentration(volume, dispersion)
-    law = stats.betabinom(volume, concentration * share, concentration * (1 - share))
-    values = np.arange(volume + 1)
-    mass = law.pmf(values)
-    return Distribution.from_table(values, np.where(mass > 1e-24, mass, 0))
+    # The second term is for a rare variant, whose tail decays as slowly as a geometric law's.
+    reach = 10 * math.sqrt(volume * share * (1 - share) * dispersion) + 50 * dispersion
+    low = max(math.floor(volume * share - reach), 0)
+    high = min(math.ceil(volume * share + reach), volume)
+    if high - low <= 2 * EXACT_POINTS:
+        values = np.arange(low, high + 1)
+        mass = stats.betabinom.pmf(
+            values, volume, concentration * share, concentration * (1 - share)
+        )
+        return Distribution.from_table(values, np.where(mass > 1e-24, mass, 0))
+    # A beta law with the same mean and variance has the same quantiles, to a few units.
+    concentration, step = volume / dispersion - 1, (high - low) // _BETA_POINTS | 1
+    values = np.arange(low, high + 1, step)
+    edges = (values[:-1] + step / 2) / volume
+    beyond = special.betainc(concentration * (1 - share), concentration * share, 1 - edges)
+    return Distribution.from_table(values, np.maximum(-np.diff(beyond, prepend=1, append=0), 0))
 
 
 def _urn(one_unit: Distribution, volume: int, dispersion: float) -> Distribution:

@@ -16,6 +16,7 @@ from ...network.mix import Mix
 from ...network.scenario import Margin
 from ...protocols.requirements import Draws, Source
 from .demand_laws import rejects_under_way, station_terms, with_defects
+from .inversion import Inverted, Part, Role, Window, inverted
 from .stretch import Stretch
 from .window import FirmDays
 
@@ -154,7 +155,6 @@ def rejects_among(mean: Any, variance: Any, rate: float) -> tuple[Any, Any]:
     return odds * mean, rate * mean + odds**2 * (variance + rate * mean)
 
 
-@lru_cache(maxsize=8192)
 def level_of(
     cases: tuple[Case, ...],
     protection: Protection,
@@ -165,7 +165,19 @@ def level_of(
 
     `under_way` gives the chances of the demand behind the orders that are still to be inspected.
     """
-    mean, variance = mixed_moments([(case.chance, *_moments(case, protection)) for case in cases])
+    # A stretch belongs to one window, so its level is not worth keeping.
+    find = _level_of if _has_stretch(cases) else _kept_level_of
+    return find(cases, protection, shortfall, under_way)
+
+
+def _level_of(
+    cases: tuple[Case, ...],
+    protection: Protection,
+    shortfall: tuple[Distribution, float] | None,
+    under_way: tuple[tuple[float, Total], ...],
+) -> Level:
+    moments = [(case.chance, *_moments(case, protection)) for case in cases]
+    mean, variance = mixed_moments(moments)
     if under_way:
         behind = mixed_moments([(chance, *moments_of(total)) for chance, total in under_way])
         rejects = rejects_among(*behind, protection.defects)
@@ -178,16 +190,57 @@ def level_of(
         raised = uplift(variance, protection.risk, shortfall)
         levels = [_whole(mean - ndtri(risk) * math.sqrt(variance) + raised) for risk in risks]
     elif shortfall or under_way or any(case.unknown or case.firm for case in cases):
-        law = mixture([(_less_early(case, protection), case.chance) for case in cases])
+        law = _window_law(cases, moments, protection)
+        added: list[Summand] = []
         if under_way:
-            good = mixture((law_of(total), chance) for chance, total in under_way)
-            law = weighted_sum([(law, 1, 1), (rejects_under_way(good, protection.defects), 1, 1)])
-        if shortfall:
-            law = weighted_sum([(law, 1, 1), (*shortfall, 1)])
-        levels = [max(law.quantile(risk), 0) for risk in risks]
+            orders = tuple(Case(chance, total, ()) for chance, total in under_way)
+            each = [(chance, *moments_of(total)) for chance, total in under_way]
+            good = _table(_window_law(orders, each, Protection(*risks)))
+            added.append((rejects_under_way(good, protection.defects), 1, 1))
+        for summand in [*added, (*shortfall, 1)] if shortfall else added:
+            law = weighted_sum([(_table(law), 1, 1), summand])
+        found = {risk: max(law.quantile(risk), 0) for risk in set(risks)}
+        levels = [found[risk] for risk in risks]
     else:
         levels = [0, 0]
     return Level(levels[0], levels[1], mean, variance)
+
+
+_kept_level_of = lru_cache(maxsize=8192)(_level_of)
+
+
+def _has_stretch(cases: Sequence[Case]) -> bool:
+    return any(type(key[0]) is Stretch for case in cases for total in case[1:] for key, _ in total)
+
+
+def _window_law(
+    cases: Sequence[Case], moments: Sequence[tuple[float, float, float]], protection: Protection
+) -> Distribution | Inverted:
+    if _has_stretch(cases) and not _splits_a_mix(cases, protection):
+        pairs = zip(moments, cases, strict=True)
+        windows = [Window(*each, _parts(case, protection)) for each, case in pairs]
+        if law := inverted(windows, protection.window_defects, protection.risk):
+            return law
+    return mixture([(_less_early(case, protection), case.chance) for case in cases])
+
+
+def _splits_a_mix(cases: Sequence[Case], protection: Protection) -> bool:
+    """Whether a published rule draws several variants apart."""
+    weights = (key[1] for case in cases for total in case[1:] for key, _ in total)
+    return protection.quantile == "independent" and any(sum(map(bool, w)) > 1 for w in weights)
+
+
+def _parts(case: Case, protection: Protection) -> list[Part]:
+    """What `_less_early` sums."""
+    roles: list[tuple[Total, Role]] = [(case.unknown, "needed"), (case.early, "early")]
+    if protection.firm_days == "when-ordered" and case.firm:
+        roles[:1] = (case.unknown, "good"), (case.unknown, "rejects")
+    roles.append((case.firm, "rejects"))
+    return [(*key, days, role) for total, role in roles for key, days in total]
+
+
+def _table(law: Distribution | Inverted) -> Distribution:
+    return law.table() if isinstance(law, Inverted) else law
 
 
 def uplift(variance: float, risk: float, shortfall: tuple[Distribution, float] | None) -> float:
@@ -200,6 +253,8 @@ def uplift(variance: float, risk: float, shortfall: tuple[Distribution, float] |
 
 
 def _moments(case: Case, protection: Protection) -> tuple[float, float]:
+    if not (case.early or protection.defects):
+        return moments_of(case.unknown)
     firm, early = moments_of(case.firm)[0], moments_of(case.early)
     mean, variance = with_rejects(*moments_of(case.unknown), firm, protection.window_defects)
     return mean - early[0], variance + early[1]

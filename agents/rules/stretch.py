@@ -23,11 +23,10 @@ class Stretch(NamedTuple):
 
     @property
     def means(self) -> tuple[float, ...]:
-        variants = range(len(self.source.laws.values[0].means))
-        return tuple(self.total_mean(variant) / self.days for variant in variants)
+        return tuple([self._summed(each) / self.days for each in _running_means(self.source)])
 
     def total_mean(self, variant: int) -> float:
-        return self._summed(_running_means(self.source, variant))
+        return self._summed(_running_means(self.source)[variant])
 
     def variance_of(self, weights: Sequence[float]) -> float:
         return self._summed(_running_variances(self.source, tuple(weights))) / self.days
@@ -38,7 +37,9 @@ class Stretch(NamedTuple):
 
     def _summed(self, running: Sequence[float]) -> float:
         first, values, period = self.source.laws
-        irregular = len(values) - period
+        irregular, start = len(values) - period, self.first - first
+        if 0 <= start <= len(values) - self.days:
+            return running[start + self.days] - running[start]
 
         def before(place: int) -> float:
             if place >= irregular or not irregular:
@@ -46,7 +47,7 @@ class Stretch(NamedTuple):
                 return cycles * (running[-1] - running[irregular]) + running[irregular + rest]
             return running[place] if place > 0 else place * running[1]
 
-        return max(before(self.first + self.days - first) - before(self.first - first), 0.0)
+        return max(before(start + self.days) - before(start), 0.0)
 
 
 def law_over(source: Source, first: int, days: int) -> Law | Mix | Stretch:
@@ -59,8 +60,9 @@ def law_over(source: Source, first: int, days: int) -> Law | Mix | Stretch:
 
 
 @lru_cache(maxsize=1024)
-def _running_means(source: Source, variant: int) -> list[float]:
-    return list(accumulate((law.means[variant] for law in source.laws.values), initial=0.0))
+def _running_means(source: Source) -> list[list[float]]:
+    by_variant = zip(*(law.means for law in source.laws.values), strict=True)
+    return [list(accumulate(means, initial=0.0)) for means in by_variant]
 
 
 @lru_cache(maxsize=1024)

@@ -81,7 +81,7 @@ def _layers(spans: list[Span]) -> Iterator[Draws]:
     cuts: Sequence[int] = sorted({day for span in spans for day in (span.first, span.last + 1)})
     if not source.laws.is_constant and source.kind != "law" and type(source.laws(0)) is Mix:
         cuts = range(cuts[0], cuts[-1] + 1)  # a belief about a mix amends each day's own
-    elif any(_differs(span.term, source, skew) for span in spans):
+    elif len(spans) > 1 and any(_differs(span.term, source, skew) for span in spans):
         cuts = range(cuts[0], cuts[-1] + 1)
     for first, end in pairwise(cuts):
         by_law: dict[Law | Mix | Stretch, list[Term]] = {}

@@ -6,10 +6,10 @@ windows of all reviews and lead times share those of their days.
 """
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -72,18 +72,28 @@ class Inverted:
         self._terms = self._spectra * (-2 / grid.size / special.expm1(self._turns))
         if 2 * grid.count == grid.size:
             self._terms[:, -1] /= 2  # this frequency is its own mirror image
-        self._at_first = self._waves(self._firsts[:, None])
+        self._from_first = self._terms * np.exp(self._turns * self._firsts[:, None])
+        self._at_first = self._from_first.real.sum(axis=1)
 
     def wrapped(self) -> float:
         """The mass in the last quarter of the circles, which only a long tail reaches."""
-        waves = self._waves(self._firsts[:, None] + self._grid.size * 3 // 4) - self._at_first
+        turned = self._from_first * np.exp(self._turns * (self._grid.size * 3 // 4))
+        waves = turned.real.sum(axis=1) - self._at_first
         return float(np.abs(self._chances / 4 + waves)[self._is_random].sum())
 
     def quantile(self, risk: float) -> int:
-        first, most = int(self._firsts.min()), risk * (1 + 1e-10)
-        cells = range(first, int(self._firsts.max()) + self._grid.size)
-        cell = first + bisect_left(cells, True, key=lambda cell: self._above(cell) <= most)
-        return math.ceil(cell * self._grid.unit - 1e-6)
+        steps = self._values[~self._is_random] + 1
+        edges = np.sort(np.concatenate([self._firsts, self._firsts + self._grid.size, steps]))
+        starts, piece = edges.astype(np.int64).tolist(), cache(self._piece)
+
+        def is_rare(cell: int) -> bool:
+            """Whether this cell or more comes no more often than the risk."""
+            constant, slope, terms = piece(starts[bisect_right(starts, cell) - 1])
+            waves = (terms * np.exp(self._turns * cell)).sum().real
+            return bool(constant + slope * cell + waves <= risk * (1 + 1e-10))
+
+        rare = starts[0] + bisect_left(range(starts[0], starts[-1]), True, key=is_rare)
+        return math.ceil((rare - 1) * self._grid.unit - 1e-6)
 
     def table(self) -> Distribution:
         size, random = self._grid.size, self._is_random
@@ -95,15 +105,13 @@ class Inverted:
         mass = np.append(np.maximum(mass, 0), self._chances[~random])
         return Distribution.from_table(np.ceil(cells * self._grid.unit - 1e-6), mass)
 
-    def _above(self, cell: int) -> float:
-        passed = (cell + 1 - self._firsts) / self._grid.size
-        is_open = self._is_random & (passed > 0) & (passed < 1)
-        within = self._chances * (1 - passed) + self._waves(cell + 1) - self._at_first
-        return float(np.where(is_open, within, self._chances * (cell < self._values)).sum())
-
-    def _waves(self, cells: Any) -> Any:
-        """What the frequencies add to the chance of these cells or more, but for a constant."""
-        return (self._terms * np.exp(self._turns * cells)).real.sum(axis=1)
+    def _piece(self, cell: int) -> tuple[float, float, Spectrum]:
+        """The tail from `cell` to the next edge of a circle: a line, and the terms of waves."""
+        size, chances = self._grid.size, self._chances
+        is_open = self._is_random & (self._firsts <= cell) & (cell < self._firsts + size)
+        line = chances * (1 + self._firsts / size) - self._at_first
+        constant = np.where(is_open, line, chances * (cell <= self._values)).sum()
+        return constant, -chances[is_open].sum() / size, self._terms[is_open].sum(axis=0)
 
 
 def inverted(windows: Sequence[Window], defects: float, risk: float) -> Inverted | None:
@@ -142,20 +150,21 @@ def _spectra(windows: Sequence[Window], grid: _Grid) -> Spectrum:
     """Windows x frequencies."""
     logs = np.zeros((len(windows), grid.count + len(grid.combs)), dtype=complex)
     stretches = defaultdict(list)
-    for row, window in zip(logs, windows, strict=True):
+    for row, window in enumerate(windows):
         for law, weights, days, role in window.parts:
             if isinstance(law, Stretch):
                 stretches[law.source, weights, role] += [(row, law)] * (days // law.days)
             else:
-                row += days * _one_day(law, weights, role, grid)
+                logs[row] += days * _one_day(law, weights, role, grid)
     for (source, weights, role), uses in stretches.items():
         start = min(law.first - 1 for _, law in uses) // _BLOCK * _BLOCK
         end = max(law.first + law.days for _, law in uses)
         blocks = [_block(source, day, weights, role, grid) for day in range(start, end, _BLOCK)]
         running = np.cumsum(np.concatenate(blocks), axis=0)
-        for row, law in uses:
-            before = law.first - 1 - start
-            row += running[before + law.days] - running[before]
+        rows, firsts, lengths = np.array([(row, law.first, law.days) for row, law in uses]).T
+        before = firsts - 1 - start
+        for row, summed in zip(rows, running[before + lengths] - running[before], strict=True):
+            logs[row] += summed
     return np.exp(logs)
 
 

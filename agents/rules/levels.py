@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from operator import mul
 from typing import Any, Literal, NamedTuple
 
 from scipy.special import ndtri
@@ -113,7 +114,7 @@ def _raised_mix(law: Mix, weights: tuple[float, ...], margin: Margin) -> Mix:
 def moments_of(total: Total) -> tuple[float, float]:
     mean = variance = 0.0
     for (law, weights), days in total:
-        mean += days * sum(w * m for w, m in zip(weights, law.means, strict=True))
+        mean += days * sum(map(mul, weights, law.means))
         variance += days * law.variance_of(weights)
     return mean, variance
 

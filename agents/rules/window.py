@@ -76,12 +76,17 @@ def draws_in(spans: Iterable[Span]) -> list[Draws]:
 
 
 def _layers(spans: list[Span]) -> Iterator[Draws]:
-    source, skew = spans[0].term.source, spans[0].term.skew
+    term, first, last = spans[0]
+    source = term.source
     assert source
+    # A belief about a mix amends each day's own.
+    is_daily = source.kind != "law" and not source.laws.is_constant and type(source.laws(0)) is Mix
+    if len(spans) == 1 and first <= last and not is_daily:
+        days = last + 1 - first
+        yield _draws([term], law_over(source, first - term.skew, days), first, days)
+        return
     cuts: Sequence[int] = sorted({day for span in spans for day in (span.first, span.last + 1)})
-    if not source.laws.is_constant and source.kind != "law" and type(source.laws(0)) is Mix:
-        cuts = range(cuts[0], cuts[-1] + 1)  # a belief about a mix amends each day's own
-    elif len(spans) > 1 and any(_differs(span.term, source, skew) for span in spans):
+    if is_daily or any(_differs(span.term, source, term.skew) for span in spans):
         cuts = range(cuts[0], cuts[-1] + 1)
     for first, end in pairwise(cuts):
         by_law: dict[Law | Mix | Stretch, list[Term]] = {}
@@ -90,13 +95,18 @@ def _layers(spans: list[Span]) -> Iterator[Draws]:
                 law = law_over(term.source, first - term.skew, end - first)
                 by_law.setdefault(law, []).append(term)
         for law, terms in by_law.items():
-            source = terms[0].source
-            assert source
-            weights = [0.0] * len(source.laws.values[0].means)
-            for term in terms:
-                weights[term.variant] += term.weight
-            beyond = max(t.lags[1] - max(t.reach.values) if t.lags else 0 for t in terms)
-            yield Draws(source, law, tuple(weights), first, end - first, max(beyond, 0))
+            yield _draws(terms, law, first, end - first)
+
+
+def _draws(terms: list[Term], law: Law | Mix | Stretch, first: int, days: int) -> Draws:
+    source = terms[0].source
+    assert source
+    weights, beyond = [0.0] * len(source.laws.values[0].means), 0
+    for term in terms:
+        weights[term.variant] += term.weight
+        if term.lags:
+            beyond = max(beyond, term.lags[1] - max(term.reach.values))
+    return Draws(source, law, tuple(weights), first, days, beyond)
 
 
 def _differs(term: Term, source: Source, skew: int) -> bool:

@@ -4,21 +4,16 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ..results.cautions import Gap
+from .caveats import cautions_of, opening
 from .document import Finding
-from .study import SERVICE, Case, Study
+from .study import PRODUCTS, SERVICE, Case, Study
 from .words import Estimate, counted, listed, number, percent
 
-ONE_REPLICATION = (
-    "This is one replication, so there are no intervals, and any difference may be chance. "
-    "Raise --replications before you rely on it."
-)
 _UNPRICED = " Not every shortage of end demand has a price, so weigh service too."
 
 
 def finding_of(study: Study) -> Finding:
-    cautions = list(_runaways(study))
-    if min(case.replications for case in study.cases) == 1:
-        cautions.append(ONE_REPLICATION)
     if len(study.cases) == 1:
         headline, sentences = _of_one(study, study.cases[0])
         best = study.cases[0]
@@ -27,10 +22,11 @@ def finding_of(study: Study) -> Finding:
         headline, sentences, best = contest.headline(), list(contest.sentences()), contest.best
     if best in study.runaways:
         headline = f"{headline[:-1]}; its orders ran away."
-    sentences[-1] = " ".join([sentences[-1], *_promises(best), *_bullwhip(study, best)])
+    sentences[-1] = " ".join([sentences[-1], *_promises(study, best), *_bullwhip(study, best)])
     if len(study.points) > 1 and len(study.looks) > 1:
         sentences.append(contest.winners())
-    return Finding(headline, [sentence.strip() for sentence in sentences if sentence], cautions)
+    sentences = [sentence.strip() for sentence in sentences if sentence]
+    return Finding(f"{opening(study)} {headline}".strip(), sentences, cautions_of(study))
 
 
 def _of_one(study: Study, case: Case) -> tuple[str, list[str]]:
@@ -41,6 +37,8 @@ def _of_one(study: Study, case: Case) -> tuple[str, list[str]]:
     figures = [f"stock is {stock.text()} units"]
     figures += [f"cost is {cost.text()} a day"] * (study.objective == "cost")
     figures += [f"{service.text(True)} is served on time"] * bool(np.isfinite(service.mean))
+    if np.isfinite((products := case.estimate(PRODUCTS)).mean):
+        figures.append(f"{products.text(True)} of products are completed on time")
     return f"Under {case.name}, the network {outcome}.", [f"On average, {listed(figures)}."]
 
 
@@ -53,7 +51,8 @@ class _Contest:
         self._least = "costs least" if self._metric == "cost" else "holds least stock"
         self._unit = "a day" if self._metric == "cost" else "units"
         self.best, *self._others = sorted(study.cases, key=self._mean)
-        self._is_single = min(case.replications for case in study.cases) == 1
+        self._is_single = study.is_single
+        self._unfair = self._unfair_lead(self.best)
         # A sweep has no baseline, so there the best is held against the worst.
         first = study.cases[0]
         self._reference = self._others[-1] if study.varied else first
@@ -63,11 +62,14 @@ class _Contest:
         # The best servers come first.
         self._serve_better = sorted(
             (c for c in self._others if (g := self._gap(c, SERVICE)).mean > 0 and self._differs(g)),
-            key=lambda case: -case.total(SERVICE).mean(),
+            key=lambda case: -case.estimate(SERVICE).mean,
         )
 
     def _mean(self, case: Case) -> float:
-        return float(case.total(self._metric).mean())
+        return case.estimate(self._metric).mean
+
+    def _unfair_lead(self, case: Case) -> Gap | None:
+        return self._study.cautions.unfair_lead(self._study.cases.index(case))
 
     def _gap(self, case: Case, metric: str = "") -> Estimate:
         return case.less(self.best, metric or self._metric)
@@ -81,6 +83,8 @@ class _Contest:
 
     def headline(self) -> str:
         best, tied = self.best.name, self._tied
+        if self._unfair:
+            return f"The schemes run short too differently for {self._metric} to name a winner."
         if len(tied) == len(self._others):
             if all(map(self._is_same, tied)):
                 return f"Every {self._noun} gives the same {self._metric}."
@@ -95,7 +99,9 @@ class _Contest:
             claim += "the worst setting" if self._study.varied else self._reference.name
         if self._serves_worse():
             claim += ", but serves worse"
-        return f"In one replication, {claim}." if self._is_single else f"{claim}."
+        if self._is_single:
+            return f"{'On this one path' if self._study.is_certain else 'In one replication'}, {claim}."
+        return f"{claim}."
 
     @property
     def _is_priced(self) -> bool:
@@ -113,15 +119,34 @@ class _Contest:
         return percent(self._gap(case).mean / self._mean(case))
 
     def sentences(self) -> Iterator[str]:
-        own = self.best.estimate(self._metric).text()
+        yield from self._without_winner(self._unfair) if self._unfair else [self._margins()]
+        has_demand = np.isfinite(self.best.estimate(SERVICE).mean)
+        yield f"{self._service()}{self._products()}" if has_demand else ""
+
+    def _amount(self, case: Case) -> str:
         verb = "costs" if self._metric == "cost" else "holds"
+        return f"{verb} {case.estimate(self._metric).text()} {self._unit}"
+
+    def _without_winner(self, gap: Gap) -> Iterator[str]:
+        cautions, cases = self._study.cautions, self._study.cases
+        kept = [
+            case
+            for case in self._others
+            if not (cautions.misses(cases.index(case)) or self._unfair_lead(case))
+        ]
+        if kept:
+            amounts = [f"{case.name} {self._amount(case)}" for case in kept]
+            amounts[3:] = [f"{counted(len(kept) - 3, 'other')} more"] * (len(kept) > 3)
+            yield f"Where no promise is missed, {listed(amounts)}."
+        yield f"{self.best.name} {self._amount(self.best)}, but {cautions.described(gap)}."
+
+    def _margins(self) -> str:
         rivals = list(dict.fromkeys([self._reference, self._others[0]]))
         against = ", and ".join(map(self._against, rivals))
         is_named = len(self._tied) < len(self._others)  # by the headline
         subject = "It" if is_named else self.best.name
         price = "" if self._is_priced else _UNPRICED
-        yield f"{subject} {verb} {own} {self._unit}: {against}.{self._verdict(rivals)}{price}"
-        yield self._service() if np.isfinite(self.best.total(SERVICE)).any() else ""
+        return f"{subject} {self._amount(self.best)}: {against}.{self._verdict(rivals)}{price}"
 
     def _against(self, case: Case) -> str:
         name = f"the next best, {case.name}" if case is not self._reference else case.name
@@ -145,7 +170,7 @@ class _Contest:
         for cases in self._study.points.values():
             first, *others = sorted(cases, key=self._mean)
             gaps = (case.less(first, self._metric) for case in others)
-            wins[first.scheme] += all(map(self._differs, gaps))
+            wins[first.scheme] += all(map(self._differs, gaps)) and not self._unfair_lead(first)
         count = len(self._study.points)
         ranked = sorted((name for name in wins if wins[name]), key=lambda name: -wins[name])
         parts = [f"{name} at {wins[name]:,}" for name in ranked]
@@ -159,10 +184,10 @@ class _Contest:
         return f"Of the {count:,} settings, {winner} is {listed(parts, 9)}."
 
     def _service(self) -> str:
-        own = f"It serves {percent(np.nanmean(self.best.total(SERVICE)))} of end demand on time"
+        own = f"It serves {percent(self.best.estimate(SERVICE).mean)} of end demand on time"
         beyond = " beyond noise" * (not self._is_single)
         if not self._serve_better:
-            top = max(self._others, key=lambda case: np.nan_to_num(case.total(SERVICE)).mean())
+            top = max(self._others, key=lambda case: np.nan_to_num(case.estimate(SERVICE).mean))
             if not self._gap(top, SERVICE).mean > 0:
                 return f"{own}, and no {self._noun} serves more."
             most = percent(top.estimate(SERVICE).mean)
@@ -175,6 +200,15 @@ class _Contest:
         verdict = f",{beyond}" if beyond else ""
         return f"{own}; {rival.name} serves better, by {points} percentage points{verdict}.{also}"
 
+    def _products(self) -> str:
+        """Service pools a line's parts, while a product needs all of its own."""
+        shares = {case: case.estimate(PRODUCTS).mean for case in (self.best, *self._others)}
+        if not np.isfinite(shares[self.best]):
+            return ""
+        top = max(shares, key=shares.__getitem__)
+        rival = f", against {percent(shares[top])} under {top.name}" * (top is not self.best)
+        return f" It completes {percent(shares[self.best])} of products on time{rival}."
+
 
 def _names(cases: Sequence[Case], noun: str) -> str:
     if noun == "scheme":
@@ -182,26 +216,21 @@ def _names(cases: Sequence[Case], noun: str) -> str:
     return counted(len(cases), f"other {noun}")
 
 
-def _promises(case: Case) -> Iterator[str]:
-    promised = case.stocks["promised_risk"].to_numpy(dtype=float)
-    mean, low, _ = case.risks()
-    count = int(np.count_nonzero(np.isfinite(promised) & np.isfinite(low)))
-    if not count:
+def _promises(study: Study, case: Case) -> Iterator[str]:
+    setting = study.cases.index(case)
+    stocks = study.cautions.stocks[setting].dropna(subset=["promised_risk", "risk"])
+    times = int(stocks["is_missed"].sum())
+    if stocks.empty or (times and len(study.cases) == 1):  # which its caution has told
         return
-    broken = low > promised
-    if not broken.any():
-        yield "No stock clearly runs short more often than it promised."
+    if not times:
+        yield "No stock clearly misses its promised risk."
         return
-    worst = int(np.argmax(np.where(broken, mean / promised, 0)))
-    site, item = case.stocks.loc[worst, ["site", "item"]]
-    times = int(broken.sum())
+    worst = study.cautions.worst(setting)
     yield (
-        f"Of its {counted(count, 'stock')} with a promised risk, {times:,} "
-        f"{'runs' if times == 1 else 'run'} short more often, beyond noise"
-        + " (as about 1 in 40 may by chance)"
-        * bool(times <= 1 + count / 20 and count > 10)
-        + f": {'above all ' * (times > 1)}{item} at {site}, in {percent(mean[worst])} of cycles "
-        f"against {percent(promised[worst])}."
+        f"Of its {counted(len(stocks), 'stock')} with a promised risk, {times:,} "
+        f"{'runs' if times == 1 else 'run'} short more often"
+        f"{', beyond noise' * (not study.is_single)}: {'above all ' * (times > 1)}{worst['item']} "
+        f"at {worst.site}, in {percent(worst.risk)} of cycles against {percent(worst.promised_risk)}."
     )
 
 
@@ -220,19 +249,3 @@ def _highest_bullwhip(case: Case) -> str:
     """With its interval where that is wide, as when one lump of a rare demand makes the ratio."""
     found = Estimate.of(case.of_stocks("bullwhip")[:, case.stocks["bullwhip"].idxmax()])
     return found.text() if found.high > 1.25 * found.mean else number(found.mean)
-
-
-def _runaways(study: Study) -> Iterator[str]:
-    if not (found := study.runaways):
-        return
-    case, worst = max(found.items(), key=lambda pair: pair[1]["times"])
-    where = f"under {listed([each.name for each in found])}"
-    if study.varied:
-        where = f"in {len(found):,} of {len(study.cases):,} cases"
-    those = f"Under {case.name}, those" if len(found) > 1 or study.varied else "Those"
-    saving = ", or a saving against them," * (len(study.cases) > 1)
-    yield (
-        f"Orders ran away {where}. {those} for {worst['item']} at {worst['site']} are "
-        f"{number(worst['times'])} times the size of its end demand. No planner would allow "
-        f"that, so do not take these figures{saving} for a real chain's."
-    )

@@ -68,7 +68,7 @@ class Estimate(NamedTuple):
         scale, unit = (100, "%") if is_share else (1, "")
         mean, low, high = (each * scale for each in self)
         half = (high - low) / 2
-        sign = "+" * (is_signed and mean > 0)
+        sign = "+" if is_signed and mean > 0 else ""
         if not half > 1e-9 * abs(mean):
             return sign + (percent(self.mean) if is_share else number(mean))
         if max(abs(mean), half) >= 1e10:

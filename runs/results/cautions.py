@@ -4,28 +4,24 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import permutations
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ...network.errors import TierflowWarning
-from ...network.graph import Network, longest_window
+from ...network.graph import Network
 from ...network.scenario import Scenario
-from ..recording.standings import shortage_cost
 from ..report.words import counted, listed, percent
 from .intervals import settings_in
+from .promises import MARGIN, promises_of
 from .warmup import Sign, profile_of_trace, signs_of
 
 if TYPE_CHECKING:
     from .results import Results
 
-_MARGIN = 0.25  # a risk that is higher by less than this share of another is much the same
-_LEAST_GAP = 0.002  # as are two that differ by less than this
-_UNLIKE = 2  # schemes that run short this many times as often cannot be ranked by cost
-_LEVEL = 0.025  # one side of a 95% interval
+_LEAST_GAP = 0.002  # risks that differ by less are much the same
+_UNLIKE = 2  # a scheme that runs short this many times as often as another cannot be ranked with it
 _SIGNS = {
     "unused": "{place} lives on its `initial`, and orders only {size} of its demand",
     "calm": "{place} starts with an even flow of orders under way, which hides about {size} of "
@@ -36,12 +32,20 @@ _SIGNS = {
 }
 
 
-class Gap(NamedTuple):
-    """A stock that is short more often in a cheaper setting than in a dearer one."""
+class Caution(NamedTuple):
+    """`subject` says in a few words what `text` says in full: where, what and what to do."""
 
-    cheaper: int
-    dearer: int
-    stock: int  # its row in the cheaper one's table
+    subject: str
+    text: str
+
+
+class Gap(NamedTuple):
+    """A stock that is short more often in one setting than in another, by `width`."""
+
+    width: float
+    worse: int
+    better: int
+    stock: int  # its row in their tables
 
 
 class Cautions:
@@ -55,21 +59,21 @@ class Cautions:
             self._points.setdefault(point, []).append(number)
             self._labels.append(labels)
         self._is_sweep = len(self._labels[0]) > 1
-        table = _stocks_of(results)
-        table["is_missed"] = _is_missed(table)
+        self._is_contest = len(self._labels) > 1 and not self._is_sweep
         self.stocks = [  # in one order, though schemes may group them differently
             rows.sort_values(["site", "item"], ignore_index=True)
-            for _, rows in settings_in(table, "site")
+            for _, rows in settings_in(promises_of(results), "site")
         ]
         """For each setting, every stock's `promised_risk`, its `risk`, and whether `is_missed`."""
 
-    def sentences(self) -> list[str]:
-        """Each says where, what and what to do. A short warm-up may explain the others."""
+    @cached_property
+    def found(self) -> list[Caution]:
+        """A short warm-up comes first, since it may explain the others."""
         return [*self._short_warmup(), *self._missed_risks(), *self._free_shortages()]
 
     def warn(self) -> None:
-        for sentence in self.sentences():
-            warnings.warn(sentence[0].lower() + sentence[1:], TierflowWarning, stacklevel=4)
+        for _, text in self.found:
+            warnings.warn(text[0].lower() + text[1:], TierflowWarning, stacklevel=4)
 
     def misses(self, setting: int) -> bool:
         return bool(self.stocks[setting]["is_missed"].any())
@@ -83,16 +87,26 @@ class Cautions:
         return rows.loc[order.idxmax()]
 
     def unfair_lead(self, setting: int) -> Gap | None:
-        """Where its lead over another scheme may come from running short far more often."""
-        gaps = (gap for gap in self._unlike if gap.cheaper == setting)
-        return max(gaps, key=self._width, default=None)
+        """Where its lead over another scheme may come from running short far more often.
+
+        One weak stock does not count against it where the other scheme has as much to answer for.
+        """
+        gaps = []
+        for other in next(numbers for numbers in self._points.values() if setting in numbers):
+            own, theirs = self.stocks[setting], self.stocks[other]
+            is_ahead = own[self._objective].sum() < theirs[self._objective].sum()
+            if is_ahead and _excess(own) > _UNLIKE * _excess(theirs):
+                is_far = own["is_missed"] & (own["low"] > _UNLIKE * own["promised_risk"])
+                is_unbound = (own["shortage_cost"] == 0) & own["promised_risk"].isna()
+                gaps += self._widest_gap(setting, other, is_far | is_unbound, _UNLIKE)
+        return max(gaps, default=None)
 
     def described(self, gap: Gap) -> str:
-        own, other = (self.stocks[number].loc[gap.stock] for number in gap[:2])
+        own, other = (self.stocks[number].loc[gap.stock] for number in (gap.worse, gap.better))
         return (
             f"{_place(own.site, own['item'])} is short in {percent(own.risk)} of cycles under "
-            f"{self._name(gap.cheaper)}, and in {percent(other.risk)} under "
-            f"{self._labels[gap.dearer]['scheme']}"
+            f"{self._name(gap.worse)}, and in {percent(other.risk)} under "
+            f"{self._labels[gap.better]['scheme']}"
         )
 
     def judge_starts(self, scenarios: Sequence[Scenario], profile: pd.DataFrame) -> list[Any]:
@@ -128,7 +142,7 @@ class Cautions:
             found += self._judged_start(number, results.network, profile)
         return found
 
-    def _short_warmup(self) -> Iterator[str]:
+    def _short_warmup(self) -> Iterator[Caution]:
         if not (starts := self._starts()):
             return
         start = max(starts, key=lambda each: (each["warmup"], abs(each["size"])))
@@ -140,72 +154,64 @@ class Cautions:
             change=change if sign.size < 1 else "more than twice what it later is",
         )
         numbers = [each["setting"] for each in starts]
-        yield (
+        yield Caution(
+            "the warm-up is too short",
             f"The warm-up is too short{self._scope(numbers, start['setting'])} {evidence}. "
             f"Unless the start is what you study, set run.warmup to {sign.warmup} and run.periods "
-            f"to {sign.warmup + start['measured']}."
+            f"to {sign.warmup + start['measured']}.",
         )
 
-    def _missed_risks(self) -> Iterator[str]:
+    def _missed_risks(self) -> Iterator[Caution]:
         worst = {n: self.worst(n) for n in range(len(self.stocks)) if self.misses(n)}
         if not worst:
             return
         setting = max(worst, key=lambda n: worst[n].risk / worst[n].promised_risk)
         row, rows = worst[setting], self.stocks[setting]
         others = int(rows["is_missed"].sum()) - 1
-        also = f", and {counted(others, 'more stock')} {'miss theirs' if others > 1 else 'misses'}"
-        yield (
+        verb = "misses its own" if others == 1 else "miss theirs"
+        also = f", and {counted(others, 'more stock')} {verb}"
+        yield Caution(
+            "a promised risk is missed" + f" under {self._which(list(worst))}" * self._is_contest,
             f"A promised risk is missed{self._scope(list(worst), setting)} "
             f"{_place(row.site, row['item'])} is short in {percent(row.risk)} of cycles, for a "
             f"promised {percent(row.promised_risk)}{also * bool(others)}. Quote the achieved risk, "
-            "or lower `risk` there and at its suppliers until the service is what you need."
+            "or lower `risk` there and at its suppliers until the service is what you need.",
         )
 
-    def _free_shortages(self) -> Iterator[str]:
-        gaps = list(self._gaps(1 + _MARGIN, priced_too=False))
+    def _free_shortages(self) -> Iterator[Caution]:
+        """Shortages that a promise allows do not count: there the risk stands in for a price."""
+        gaps = []
+        for numbers in self._points.values():
+            for number in numbers if len(numbers) > 1 else ():
+                rows = self.stocks[number]
+                is_unbound = rows["is_missed"] | rows["promised_risk"].isna()
+                is_free = is_unbound & (rows["shortage_cost"] == 0)
+                for other in numbers if is_free.any() else ():
+                    gaps += self._widest_gap(number, other, is_free, 1 + MARGIN)
         if not gaps:
             return
-        gap = max(gaps, key=self._width)
-        flattered = self._which(list(dict.fromkeys(each.cheaper for each in gaps)))
-        key = "lost_sale_cost" if self._loses_sales(gap) else "backlog_cost"
-        yield (
-            f"Shortages that cost nothing flatter {flattered} in the ranking by {self._objective}: "
-            f"{self.described(gap)}. Give such stocks a {key}"
-            f"{' and a holding_cost' * (self._objective == 'stock')}, or compare at equal service."
+        gap = max(gaps)
+        flattered = self._which(list(dict.fromkeys(each.worse for each in gaps)))
+        loses_sales = self.stocks[gap.worse].at[gap.stock, "lost_sales"] > 0
+        costs = "a lost_sale_cost" if loses_sales else "a backlog_cost"
+        costs += " and a holding_cost" * (self._objective == "stock")
+        yield Caution(
+            "some shortages cost nothing",
+            f"Shortages that differ between schemes cost nothing, which flatters {flattered}: "
+            f"{self.described(gap)}. Give such stocks {costs}, or compare at equal service.",
         )
 
     @cached_property
     def _objective(self) -> str:
         return "cost" if any(rows["cost"].any() for rows in self.stocks) else "stock"
 
-    @cached_property
-    def _unlike(self) -> list[Gap]:
-        return list(self._gaps(_UNLIKE, priced_too=True))
-
-    def _gaps(self, times: float, priced_too: bool) -> Iterator[Gap]:
-        """The widest for each pair of schemes, among shortages that are free or break a promise.
-
-        Those that a promise allows are no gap: there the risk stands in for a price.
-        """
-        totals = [rows[self._objective].sum() for rows in self.stocks]
-        for numbers in self._points.values():
-            for cheaper, dearer in permutations(numbers, 2):
-                own, other = self.stocks[cheaper], self.stocks[dearer]
-                if totals[cheaper] >= totals[dearer]:
-                    continue
-                is_free = own["shortage_cost"] == 0
-                is_unbound = own["is_missed"] | own["promised_risk"].isna()
-                counts = is_free & is_unbound | own["is_missed"] & priced_too
-                is_wide = counts & (own["low"] > times * other["high"] + _LEAST_GAP)
-                if is_wide.any():
-                    yield Gap(cheaper, dearer, (own["risk"] - other["risk"])[is_wide].idxmax())
-
-    def _width(self, gap: Gap) -> float:
-        own, other = (self.stocks[number].at[gap.stock, "risk"] for number in gap[:2])
-        return float(own - other)
-
-    def _loses_sales(self, gap: Gap) -> bool:
-        return bool(self.stocks[gap.cheaper].at[gap.stock, "lost_sales"] > 0)
+    def _widest_gap(self, worse: int, better: int, counts: Any, times: float) -> list[Gap]:
+        """Among the stocks that count, and whose intervals are `times` apart. It may be none."""
+        own, other = self.stocks[worse], self.stocks[better]
+        is_apart = own["low"].to_numpy() > times * other["high"].to_numpy() + _LEAST_GAP
+        widths = own["risk"].to_numpy() - other["risk"].to_numpy()
+        widths = np.where(counts.to_numpy() & is_apart, widths, 0)
+        return [Gap(widths.max(), worse, better, int(widths.argmax()))] if widths.any() else []
 
     def _name(self, setting: int) -> str:
         scheme, *point = self._labels[setting].items()
@@ -227,54 +233,10 @@ class Cautions:
         return f" {where} {self._which(settings)}. Under {self._name(example)},"
 
 
-def _stocks_of(results: "Results") -> pd.DataFrame:
-    """A row for each setting and stock, with `low` and `high` as the bounds of its `risk`."""
-    summary, network, table = results.summary, results.network, results.tables["stocks"]
-    keys = list(summary.columns[: summary.columns.get_loc("metric")])
-    index = pd.MultiIndex.from_frame(table[keys].astype(object))
-
-    def of(metric: str) -> pd.DataFrame:
-        rows = summary[summary["metric"] == metric]
-        return rows.set_index(pd.MultiIndex.from_frame(rows[keys].astype(object))).reindex(index)
-
-    names = ("stock", "cost", "demand", "ordered", "lost_sales")
-    table = table.assign(**{name: of(name)["mean"].to_numpy() for name in names})
-    stocks = [network.stocks.get(key) for key in zip(table["site"], table["item"], strict=True)]
-    if "shortage_cost" not in table:  # as stored by an earlier release
-        table["shortage_cost"] = [shortage_cost(s.settings) if s else np.nan for s in stocks]
-    risk, low, high = of("cycle_risk")[["mean", "ci_low", "ci_high"]].to_numpy(float).T
-    count = int(results.replications["replication"].max()) + 1
-    error = (risk - low) / special.stdtrit(max(count - 1, 1), 1 - _LEVEL)
-    limit = _limit(table["promised_risk"].to_numpy())
-    with np.errstate(all="ignore"):
-        chance = special.stdtr(max(count - 1, 1), (limit - risk) / error)
-
-    # One path has no interval. Windows that do not overlap are then taken as independent trials.
-    if (is_alone := ~(high > low + 1e-12) & (risk >= 0)).any():
-        run = network.scenario.run
-        windows = np.array([longest_window(stock) if stock else 1 for stock in stocks])
-        trials = np.maximum((run.periods - run.warmup) / windows, 1)
-        short, served = np.maximum([risk * trials, (1 - risk) * trials], 1e-9)
-        low = np.where(is_alone, special.betaincinv(short, served + 1, _LEVEL), low)
-        high = np.where(is_alone, special.betaincinv(short + 1, served, 1 - _LEVEL), high)
-        chance = np.where(is_alone, special.betainc(short, served + 1, limit), chance)
-    return table.assign(risk=risk, low=low, high=high, chance=chance)
-
-
-def _limit(promised: Any) -> Any:
-    """The highest risk that is much the same as the one promised."""
-    return promised + _MARGIN * np.minimum(promised, 1 - promised)
-
-
-def _is_missed(table: pd.DataFrame) -> Any:
-    """The whole interval is above the limit, and by more than chance gives among so many stocks.
-
-    `chance` is the p-value of each, and the rule is that of Benjamini and Hochberg (1995).
-    """
-    ranked = np.sort(table["chance"].dropna())
-    passed = ranked[ranked <= _LEVEL * np.arange(1, len(ranked) + 1) / max(len(ranked), 1)]
-    is_above = table["low"] > _limit(table["promised_risk"])
-    return is_above & (table["chance"] <= passed.max(initial=-1))
+def _excess(stocks: pd.DataFrame) -> float:
+    """The risks beyond those promised, added up, with those that have no promise and no price."""
+    allowed = stocks["promised_risk"].fillna(stocks["risk"].where(stocks["shortage_cost"] > 0, 0))
+    return float((stocks["risk"] - allowed).clip(lower=0).sum())
 
 
 def _by_setting(table: pd.DataFrame, first: str) -> dict[tuple[Any, ...], pd.DataFrame]:

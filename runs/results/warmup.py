@@ -17,6 +17,7 @@ from ..recording.profile import GROUPS, QUANTITIES, block_of, period_of
 _TOLERATED = np.array([0.05, 0.15, 0.15])
 # Less than this is as good as none: in days of demand, and for `short` as a share of days.
 _NEGLIGIBLE = np.array([0.2, 0.005, 0.002])
+_GROSS = 1 / 3  # the share of even a negligible risk that a start must not hide
 _FALSE_ALARMS = 0.01  # of a whole experiment
 _FEWEST_BLOCKS = 4
 
@@ -69,7 +70,7 @@ def _calm_starts(network: Network, stocks: pd.DataFrame) -> Iterator[Sign]:
             days = np.minimum(days + (stock.review.start - 1) / 2, window)
             seen = special.ndtr(special.ndtri(risk) * np.sqrt(window / days)) / risk
             hidden = (1 - seen).sum() / (run.periods - run.warmup)
-            if hidden > _TOLERATED[-1]:
+            if hidden > (_TOLERATED[-1] if risk > _NEGLIGIBLE[-1] else _GROSS):
                 yield Sign("calm", row.site, row.item, -hidden, window)
 
 

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..recording.sheet import TOTAL
+from ..report.words import Estimate
 from ..results.intervals import settings_in
 from ..results.results import Results
 from ..work.precision import Precision
@@ -21,6 +22,7 @@ from .numbers import number, percent
 from .tables import plain_console, plain_table
 
 _MOST_SETTINGS_SHOWN = 24
+_SERVICES = {"customer_fill_rate": "Served\non time", "product_fill_rate": "Products\non time"}
 _OF_PLANNING = {"obsolete": "Obsolete", "plan_changes": "Plan\nchanges"}
 
 
@@ -37,9 +39,12 @@ def show(results: Results, out: Path | None) -> None:
     console.print(f"{results.record['source']}: {_extent(results)}\n")
     if "vary" in results.record:
         table, notes = _sweep_table(results)
+        console.print(table)
     else:
-        table, notes = _tier_table(results), [*_totals(results), *_alarms(results)]
-    console.print(table)
+        console.print(_tier_table(results))
+        console.print(_risk_note(results), end="\n\n")
+        console.print(_total_table(results))
+        notes = [*_interval_note(results), *_no_winner(results), *_alarms(results)]
     console.print()
     if "precision" in results.record:
         notes += _precision(results)
@@ -72,10 +77,9 @@ def _precision(results: Results) -> Iterator[str]:
 
 def _sweep_table(results: Results) -> tuple[Table, list[str]]:
     """A row for each setting, or where there are many, for the cheapest."""
-    settings = list(settings_in(results.summary, "site"))
-    overall = results.summary[results.summary["site"] == TOTAL]
-    metric = "cost" if overall.loc[overall["metric"] == "cost", "mean"].any() else "stock"
-    notes = [f"{metric.capitalize()} is the network's, with its 95% interval."]
+    settings = list(enumerate(settings_in(results.summary, "site")))
+    overall, metric = results.summary[results.summary["site"] == TOTAL], _objective(results)
+    notes = [*_interval_note(results), _risk_note(results)]
     totals = overall.loc[overall["metric"] == metric, "mean"].to_numpy()
     if len(settings) > _MOST_SETTINGS_SHOWN:
         notes.append(f"These have the least {metric} of the {len(settings):,} settings.")
@@ -86,15 +90,14 @@ def _sweep_table(results: Results) -> tuple[Table, list[str]]:
     seen = set(overall.loc[overall["mean"] > 0, "metric"])
     extras = [name for name in _OF_PLANNING if name in seen]
     table = plain_table(*names, *figures, *(_OF_PLANNING[name] for name in extras), left=len(keys))
-    for labels, rows in settings:
+    for setting, (labels, rows) in settings:
         total = rows[rows["site"] == TOTAL].set_index("metric")
-        worst = rows.groupby("metric")["mean"].max()
         cells = (
             *(f"{v:.4g}" if isinstance(v := labels[key], float) else str(v) for key in keys),
             _with_interval(total.loc[metric]),
             percent(total["mean"].get("customer_fill_rate", math.nan)),
-            percent(worst["stockout_risk"]),
-            number(worst["bullwhip"]),
+            _achieved(results._cautions.worst(setting)),
+            number(rows.loc[rows["metric"] == "bullwhip", "mean"].max()),
             *(number(total["mean"].get(name, math.nan)) for name in extras),
         )
         table.add_row(*map(Text, cells))
@@ -102,42 +105,91 @@ def _sweep_table(results: Results) -> tuple[Table, list[str]]:
 
 
 def _tier_table(results: Results) -> Table:
-    tiers, sites = results.tiers, {tier: site for site, tier in results.network.tiers.items()}
-    has_cost = tiers["cost"].any()
-    headings = "Tier", "Scheme", "Stock", "Worst\nrisk", "Fill\nrate", "Worst\nbullwhip"
-    table = plain_table(*headings, *["Cost"] * int(has_cost), left=2)
-    for tier, rows in tiers.groupby("tier"):
-        count = rows["sites"].iloc[0]
-        name = f"{tier} {sites[tier] if count == 1 else f'({count:,} sites)'}"
-        for row in rows.itertuples():
-            figures = number(row.stock), percent(row.stockout_risk), percent(row.fill_rate)
-            cells = (
-                name,
-                row.scheme,
-                *figures,
-                number(row.bullwhip),
-                *[number(row.cost)] * int(has_cost),
+    """Where the width is short, only the name of a tier's site gives way."""
+    tiers, cautions = results.tiers, results._cautions
+    settings = {scheme: number for number, scheme in enumerate(tiers["scheme"].unique())}
+    rows = []
+    for tier, group in tiers.groupby("tier"):
+        sites = [site for site, its_tier in results.network.tiers.items() if its_tier == tier]
+        name = f"{tier} {sites[0] if len(sites) == 1 else f'({len(sites):,} sites)'}"
+        for row in group.itertuples():
+            worst = cautions.worst(settings[row.scheme], sites)
+            rows.append(
+                {
+                    "Tier": name,
+                    "Scheme": row.scheme,
+                    "Stock": number(row.stock),
+                    "Promised\nrisk": percent(worst.promised_risk),
+                    "Worst\nrisk": _achieved(worst),
+                    "Fill\nrate": percent(row.fill_rate),
+                    "Worst\nbullwhip": number(row.bullwhip),
+                    "Cost": number(row.cost) if tiers["cost"].any() else "",
+                }
             )
-            table.add_row(*map(Text, cells))
             name = ""
+    table = _filled_table(rows, left=2)
+    for column in table.columns[1:]:
+        column.no_wrap = True
     return table
 
 
-def _totals(results: Results) -> Iterator[str]:
-    def overall(frame: Any, metric: str) -> Any:
-        return frame[(frame["site"] == TOTAL) & (frame["metric"] == metric)].set_index("scheme")
+def _filled_table(rows: list[dict[str, str]], left: int) -> Table:
+    """Without the columns that are empty throughout."""
+    headings = [heading for heading in rows[0] if any(row[heading] for row in rows)]
+    table = plain_table(*headings, left=left)
+    for row in rows:
+        table.add_row(*(Text(row[heading]) for heading in headings))
+    return table
 
-    metric = "cost" if overall(results.summary, "cost")["mean"].any() else "stock"
-    totals, gaps = overall(results.summary, metric), overall(results.differences, metric)
-    service = overall(results.summary, "customer_fill_rate")["mean"]
-    yield f"{'Cost a day' if metric == 'cost' else 'Stock'} in all, with 95% intervals:"
-    width = max(map(len, totals.index))
-    for scheme, row in totals.iterrows():
-        line = f"  {scheme:<{width}}  {_with_interval(row)}"
-        if scheme in gaps.index:
-            gap = gaps.loc[scheme]
-            line += f" ({'+' * int(gap['mean'] > 0)}{_with_interval(gap)})"
-        yield line + (f", {percent(service[scheme])} served on time" if scheme in service else "")
+
+def _achieved(stock: Any) -> str:
+    return "!" * bool(stock.is_missed) + percent(stock.risk)
+
+
+def _risk_note(results: Results) -> str:
+    cautions = results._cautions
+    is_marked = any(map(cautions.misses, range(len(cautions.stocks))))
+    return "Risk is the share of cycles that end short." + " ! marks a missed promise." * is_marked
+
+
+def _overall(table: pd.DataFrame, metric: str) -> pd.DataFrame:
+    return table[(table["site"] == TOTAL) & (table["metric"] == metric)].set_index("scheme")
+
+
+def _objective(results: Results) -> str:
+    return "cost" if _overall(results.summary, "cost")["mean"].any() else "stock"
+
+
+def _total_table(results: Results) -> Table:
+    metric = _objective(results)
+    totals, gaps = _overall(results.summary, metric), _overall(results.differences, metric)
+    shares = {heading: _overall(results.summary, name) for name, heading in _SERVICES.items()}
+    rows = [
+        {
+            "Scheme": scheme,
+            f"{'Cost a day' if metric == 'cost' else 'Stock'}\nin all": _with_interval(row),
+            f"Difference\nfrom {totals.index[0]}": (
+                _with_interval(gaps.loc[scheme], is_signed=True) if scheme in gaps.index else ""
+            ),
+        }
+        | {name: percent(share["mean"].get(scheme, math.nan)) for name, share in shares.items()}
+        for scheme, row in totals.iterrows()
+    ]
+    return _filled_table(rows, left=1)
+
+
+def _interval_note(results: Results) -> Iterator[str]:
+    totals = _overall(results.summary, _objective(results))
+    if totals["ci_low"].notna().any() and (totals["ci_high"] - totals["ci_low"]).max() > 1e-9:
+        yield "The whole network's means come with 95% intervals."
+    else:
+        yield "This is one path, so there are no intervals."
+
+
+def _no_winner(results: Results) -> Iterator[str]:
+    totals = _overall(results.summary, _objective(results))["mean"]
+    if results._cautions.unfair_lead(int(totals.argmin())):
+        yield f"No winner: {totals.idxmin()} is lowest, but runs short far more often."
 
 
 def _alarms(results: Results) -> Iterator[str]:
@@ -157,6 +209,7 @@ def _alarms(results: Results) -> Iterator[str]:
         yield f"Alarms under {scheme}: {', '.join(parts)}."
 
 
-def _with_interval(row: Any) -> str:
-    half = number(row["ci_high"] - row["mean"])
-    return number(row["mean"]) + (f" ± {half}" if half else "")
+def _with_interval(row: Any, is_signed: bool = False) -> str:
+    """In the report's digits."""
+    found = Estimate(row["mean"], row["ci_low"], row["ci_high"])
+    return found.text(is_signed=is_signed).replace("−", "-")

@@ -99,9 +99,8 @@ class _Contest:
             claim += "the worst setting" if self._study.varied else self._reference.name
         if self._serves_worse():
             claim += ", but serves worse"
-        if self._is_single:
-            return f"{'On this one path' if self._study.is_certain else 'In one replication'}, {claim}."
-        return f"{claim}."
+        scope = "On this one path" if self._study.is_certain else "In one replication"
+        return f"{scope}, {claim}." if self._is_single else f"{claim}."
 
     @property
     def _is_priced(self) -> bool:
@@ -230,7 +229,8 @@ def _promises(study: Study, case: Case) -> Iterator[str]:
         f"Of its {counted(len(stocks), 'stock')} with a promised risk, {times:,} "
         f"{'runs' if times == 1 else 'run'} short more often"
         f"{', beyond noise' * (not study.is_single)}: {'above all ' * (times > 1)}{worst['item']} "
-        f"at {worst.site}, in {percent(worst.risk)} of cycles against {percent(worst.promised_risk)}."
+        f"at {worst.site}, in {percent(worst.risk)} of cycles against "
+        f"{percent(worst.promised_risk)}."
     )
 
 

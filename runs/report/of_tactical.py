@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from . import facts
+from .caveats import ONE_REPLICATION
 from .document import Chart, Choice, Finding, Report, Section, Table
-from .finding import ONE_REPLICATION
 from .spreads import bars, histograms
 from .style import MUTED, Figure, axis, figure, looks, series
 from .words import Estimate, counted, listed, number

@@ -1,5 +1,6 @@
 import pytest
 
+from tierflow import run
 from tierflow.network.errors import InputError
 from tierflow.network.history import read_history, read_sequence
 
@@ -89,3 +90,19 @@ def test_the_renault_day_reads_without_the_end_of_the_day_before(real_data):
     assert history.quantities.sum(axis=1).tolist() == [1260]
     assert "14 vehicles" in history.notes[-1]
     assert len(read_sequence(path, "Paint Color")) == 1274
+
+
+@pytest.mark.parametrize("warmup", [0, 4])
+def test_a_replayed_market_is_forecast_without_its_future(warmup):
+    def orders(future):
+        demand = {"law": "history", "values": [9, 12, 8, 11, 10, 13, *[future] * 6]}
+        scenario = {
+            "format": 1,
+            "run": {"periods": 12, "warmup": warmup, "replications": 1},
+            "markets": {"town": {"at": "shop", "item": "x", "demand": demand}},
+            "plants": {"shop": {}},
+            "links": {"main": {"to": "shop", "items": ["x"], "lead_time": 2}},
+        }
+        return run(scenario).trace.query("period <= 6")[["ordered", "stock"]].to_numpy().tolist()
+
+    assert orders(10) == orders(500)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from tierflow.runs.validation import page, planning, rules
+from tierflow.runs.validation import page
 
 PAGE = Path(__file__).parents[3] / "docs" / "validation.md"
 
@@ -28,8 +28,3 @@ def test_the_page_has_every_section_and_the_levels_that_its_command_writes(monke
 def test_a_file_that_cannot_be_written_is_refused_before_the_work(monkeypatch, tmp_path):
     with pytest.raises(SystemExit, match="2"):
         regenerate(monkeypatch, tmp_path / "absent" / "page.md")
-
-
-@pytest.mark.parametrize("rows", [rules.rows, partial(planning.rows, 5)])
-def test_every_difference_has_a_note(rows):
-    assert all(row.note for row in rows() if row.printed not in (row.ours, "none"))

@@ -15,11 +15,38 @@ def interval(risk):
     return tuple(risk["mean"] + reach * (end - risk["mean"]) for end in (risk.ci_low, risk.ci_high))
 
 
+def rounded_up(days, container):
+    """The position after an order is spread evenly over one container above the level."""
+    demand = stats.binom(days * 20_000, 0.54)
+    return demand.sf(demand.isf(0.01) + np.arange(container)).mean()
+
+
+def by_the_papers_law(defects, window, under_way):
+    """The level counts the rejects of the window's demand, and a run those of the orders."""
+    mean, variance, extra = 20_000 * 0.54, 20_000 * 0.54 * 0.46, defects / (1 - defects)
+    spread = window * (variance * (1 + extra) ** 2 + mean * extra * (1 + extra))
+    level = stats.norm.isf(0.01, window * mean * (1 + extra), spread**0.5)
+    spread = window * variance + under_way * mean * defects
+    return stats.norm.sf(level, mean * (window + under_way * extra), spread**0.5)
+
+
+# The least and the most that the risk should be, for each case that has a reason for less.
+LESS = {
+    "Containers of 100": [rounded_up(5, 100)],
+    "1% defects": [by_the_papers_law(0.01, 5, 5)],
+    "5% defects": [by_the_papers_law(0.05, 5, 5)],
+    "5% defects, review 3": [by_the_papers_law(0.05, 7, 6)],
+    "Production in batches of 100": [rounded_up(4, 100)],
+    CASES[-1].name: [rounded_up(5, 20), 0.01],  # whose window is longer than 5 days
+}
+
+
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case.name)
-def test_a_run_sized_for_one_percent_achieves_it_or_has_a_reason_for_less(case):
+def test_a_run_sized_for_one_percent_achieves_it_or_what_its_reason_for_less_gives(case):
     low, high = interval(achieved(case))
-    assert low <= 0.01
-    assert case.why_less or high >= 0.01
+    right = LESS[case.name] if case.why_less else [0.01]
+    assert low <= max(right)
+    assert high >= min(right)
 
 
 def level_and_interval(scenario):

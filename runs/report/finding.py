@@ -75,7 +75,7 @@ class _Contest:
         return case.less(self.best, metric or self._metric)
 
     def _differs(self, gap: Estimate) -> bool:
-        return gap.mean != 0 if self._is_single else gap.is_clear
+        return gap.mean != 0 if self._is_single or np.isnan(gap.low) else gap.is_clear
 
     def _is_same(self, case: Case) -> bool:
         gap = self._gap(case)
@@ -156,7 +156,7 @@ class _Contest:
     def _verdict(self, rivals: Sequence[Case]) -> str:
         unlike = [case for case in rivals if not self._is_same(case)]
         sides = ["beyond" if self._gap(case).is_clear else "within" for case in unlike]
-        if self._is_single or not sides:
+        if self._is_single or not sides or any(np.isnan(self._gap(c).low) for c in unlike):
             return ""
         if len(set(sides)) > 1:
             return f" The first difference is {sides[0]} noise, and the second {sides[1]} it."

@@ -58,6 +58,11 @@ class Case:
             return f"{self.scheme} with {self.setting}"
         return self.setting or self.scheme
 
+    def is_repeated(self) -> bool:
+        """Whether there are several replications, and all are alike."""
+        metrics = (np.nan_to_num(values) for values in self._sample.metrics.values())
+        return self.replications > 1 and all((values == values[0]).all() for values in metrics)
+
     def total(self, metric: str) -> Any:
         """The whole network's, by replication. A ratio's are pooled, as in `Sample.values`."""
         if metric not in self._sample.metrics:
@@ -158,6 +163,13 @@ class Study:
         found = samples(results.replications, self.tables.get("spells"))
         self.cases = [Case(self, *sample) for sample in found]
         self.runaways = {self.cases[r["setting"]]: r for r in self.record.get("runaways", ())}
+        self.cautions = results._cautions
+        one_path = self.record.get("one_path")
+        if one_path is None:  # the first release ran such a case in every replication
+            one_path = [n for n, case in enumerate(self.cases) if case.is_repeated()]
+        by_chance = [c.replications for n, c in enumerate(self.cases) if n not in one_path]
+        self.is_certain, self.is_single = not by_chance, min(by_chance, default=1) == 1
+        """Whether nothing is random, and whether there is too little to judge chance by."""
         self.looks = looks(case.scheme for case in self.cases)
         self.varied = list(self.cases[0].point)
         self.tiers = sorted({self.network.tiers[site] for site, _ in self.network.stocks})

@@ -124,7 +124,7 @@ def test_a_start_that_shows_is_warned_of_with_a_warm_up_that_mends_it(scenario, 
 
 
 @pytest.mark.parametrize(
-    "pattern", [{"trend": 20}, {"season": [0.5, 1, 1.5]}, {"step": {"day": 40, "mean": 3000}}]
+    "pattern", [{"trend": 20}, {"season": [0.5, 1, 1.5]}, {"step": {"day": 40, "by": 2000}}]
 )
 def test_demand_that_moves_is_not_taken_for_a_start(pattern):
     scenario = shops()

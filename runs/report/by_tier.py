@@ -42,8 +42,8 @@ def bullwhip(study: Study) -> Chart:
                 view["layout"] |= level(1)
                 views[way, setting] = view
     caption = (
-        "The variance of orders over that of end demand, exploded to the item, with 95% "
-        "intervals. At 1, nothing is amplified. Tier 0 is nearest to end demand."
+        "The variance of orders over that of end demand, exploded to the item"
+        f"{study.with_intervals}. At 1, nothing is amplified. Tier 0 is nearest to end demand."
     )
     return Chart("bullwhip", "Bullwhip by tier", caption, views, ("Show", "Setting"))
 
@@ -58,7 +58,7 @@ def amounts(study: Study) -> Chart:
 
             if view := _tiers(study, cases, values, METRICS[metric]):
                 views[METRICS[metric], setting] = view
-    caption = "The sum over each tier's stocks, with 95% intervals. Items count alike."
+    caption = f"The sum over each tier's stocks{study.with_intervals}. Items count alike."
     return Chart("by-tier", "Where the stock is held", caption, views, ("Show", "Setting"))
 
 
@@ -70,7 +70,7 @@ def risk(study: Study) -> Chart:
         if len(promises):
             views |= {(way, setting): view for way, view in _risks(study, cases, promises).items()}
     caption = (
-        "The share of review cycles that ran short, with 95% intervals. Above the dashed line, "
+        f"The share of review cycles that ran short{study.with_intervals}. Above the dashed line, "
         "the promise is not kept. Stocks whose policy promises no risk are left out."
     )
     return Chart("risk", "Promised against achieved risk", caption, views, ("Show", "Setting"))

@@ -137,7 +137,8 @@ class _Contest:
             amounts = [f"{case.name} {self._amount(case)}" for case in kept]
             amounts[3:] = [f"{counted(len(kept) - 3, 'other')} more"] * (len(kept) > 3)
             yield f"Where no promise is missed, {listed(amounts)}."
-        yield f"{self.best.name} {self._amount(self.best)}, but {cautions.described(gap)}."
+        lead = f"{self.best.name} {self._amount(self.best)}"
+        yield f"{lead}, but runs short far more often than {cases[gap.better].scheme}."
 
     def _margins(self) -> str:
         rivals = list(dict.fromkeys([self._reference, self._others[0]]))
@@ -219,7 +220,8 @@ def _promises(study: Study, case: Case) -> Iterator[str]:
     setting = study.cases.index(case)
     stocks = study.cautions.stocks[setting].dropna(subset=["promised_risk", "risk"])
     times = int(stocks["is_missed"].sum())
-    if stocks.empty or (times and len(study.cases) == 1):  # which its caution has told
+    is_told = times and sum(map(study.cautions.misses, range(len(study.cases)))) == 1
+    if stocks.empty or is_told:
         return
     if not times:
         yield "No stock clearly misses its promised risk."

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def experiment_report(results: "Results") -> Report:
     study = Study(results)
-    best = min(study.cases, key=lambda case: case.total(study.objective).mean())
+    best = min(study.cases, key=lambda case: case.estimate(study.objective).mean)
     tiers = [by_tier.bullwhip(study), by_tier.amounts(study)]
     service = [by_tier.risk(study), totals.stock_against_service(study)]
     lead: list[Chart | Table] = [totals.table(study)]
@@ -41,9 +41,10 @@ def _subtitle(study: Study) -> str:
     what = [counted(len(study.looks), "scheme")] * (len(study.looks) > 1)
     what += [counted(len(study.points), "setting")] * bool(study.varied)
     length = f"{min(counts):,} to " * (len(counts) > 1) + counted(max(counts), "replication")
+    length = "one path" if study.is_certain else length
     if not {"run.periods", "run.warmup"} & set(study.varied):
         length += f" of {counted(run.periods - run.warmup, 'measured day')}"
-    seed = [f"seed {run.seed}"] * ("run.seed" not in study.varied)
+    seed = [f"seed {run.seed}"] * ("run.seed" not in study.varied and not study.is_certain)
     return " · ".join(filter(None, [" at ".join(what), length, *seed]))
 
 
@@ -51,7 +52,8 @@ def _facts(study: Study) -> dict[str, str]:
     scenario = study.network.scenario
     found = {"Network": f"{facts.size_of(study.network)}."}
     if len(study.looks) > 1:
-        found["Schemes"] = f"{listed(list(study.looks), 20)}, on the same random numbers."
+        same = "demand" if study.is_certain else "random numbers"
+        found["Schemes"] = f"{listed(list(study.looks), 20)}, on the same {same}."
     if own := [name for name, link in scenario.links.items() if link.sharing is not None]:
         found["Links apart"] = (
             f"Under every scheme these keep a sharing of their own: {listed(own, 9)}."
@@ -70,5 +72,7 @@ def _facts(study: Study) -> dict[str, str]:
         found["Ratios"] = facts.AVERAGED
     if not len(study.tables["trace"]):
         found["Trace"] = "No replication was traced, so nothing is shown day by day. Add --trace 1."
-    unseen = "Those of shortages are widened, to allow for spells that happened not to occur."
-    return found | {"Intervals": f"{facts.INTERVALS} {unseen}"} | facts.origin(study.record)
+    if study.with_intervals:
+        unseen = "They are widened to allow for rare events, such as shortages, that did not occur."
+        found["Intervals"] = f"{facts.INTERVALS} {unseen}"
+    return found | facts.origin(study.record)

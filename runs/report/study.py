@@ -188,6 +188,12 @@ class Study:
             self._parts[name] = {tuple(labels.values()): rows for labels, rows in found}
         return self._parts[name]
 
+    @property
+    def with_intervals(self) -> str:
+        """The words with which a caption says so, if there are any."""
+        has_none = self.is_certain or max(case.replications for case in self.cases) == 1
+        return "" if has_none else ", with 95% intervals"
+
     def measures(self, metric: str) -> bool:
         return any(np.nan_to_num(case.total(metric)).any() for case in self.cases)
 

@@ -57,7 +57,7 @@ class Sweep:
             for metric, title in self._metrics.items()
             for key in self._levels
         }
-        caption = "The whole network, with 95% intervals."
+        caption = f"The whole network{self._study.with_intervals}."
         if not self._is_grid:
             caption = "Each point is one setting, and the other keys vary from point to point too."
         elif len(self._levels) > 1:

@@ -42,8 +42,8 @@ def table(study: Study) -> Table:
         shown.append(cells)
     caption = "Means over the replications, with their 95% intervals."
     caption += " Differences are paired by replication." * (len(study.looks) > 1)
-    if max(case.replications for case in study.cases) == 1:
-        caption = "One replication, and so no intervals."
+    if not study.with_intervals:
+        caption = f"One {'path' if study.is_certain else 'replication'}, and so no intervals."
     return Table(
         "totals",
         "The whole network",
@@ -64,14 +64,16 @@ def means(study: Study) -> Chart:
     for metric in _amounts(study) if len(study.cases) > 1 else ():
         found = {case.scheme: case.estimate(metric) for case in study.cases}
         views[METRICS[metric],] = bars(METRICS[metric], found, study.looks)
-    caption = "The whole network's mean, with its 95% interval."
+    caption = f"The whole network's mean{study.with_intervals}."
     return Chart("schemes", "The schemes side by side", caption, views, ("Show",))
 
 
 def distribution(study: Study) -> Chart:
     views: dict[Choice, Figure] = {}
     for setting, cases in study.detailed.items():
-        for metric in _amounts(study)[:2] if cases[0].replications >= 10 else ():
+        for metric in (
+            _amounts(study)[:2] if study.with_intervals and cases[0].replications >= 10 else ()
+        ):
             samples = {case.scheme: case.total(metric) for case in cases}
             views[METRICS[metric], setting] = histograms(METRICS[metric], samples, study.looks)
     caption = "How many replications ended with each mean. A narrow heap is a robust scheme."
@@ -102,7 +104,8 @@ def stock_against_service(study: Study) -> Chart:
         for tier in study.tiers:
             views[f"Tier {tier}",] = _service(by_scheme(partial(of_tier, tier=tier)), "fill_rate")
     caption = "Up and to the left is better."
-    caption += " Whiskers are 95% intervals." * (len(study.cases) <= _MOST_WHISKERS)
+    if study.with_intervals and len(study.cases) <= _MOST_WHISKERS:
+        caption += " Whiskers are 95% intervals."
     caption += " Each point is one setting." * (len(study.points) > 1)
     return Chart("stock-service", "Stock against service", caption, views, ("Show",))
 

@@ -101,7 +101,7 @@ class Cautions:
                 gaps += self._widest_gap(setting, other, is_far | is_unbound, _UNLIKE)
         return max(gaps, default=None)
 
-    def described(self, gap: Gap) -> str:
+    def _described(self, gap: Gap) -> str:
         own, other = (self.stocks[number].loc[gap.stock] for number in (gap.worse, gap.better))
         return (
             f"{_place(own.site, own['item'])} is short in {percent(own.risk)} of cycles under "
@@ -198,7 +198,7 @@ class Cautions:
         yield Caution(
             "some shortages cost nothing",
             f"Shortages that differ between schemes cost nothing, which flatters {flattered}: "
-            f"{self.described(gap)}. Give such stocks {costs}, or compare at equal service.",
+            f"{self._described(gap)}. Give such stocks {costs}, or compare at equal service.",
         )
 
     @cached_property

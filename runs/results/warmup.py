@@ -110,7 +110,10 @@ def _clear_drift(groups: Any, weights: Any, floors: Any, chance: float) -> Any:
     half = len(groups) // 2
     means = np.average(groups, axis=-1, weights=weights)
     gaps = np.cumsum(groups[:half] - groups[half:].mean(axis=0), axis=0)
-    error = gaps.std(axis=-1, ddof=1) / len(weights) ** 0.5
+    # A few groups can agree by luck, so the error is at least what the blocks' own noise gives.
+    noise = (np.diff(groups, axis=0) ** 2).mean(axis=(0, -1)) / 2
+    least = np.arange(1, half + 1)[:, None, None] * noise
+    error = np.sqrt(np.maximum(gaps.var(axis=-1, ddof=1), least) / len(weights))
     t = special.stdtrit(len(weights) - 1, 1 - chance / half / 2)
     is_clear = (np.abs(gaps.mean(axis=-1)) > t * error).any(axis=0)
     # Lots and seasons come round again, so they stay within the range of the later blocks.

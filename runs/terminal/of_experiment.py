@@ -57,15 +57,18 @@ def _extent(results: Results) -> str:
     run, varied = results.network.scenario.run, results.record.get("vary", {})
     if any(key.startswith("run.") for key in varied):
         return "settings that differ in their [run]"
+    days = f"{run.periods - run.warmup:,} measured days"
+    if len(results.record.get("one_path", ())) == len(results._cautions.stocks):
+        return f"nothing is random, so one path of {days}"
     count = int(results.replications["replication"].max()) + 1
-    return (
-        f"{count:,} replication{'s' * (count > 1)} of "
-        f"{run.periods - run.warmup:,} measured days, seed {run.seed}"
-    )
+    return f"{count:,} replication{'s' * (count > 1)} of {days}, seed {run.seed}"
 
 
 def _precision(results: Results) -> Iterator[str]:
     asked = results.record["precision"]
+    if results.summary["ci_low"].isna().all():
+        yield f"Precision {asked['target']}: not needed, since one path is exact."
+        return
     precision = Precision.parse(asked["target"])
     rows = pd.concat(precision.rows(rows) for _, rows in settings_in(results.summary, "site"))
     row = rows.loc[precision.excesses(rows).idxmax()]
@@ -180,10 +183,8 @@ def _total_table(results: Results) -> Table:
 
 def _interval_note(results: Results) -> Iterator[str]:
     totals = _overall(results.summary, _objective(results))
-    if totals["ci_low"].notna().any() and (totals["ci_high"] - totals["ci_low"]).max() > 1e-9:
-        yield "The whole network's means come with 95% intervals."
-    else:
-        yield "This is one path, so there are no intervals."
+    if totals["ci_low"].notna().any():
+        yield "Totals come with their 95% intervals."
 
 
 def _no_winner(results: Results) -> Iterator[str]:

@@ -36,7 +36,7 @@ def warned(command, *arguments, **options):
 def with_risks(results, risks):
     """The same results, had these been the risks of each scheme, replication and stock."""
     table = results.replications.copy()
-    table.loc[table["item"] != "*", "cycle_risk"] = np.ravel(risks)
+    table.loc[table["stockout_risk"].notna(), "cycle_risk"] = np.ravel(risks)
     return tierflow.Results(results.record, results.tables | {"replications": table})
 
 

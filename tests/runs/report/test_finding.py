@@ -91,3 +91,23 @@ def test_a_bullwhip_that_one_replication_makes_comes_with_its_interval(shop):
     text = tierflow.Results(results.record, results.tables | {"replications": table}).finding
     # The standard error is 10, and t is 4.303.
     assert "The highest bullwhip is 11 (0 to 54)" in text
+
+
+@pytest.mark.parametrize(
+    ("costs", "served", "is_said"),
+    [
+        ({"backlog_cost": 9}, (0.99, 0.6, 0.6), True),
+        ({"backlog_cost": 9}, (0.6, 0.99, 0.6), False),  # cost has weighed the rival's service
+        ({}, (0.6, 0.99, 0.6), True),
+        ({}, (0.6, 0.6, 0.99), False),
+    ],
+)
+def test_the_cheapest_scheme_is_said_to_serve_worse(shop, costs, served, is_said):
+    scenario = shop | {"defaults": {"holding_cost": 1} | costs}
+    results = tierflow.compare(scenario, "orders,demand,schedule", workers=1)
+    table = results.replications.copy()
+    table.loc[table["site"] == "*", "cost"] = np.repeat([30, 20, 10], 3)
+    table.loc[table["site"] == "*", "customer_fill_rate"] = np.repeat(served, 3)
+    text = tierflow.Results(results.record, results.tables | {"replications": table}).finding
+    assert text.splitlines()[0].endswith("but serves worse.") == is_said
+    assert ("serves better" in text) == (max(served) > served[-1])

@@ -1,10 +1,12 @@
 """What an experiment found, in sentences that claim no more than its replications show."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..results.cautions import Gap
+from ..results.promises import MARGIN
 from .caveats import cautions_of, opening
 from .document import Finding
 from .study import PRODUCTS, SERVICE, Case, Study
@@ -224,15 +226,21 @@ def _promises(study: Study, case: Case) -> Iterator[str]:
     if stocks.empty or is_told:
         return
     if not times:
-        yield "No stock clearly misses its promised risk."
+        top = stocks.loc[(stocks["risk"] / stocks["promised_risk"]).idxmax()]
+        doubt = f", though {_short(top)}" * bool(top.risk > (1 + MARGIN) * top.promised_risk)
+        yield f"No stock clearly misses its promised risk{doubt}."
         return
-    worst = study.cautions.worst(setting)
     yield (
         f"Of its {counted(len(stocks), 'stock')} with a promised risk, {times:,} "
         f"{'runs' if times == 1 else 'run'} short more often"
-        f"{', beyond noise' * (not study.is_single)}: {'above all ' * (times > 1)}{worst['item']} "
-        f"at {worst.site}, in {percent(worst.risk)} of cycles against "
-        f"{percent(worst.promised_risk)}."
+        f"{', beyond noise' * (not study.is_single)}: {_short(study.cautions.worst(setting))}."
+    )
+
+
+def _short(stock: Any) -> str:
+    return (
+        f"{stock['item']} at {stock.site} is short in {percent(stock.risk)} of cycles, for a "
+        f"promised {percent(stock.promised_risk)}"
     )
 
 

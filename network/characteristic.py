@@ -11,14 +11,12 @@ from .distribution import Distribution
 from .laws import Law, NegativeBinomial, Normal, Poisson
 from .mix import Mix
 
-_MOST_TABLE_POINTS = 4096
-
 
 class NoFormulaError(Exception):
-    """The law has no formula here, and its table is too long to stand in for one."""
+    """A dispersed mix has no formula, nor one table for all weights."""
 
 
-def log_transform(law: Law | Mix, weights: Sequence[float], s: Spectrum) -> Spectrum:
+def log_transform(law: Law | Mix | Distribution, weights: Sequence[float], s: Spectrum) -> Spectrum:
     """log E[exp(s X)] for the day's weighted count X, where no s has a positive real part."""
     if isinstance(law, Mix):
         if law.dispersion != 1:
@@ -34,7 +32,7 @@ def log_transform(law: Law | Mix, weights: Sequence[float], s: Spectrum) -> Spec
         return -law.mean / excess * _log1p(-excess * special.expm1(s))
     if isinstance(law, Normal) and law.is_wide:
         return _of_normal(law, s)
-    return _of_table(law.exact, s)
+    return _of_table(law if isinstance(law, Distribution) else law.exact, s)
 
 
 def _of_normal(law: Normal, s: Spectrum) -> Spectrum:
@@ -50,10 +48,12 @@ def _of_normal(law: Normal, s: Spectrum) -> Spectrum:
 
 
 def _of_table(law: Distribution, s: Spectrum) -> Spectrum:
-    if len(law.pmf) > _MOST_TABLE_POINTS:
-        raise NoFormulaError
-    powers = np.vander(np.exp(law.step * s), len(law.pmf), increasing=True)
-    return law.start * s + _log((powers * law.pmf).sum(axis=1))
+    """As a polynomial in two steps, which needs few powers however long the table."""
+    side = math.ceil(math.sqrt(len(law.pmf)))
+    square = np.pad(law.pmf, (0, side * side - len(law.pmf))).reshape(side, side)
+    near, far = (np.vander(np.exp(n * law.step * s), side, increasing=True) for n in (1, side))
+    rows = np.einsum("ij,kj->ki", square, np.vstack([near.real, near.imag]))
+    return law.start * s + _log(((rows[: len(s)] + 1j * rows[len(s) :]) * far).sum(axis=1))
 
 
 def _log(values: Spectrum) -> Spectrum:

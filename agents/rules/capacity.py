@@ -59,12 +59,7 @@ def _from_slackest(orders: list[_Order], capacity: float) -> tuple[_Order, ...]:
 @lru_cache(maxsize=1024)
 def _held_back(orders: tuple[_Order, ...], capacity: int, defects: float) -> Distribution | None:
     """None where no level could make up for the capacity, or where none is needed."""
-    laws = {
-        (known, rest): with_defects(
-            weighted_sum([(law_of(known), 1, 1), (rest.exact, 1, 1)]), defects
-        )
-        for known, rest in dict.fromkeys(orders)
-    }
+    laws = {order: _ordered(*order, defects) for order in dict.fromkeys(orders)}
     ordered = [laws[order] for order in orders]
     if sum(law.mean for law in ordered) * (1 + 1e-6) >= capacity * len(ordered):
         return None
@@ -73,6 +68,11 @@ def _held_back(orders: tuple[_Order, ...], capacity: int, defects: float) -> Dis
     if len(laws) == 1:
         return capacity_shortfall(ordered[0], capacity)
     return _seasonal_shortfall(ordered, capacity)
+
+
+def _ordered(known: Total, rest: Normal, defects: float) -> Distribution:
+    good = weighted_sum([(law_of(known), 1, 1), (rest.exact, 1, int(rest != Normal(0, 0)))])
+    return with_defects(good, defects)
 
 
 def _seasonal_shortfall(ordered: Sequence[Distribution], capacity: int) -> Distribution:

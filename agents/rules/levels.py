@@ -191,15 +191,15 @@ def _level_of(
         raised = uplift(variance, protection.risk, shortfall)
         levels = [_whole(mean - ndtri(risk) * math.sqrt(variance) + raised) for risk in risks]
     elif shortfall or under_way or any(case.unknown or case.firm for case in cases):
-        law = _window_law(cases, moments, protection)
         added: list[Summand] = []
         if under_way:
             orders = tuple(Case(chance, total, ()) for chance, total in under_way)
             each = [(chance, *moments_of(total)) for chance, total in under_way]
-            good = _table(_window_law(orders, each, Protection(*risks)))
+            good = _window_law(orders, each, Protection(*risks))
+            good = good.table() if isinstance(good, Inverted) else good
             added.append((rejects_under_way(good, protection.defects), 1, 1))
-        for summand in [*added, (*shortfall, 1)] if shortfall else added:
-            law = weighted_sum([(_table(law), 1, 1), summand])
+        added += [(*shortfall, 1)] if shortfall else []
+        law = _window_law(cases, moments, protection, added)
         found = {risk: max(law.quantile(risk), 0) for risk in set(risks)}
         levels = [found[risk] for risk in risks]
     else:
@@ -215,14 +215,26 @@ def _has_stretch(cases: Sequence[Case]) -> bool:
 
 
 def _window_law(
-    cases: Sequence[Case], moments: Sequence[tuple[float, float, float]], protection: Protection
+    cases: Sequence[Case],
+    moments: Sequence[tuple[float, float, float]],
+    protection: Protection,
+    added: Sequence[Summand] = (),
 ) -> Distribution | Inverted:
+    """The mixture of the cases, which have these chances and moments, plus what is `added`."""
     if _has_stretch(cases) and not _splits_a_mix(cases, protection):
-        pairs = zip(moments, cases, strict=True)
-        windows = [Window(*each, _parts(case, protection)) for each, case in pairs]
-        if law := inverted(windows, protection.window_defects, protection.risk):
-            return law
-    return mixture([(_less_early(case, protection), case.chance) for case in cases])
+        more: list[Part] = [(law, (weight,), 1, "good") for law, weight, _ in added]
+        raised = sum(weight * law.mean for law, weight, _ in added)
+        spread = sum(weight**2 * law.variance for law, weight, _ in added)
+        windows = [
+            Window(chance, mean + raised, variance + spread, _parts(case, protection) + more)
+            for (chance, mean, variance), case in zip(moments, cases, strict=True)
+        ]
+        if found := inverted(windows, protection.window_defects, protection.risk):
+            return found
+    law = mixture([(_less_early(case, protection), case.chance) for case in cases])
+    for summand in added:
+        law = weighted_sum([(law, 1, 1), summand])
+    return law
 
 
 def _splits_a_mix(cases: Sequence[Case], protection: Protection) -> bool:
@@ -238,10 +250,6 @@ def _parts(case: Case, protection: Protection) -> list[Part]:
         roles[:1] = (case.unknown, "good"), (case.unknown, "rejects")
     roles.append((case.firm, "rejects"))
     return [(*key, days, role) for total, role in roles for key, days in total]
-
-
-def _table(law: Distribution | Inverted) -> Distribution:
-    return law.table() if isinstance(law, Inverted) else law
 
 
 def uplift(variance: float, risk: float, shortfall: tuple[Distribution, float] | None) -> float:

@@ -222,9 +222,7 @@ class Targets:
             for requirement, margin, shortfall in zip(requirements, margins, held_back, strict=True)
         ]
         if provision.constant_size:
-            rows = provision.constant_size.raised(
-                rows, requirements, timing, review, protection.risk
-            )
+            rows = provision.constant_size.raised(rows, requirements, timing, review, protection)
         raised = [(1 + m.volume) * (1 + m.shares) if m else 1.0 for m in margins]
         sized = Sized(review, timing.window_end(review), rows, protection, raised)
         split = [_is_split(*pair) for pair in zip(rows, requirements, strict=True)]

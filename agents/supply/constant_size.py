@@ -1,19 +1,21 @@
 """A link that is built to order in whole containers, and keeps the size of each delivery."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from ...network.distribution import Distribution
 from ...network.errors import InputError
 from ...network.fields import Quantities
 from ...network.routes import Route
 from ...protocols.requirements import Requirement
-from ..rules.batches import batch_safety_stocks, fill_delivery
-from ..rules.coverage import Coverage
-from ..rules.levels import ROUNDING
+from ..rules.batches import batch_safety_stocks, fill_delivery, shortfall_law
+from ..rules.coverage import Coverage, cover
+from ..rules.levels import ROUNDING, Protection, uplift, with_rejects
 from ..rules.timing import Timing
-from ..rules.window import all_spans, announced_mean, unknown_spans
+from ..rules.window import all_spans, unknown_spans, usual_mean
 
 if TYPE_CHECKING:
     from ..stocks.replenishment import Replenishment
@@ -31,7 +33,7 @@ class ConstantSize(NamedTuple):
         requirements: Sequence[Requirement],
         timing: Timing,
         review: int,
-        risk: float,
+        protection: Protection,
     ) -> list[Coverage]:
         """The coverages, with the stock that each variant needs for being pushed back by others."""
         end, means = timing.window_end(review), []
@@ -44,19 +46,45 @@ class ConstantSize(NamedTuple):
                     "the schedule",
                 )
             spans = list(all_spans(requirement.terms, end - timing.review(review), end))
-            open_spans = [span for span in spans if span.term.source is None]
-            unannounced = sum(term.weight * (last - first + 1) for term, first, last in open_spans)
-            means.append(round(announced_mean(spans) + unannounced, 6))
+            means.append(round(usual_mean(spans), 6))
         if not any(means):
             return list(rows)
         container = self.route.container.on(review, self.today)
-        stocks = batch_safety_stocks(tuple(means), container, max(round(sum(means)), 1), risk)
+        size = max(round(sum(means)), 1)
+        stocks = batch_safety_stocks(tuple(means), container, size, protection.risk).tolist()
+        if protection.defects and protection.percentage is None:
+            for row in np.flatnonzero(means):
+                # With rejects to replace, the total is a multiple of the container by chance only.
+                law = shortfall_law(means[row] / sum(means), np.count_nonzero(means), container, 1)
+                stocks[row] = _pooled(law, rows[row], requirements[row], timing, review, protection)
         return [
             row._replace(
                 announced=row.announced._replace(level=row.announced.level + stock), displaced=stock
             )
-            for row, stock in zip(rows, stocks.tolist(), strict=True)
+            for row, stock in zip(rows, stocks, strict=True)
         ]
+
+
+def _pooled(
+    lacking: Distribution,
+    row: Coverage,
+    requirement: Requirement,
+    timing: Timing,
+    review: int,
+    protection: Protection,
+) -> int:
+    """What rank changes add to the level for rejects, since the two seldom peak together.
+
+    Camisullis and Giard (2008), end of section 2.
+    """
+    if row.unannounced is None:
+        # The paper's law counts too many rejects, which would use up what pooling saves.
+        as_run = replace(protection, rejects="under-way")
+        both = cover(requirement, timing, review, as_run, shortfall=(lacking, 1))
+        return both.announced.level - row.announced.level
+    window = usual_mean(list(all_spans(requirement.terms, review - 1, timing.window_end(review))))
+    _, variance = with_rejects(0, 0, window, protection.defects)
+    return round(uplift(variance, protection.risk, (lacking, 1)))
 
 
 def refusal(route: Route, needed: str) -> InputError:

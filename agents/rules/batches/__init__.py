@@ -4,6 +4,6 @@ Camisullis and Giard (2008), section 2; Camisullis, Giard and Mendy-Bilek (2011)
 """
 
 from .delivery import fill_delivery
-from .steady_state import batch_safety_stocks
+from .steady_state import batch_safety_stocks, shortfall_law
 
-__all__ = ["batch_safety_stocks", "fill_delivery"]
+__all__ = ["batch_safety_stocks", "fill_delivery", "shortfall_law"]

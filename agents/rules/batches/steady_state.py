@@ -5,12 +5,13 @@ batches of m, and independent of the cars that came last. Everything here follow
 """
 
 from functools import lru_cache
-from math import gcd
+from math import gcd, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.special import bdtr, bdtrc
 
+from ....network.distribution import Distribution
 from ....network.errors import InputError
 from ....network.fields import Floats
 
@@ -57,6 +58,25 @@ def shortfall_risk(
     cars = np.arange(stock, stock + len(late))
     beyond = bdtrc(np.minimum(stock + batch_size - 1, cars), cars, share)
     return float(share * (late @ (bdtrc(stock - 1, cars, share) - beyond)))
+
+
+@lru_cache(maxsize=256)
+def shortfall_law(share: float, variants: int, batch_size: int, delivery_size: int) -> Distribution:
+    """What a variant lacks at the end of a cycle, or less than 0 for the spare units that it has.
+
+    Above 0 it is that of `shortfall_risk`. Batches come whole, so its remainder modulo m is as
+    uniform as the spare units are, which gives the rest.
+    """
+    late = _late_batch_chances(variants, batch_size, gcd(batch_size, delivery_size))
+    most = share * len(late) + 10 * sqrt(share * len(late)) + 20
+    counts = np.zeros(batch_size * (int(most) // batch_size + 2))
+    for chance in late[::-1]:  # Horner's rule for the sum of w(n) * Binomial(n, p)
+        counts = (1 - share) * counts + share * np.append(0, counts[:-1])
+        counts[0] += chance
+    lacking = np.maximum(share * (counts[:-batch_size] - counts[batch_size:]), 0)
+    spare = np.maximum(1 / batch_size - lacking.reshape(-1, batch_size).sum(axis=0), 0)
+    mass = np.append(spare, lacking)
+    return Distribution.from_table(1 - batch_size + np.arange(len(mass)), mass)
 
 
 @lru_cache(maxsize=256)

@@ -105,7 +105,7 @@ SMALL = RARELY | {DEMAND: {"law": "poisson", "mean": 40, "trend": 1}}
 
 def part(quantity):
     made = {"makes": {"x": {"time": 1, "uses": {"p": quantity}}}, "risk": 0.01}
-    return SMALL | {"plants.shop": made, f"{LINK}.items": ["p"]}
+    return SMALL | {"run.periods": 5, "plants.shop": made, f"{LINK}.items": ["p"]}
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,8 @@
 """A link that is built to order in containers."""
 
+import numpy as np
 import pytest
+from scenario_files import CASES
 
 from tierflow import InputError, batches, check, plan, run
 from tierflow.runs.validation.networks import ENGINES
@@ -49,6 +51,32 @@ def test_its_safety_stocks_are_those_of_the_batches_command():
     table = batches(ENGINES, batch_size=6, delivery_size=120, risk=0.01, cars=12_000)
     found = plan(SCENARIO, set=CONSTANT).loc["line", "safety_stock"]
     assert found.tolist() == table["safety_stock"].tolist()
+
+
+BEHIND_A_PLANT = {
+    "plants": {"w": {"risk": 0.01}},
+    "links.l.to": "w",
+    "links.near": {"from": "w", "to": "L", "items": ["A", "B", "C"], "lead_time": 1},
+}
+
+
+@pytest.mark.parametrize(
+    ("settings", "site"),
+    [
+        ({}, "L"),
+        ({"lines.L.review": 3}, "L"),
+        pytest.param(BEHIND_A_PLANT | {"run.sharing": "planning-bom"}, "w", marks=pytest.mark.long),
+        pytest.param(BEHIND_A_PLANT | {"run.sharing": "schedule"}, "w", marks=pytest.mark.long),
+    ],
+)
+def test_stocks_against_rank_changes_and_defects_pool(settings, site):
+    """The level is within a unit of the smallest that keeps the promise in a run."""
+    trace = run(CASES / "pooling.toml", set=settings, trace=100, workers=1).trace
+    cycle = settings.get("lines.L.review", 1)
+    for item in "ABC":
+        days = trace[(trace["site"] == site) & (trace["item"] == item) & (trace["period"] > 20)]
+        net = (days["stock"] - days["backlog"]).to_numpy()
+        assert cycle * np.mean(net < 0) <= 0.01 < cycle * np.mean(net < 2)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from tierflow.agents.rules.batches.ranks import arrival_ranks, rank_changes, sho
 from tierflow.agents.rules.batches.steady_state import (
     incomplete_batch_risk,
     rank_change_moments,
+    shortfall_law,
     shortfall_risk,
 )
 from tierflow.network.errors import InputError
@@ -109,3 +110,17 @@ def test_impossible_settings_are_refused(arguments):
 def test_geometric_shares_fall_towards_half_a_percent():
     assert geometric_shares(2, 0.5) == pytest.approx([0.665, 0.335])
     assert geometric_shares(4, 1) == pytest.approx([0.25] * 4)
+
+
+@pytest.mark.parametrize("delivery_size", [60, 61])
+def test_the_law_of_what_is_lacking_or_spare_is_that_of_a_sequence(delivery_size):
+    shares = np.array([0.6, 0.3, 0.1])
+    sequence = draw_sequence(shares, 1_200_000, 6, seed=0)
+    arrived = sequence[np.argsort(arrival_ranks(sequence, 6))]
+    due = np.arange(delivery_size, len(sequence) - 1000, delivery_size)
+    for variant, share in enumerate(shares):
+        used, came = np.cumsum(sequence == variant), np.cumsum(arrived == variant)
+        lack = used[due - 1] - came[-(-due // 6) * 6 - 1]
+        law = shortfall_law(share, 3, 6, delivery_size)
+        seen = [np.mean(lack > stock) for stock in range(-6, 8)]
+        assert [law.risk(stock) for stock in range(-6, 8)] == pytest.approx(seen, abs=0.01)

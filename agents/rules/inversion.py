@@ -42,17 +42,17 @@ class Window(NamedTuple):
 
 
 class _Grid(NamedTuple):
-    """The first `count` frequencies of a circle of `size` cells, each of `unit`."""
+    """The lowest `frequencies` of a circle of `size` cells, each of `unit`."""
 
     unit: float
     size: int
-    count: int
+    frequencies: int
     combs: tuple[float, ...]  # weights that could leave gaps between the values of the sum
     defects: float
 
     @property
     def angles(self) -> Any:
-        return 2 * math.pi / self.size * np.arange(1, self.count + 1)
+        return 2 * math.pi / self.size * np.arange(1, self.frequencies + 1)
 
 
 class Inverted:
@@ -70,7 +70,7 @@ class Inverted:
         self._firsts = np.floor((means - 9 * np.sqrt(variances)) / grid.unit) - 2
         self._spectra = spectra * (self._chances * self._is_random)[:, None]
         self._terms = self._spectra * (-2 / grid.size / special.expm1(self._turns))
-        if 2 * grid.count == grid.size:
+        if 2 * grid.frequencies == grid.size:
             self._terms[:, -1] /= 2  # this frequency is its own mirror image
         self._from_first = self._terms * np.exp(self._turns * self._firsts[:, None])
         self._at_first = self._from_first.real.sum(axis=1)
@@ -136,9 +136,9 @@ def inverted(windows: Sequence[Window], defects: float, risk: float) -> Inverted
         except NoFormulaError:
             return None
         # All that is left out must have faded, and must not come back at the teeth of a comb.
-        left_out = np.abs(spectra[is_random, grid.count * 7 // 8 :]).max(initial=0)
-        if 2 * grid.count == size or left_out < tolerated * grid.count / 10:
-            law = Inverted(windows, grid, spectra[:, : grid.count])
+        left_out = np.abs(spectra[is_random, grid.frequencies * 7 // 8 :]).max(initial=0)
+        if 2 * grid.frequencies == size or left_out < tolerated * grid.frequencies / 10:
+            law = Inverted(windows, grid, spectra[:, : grid.frequencies])
             if law.wrapped() < tolerated:
                 return law
             size *= 2
@@ -148,8 +148,8 @@ def inverted(windows: Sequence[Window], defects: float, risk: float) -> Inverted
 
 def _spectra(windows: Sequence[Window], grid: _Grid) -> Spectrum:
     """Windows x frequencies."""
-    logs = np.zeros((len(windows), grid.count + len(grid.combs)), dtype=complex)
-    stretches = defaultdict(list)
+    logs = np.zeros((len(windows), grid.frequencies + len(grid.combs)), dtype=complex)
+    stretches: dict[Any, list[tuple[int, Stretch]]] = defaultdict(list)
     for row, window in enumerate(windows):
         for law, weights, days, role in window.parts:
             if isinstance(law, Stretch):

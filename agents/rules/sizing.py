@@ -4,14 +4,13 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
-from numbers import Real
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
 from ...network.distribution import Distribution, Term, difference, mixture, weighted_sum
-from ...network.errors import InputError, suggest
+from ...network.errors import InputError
 from .containers import round_to_containers
 from .demand_laws import (
     capacity_shortfall,
@@ -23,6 +22,7 @@ from .demand_laws import (
 )
 from .levels import Quantile
 from .overtaking import effective_lead_time, in_whole_days, order_spacing, swapped_days
+from .sizing_checks import check_choice, check_risks, lead_time_law, usable_capacity, whole_number
 
 _NEGLIGIBLE = 1e-14
 
@@ -113,16 +113,16 @@ def size_stock(
         level: Judge this level, in place of the one that `risk` calls for.
     """
     sources = _sources(demand)
-    review, container = _whole("review", review, 1), _whole("container", container, 1)
-    _choose("quantile", quantile, ["exact", "independent", "normal"])
-    _choose("rejects", rejects, ["window", "under-way"])
-    _choose("per", per, ["cycle", "day"])
+    review, container = whole_number("review", review, 1), whole_number("container", container, 1)
+    check_choice("quantile", quantile, ["exact", "independent", "normal"])
+    check_choice("rejects", rejects, ["window", "under-way"])
+    check_choice("per", per, ["cycle", "day"])
     tolerated_risk = risk if tolerated_risk is None else tolerated_risk
-    _check_risks(risk, tolerated_risk)
-    capacity = _usable_capacity(capacity, container)
-    lead, crossing = _lead_time(lead_time), None
+    check_risks(risk, tolerated_risk)
+    capacity = usable_capacity(capacity, container)
+    lead, crossing = lead_time_law(lead_time), None
     if isinstance(overtaking, str):
-        _choose("overtaking", overtaking, ["as-drawn"])
+        check_choice("overtaking", overtaking, ["as-drawn"])
     elif overtaking:
         crossing = _Crossing(lead, review + effective_lead_time(lead, review).quantile(risk))
         ordered = _demand(sources, review, lambda firm: np.full_like(firm, review), False).mean
@@ -139,7 +139,7 @@ def size_stock(
         found = normal_level(sized_on, risk) if quantile == "normal" else sized_on.quantile(risk)
         return max(found, 0) if crossing else found  # firm demand is always ordered in full
 
-    level = level_for(risk) if level is None else _whole("level", level, 0)
+    level = level_for(risk) if level is None else whole_number("level", level, 0)
     return Sizing(
         mean=assumed.window.mean,
         sd=math.sqrt(assumed.window.variance),
@@ -296,7 +296,7 @@ def _terms(
 
 
 def _variants(station: StationDemand) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    _whole("volume", station.volume, 0)
+    whole_number("volume", station.volume, 0)
     try:
         shares = np.atleast_1d(np.asarray(station.shares, dtype=float))
         weights = np.broadcast_to(np.asarray(station.weights, dtype=float), len(shares))
@@ -309,7 +309,7 @@ def _variants(station: StationDemand) -> tuple[np.ndarray, np.ndarray, np.ndarra
     if shares.ndim > 1 or not len(shares):
         raise InputError("shares", "give a number, or a list of one per variant.")
     for days in firm.tolist():
-        _whole("firm_days", days, 0)
+        whole_number("firm_days", days, 0)
     return shares, weights, firm
 
 
@@ -322,51 +322,3 @@ def _sources(demand: Demand) -> list[StationDemand | Distribution]:
             "or a list of them.",
         )
     return sources
-
-
-def _lead_time(lead_time: int | Mapping[int, float] | Distribution) -> Distribution:
-    if isinstance(lead_time, Distribution):
-        _whole("lead_time", lead_time.start, 0)
-        return lead_time
-    if not isinstance(lead_time, Mapping):
-        return Distribution.constant(_whole("lead_time", lead_time, 0))
-    chances = list(lead_time.values())
-    if not (all(isinstance(p, Real) and p >= 0 for p in chances) and abs(sum(chances) - 1) < 1e-6):
-        raise InputError("lead_time", "its probabilities must be 0 or more, and sum to 1.")
-    return Distribution.from_table([_whole("lead_time", days, 0) for days in lead_time], chances)
-
-
-def _usable_capacity(capacity: int | None, container: int) -> int | None:
-    if capacity is None:
-        return None
-    capacity = _whole("capacity", capacity, 1)
-    if container > capacity:
-        raise InputError(
-            "container",
-            f"{container:,} is more than the capacity, {capacity:,}, so nothing could be shipped. "
-            "Use a smaller container or a larger capacity.",
-        )
-    return capacity - capacity % container
-
-
-def _check_risks(risk: float, tolerated_risk: float) -> None:
-    for name, value in [("risk", risk), ("tolerated_risk", tolerated_risk)]:
-        if not (isinstance(value, Real) and 1e-9 <= value < 1):
-            raise InputError(
-                name, f"is {value!r}; give a probability from 1e-9 to below 1, such as 0.01 for 1%."
-            )
-    if tolerated_risk < risk:
-        raise InputError(
-            "tolerated_risk", f"{tolerated_risk} is below the risk, {risk}; raise it or omit it."
-        )
-
-
-def _whole(name: str, value: Any, least: int) -> int:
-    if not (isinstance(value, Real) and float(value) >= least and float(value).is_integer()):
-        raise InputError(name, f"is {value!r}; give a whole number of {least} or more.")
-    return int(float(value))
-
-
-def _choose(name: str, value: str, known: Sequence[str]) -> None:
-    if value not in known:
-        raise InputError(name, f'"{value}" is not known. {suggest(str(value), known)}')

@@ -53,7 +53,7 @@ class ConstantSize(NamedTuple):
         size = max(round(sum(means)), 1)
         stocks = batch_safety_stocks(tuple(means), container, size, protection.risk).tolist()
         if protection.defects and protection.percentage is None:
-            for row in np.flatnonzero(means):
+            for row in np.flatnonzero(means).tolist():
                 # With rejects to replace, the total is a multiple of the container by chance only.
                 law = shortfall_law(means[row] / sum(means), np.count_nonzero(means), container, 1)
                 stocks[row] = _pooled(law, rows[row], requirements[row], timing, review, protection)

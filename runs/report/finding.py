@@ -146,7 +146,7 @@ class _Contest:
         rivals = list(dict.fromkeys([self._reference, self._others[0]]))
         against = ", and ".join(map(self._against, rivals))
         is_named = len(self._tied) < len(self._others)  # by the headline
-        subject = "It" if is_named else self.best.name
+        subject = "It" if is_named and not self._study.cautions.found else self.best.name
         price = "" if self._is_priced else _UNPRICED
         return f"{subject} {self._amount(self.best)}: {against}.{self._verdict(rivals)}{price}"
 
@@ -177,7 +177,8 @@ class _Contest:
         ranked = sorted((name for name in wins if wins[name]), key=lambda name: -wins[name])
         parts = [f"{name} at {wins[name]:,}" for name in ranked]
         parts += [f"none at {left:,}"] if (left := count - sum(wins.values())) else []
-        beyond = " beyond noise" * (not self._is_single)
+        has_one_path = any(case.replications == 1 for case in self._study.cases)
+        beyond = " beyond noise" * (not (self._is_single or has_one_path))
         if not ranked:
             return f"At none of the {count:,} settings is one scheme ahead{beyond}."
         if wins[ranked[0]] == count:
@@ -228,7 +229,7 @@ def _promises(study: Study, case: Case) -> Iterator[str]:
     if not times:
         top = stocks.loc[(stocks["risk"] / stocks["promised_risk"]).idxmax()]
         doubt = f", though {_short(top)}" * bool(top.risk > (1 + MARGIN) * top.promised_risk)
-        yield f"No stock clearly misses its promised risk{doubt}."
+        yield f"None of its stocks clearly misses its promised risk{doubt}."
         return
     yield (
         f"Of its {counted(len(stocks), 'stock')} with a promised risk, {times:,} "

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 _LEAST_GAP = 0.002  # risks that differ by less are much the same
 _UNLIKE = 2  # a scheme that runs short this many times as often as another cannot be ranked with it
 _SIGNS = {
-    "unused": "{place} lives on its `initial`, and orders only {size} of its demand",
+    "unused": "{place} lives on its initial stock, and orders only {size} of its demand",
     "calm": "{place} starts with an even flow of orders under way, which hides about {size} of "
     "its risk",
     "stock": "the first days make the mean stock at {place} {change}",
@@ -87,7 +87,7 @@ class Cautions:
         return rows.loc[order.idxmax()]
 
     def unfair_lead(self, setting: int) -> Gap | None:
-        """Where its lead over another scheme may come from running short far more often.
+        """Where its lead over another scheme may come from missing a promise by far.
 
         One weak stock does not count against it where the other scheme has as much to answer for.
         """
@@ -97,8 +97,7 @@ class Cautions:
             is_ahead = own[self._objective].sum() < theirs[self._objective].sum()
             if is_ahead and _excess(own) > _UNLIKE * _excess(theirs):
                 is_far = own["is_missed"] & (own["low"] > _UNLIKE * own["promised_risk"])
-                is_unbound = (own["shortage_cost"] == 0) & own["promised_risk"].isna()
-                gaps += self._widest_gap(setting, other, is_far | is_unbound, _UNLIKE)
+                gaps += self._widest_gap(setting, other, is_far, _UNLIKE)
         return max(gaps, default=None)
 
     def _described(self, gap: Gap) -> str:
@@ -175,7 +174,7 @@ class Cautions:
             f"A promised risk is missed{self._scope(list(worst), setting)} "
             f"{_place(row.site, row['item'])} is short in {percent(row.risk)} of cycles, for a "
             f"promised {percent(row.promised_risk)}{also * bool(others)}. Quote the achieved risk, "
-            "or lower `risk` there and at its suppliers until the service is what you need.",
+            "or promise a lower one there and at its suppliers until the service is what you need.",
         )
 
     def _free_shortages(self) -> Iterator[Caution]:
@@ -234,9 +233,8 @@ class Cautions:
 
 
 def _excess(stocks: pd.DataFrame) -> float:
-    """The risks beyond those promised, added up, with those that have no promise and no price."""
-    allowed = stocks["promised_risk"].fillna(stocks["risk"].where(stocks["shortage_cost"] > 0, 0))
-    return float((stocks["risk"] - allowed).clip(lower=0).sum())
+    """The risks beyond those promised, added up."""
+    return float((stocks["risk"] - stocks["promised_risk"]).clip(lower=0).sum())
 
 
 def _by_setting(table: pd.DataFrame, first: str) -> dict[tuple[Any, ...], pd.DataFrame]:

@@ -51,7 +51,7 @@ def with_risks(results, risks):
 def test_a_promise_is_judged_by_the_interval_and_not_by_the_mean(risks, is_missed):
     results = with_risks(tierflow.run(shops(), replications=3, workers=1), risks)
     assert results.finding.startswith("A promised risk is missed") == is_missed
-    assert ("No stock clearly misses" in results.finding) != is_missed
+    assert ("None of its stocks clearly misses" in results.finding) != is_missed
 
 
 def test_among_many_stocks_those_that_chance_puts_above_their_promise_are_no_alarm():
@@ -108,7 +108,7 @@ START = {"periods": 100, "warmup": 0}
     [
         # 20 days' surplus is used up evenly, which adds 2,000 to a mean stock of about 570.
         (shops(run=START, initial=20_000), 'mean stock at "shop 0" more than twice'),
-        (shops(run=START, initial=1_000_000), "lives on its `initial`"),
+        (shops(run=START, initial=1_000_000), "lives on its initial stock"),
         (shops(run=START, lead_time=20, initial=0), 'at "shop 0"'),
         (shops(run=START, lead_time=60), "even flow of orders under way"),
     ],

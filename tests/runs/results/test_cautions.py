@@ -73,10 +73,12 @@ def test_a_level_sized_on_the_wrong_variance_is_warned_of():
 
 
 @pytest.mark.parametrize("replications", [1, 2, 30])
+@pytest.mark.long
 def test_stocks_that_keep_their_promise_from_a_settled_start_raise_nothing(replications):
     assert not warned(tierflow.run, shops(30), replications=replications)
 
 
+@pytest.mark.long
 def test_a_chain_that_keeps_its_promises_raises_nothing():
     assert not warned(tierflow.run, THREE_TIERS, "planning-bom", replications=40)
 
@@ -132,6 +134,7 @@ def test_demand_that_moves_is_not_taken_for_a_start(pattern):
     assert "warm-up" not in warned(tierflow.run, scenario)
 
 
+@pytest.mark.long
 def test_the_start_is_judged_alike_in_any_batches():
     scenario = shops(run=START | {"replications": 150}, initial=8000)
     whole, split = (tierflow.run(scenario, workers=n).record["starts"] for n in (1, 2))

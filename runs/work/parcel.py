@@ -116,7 +116,7 @@ def work(parcel: Parcel) -> Outcome:
 def _unpacked(parcel: Parcel) -> Job:
     if parcel.token not in _benches:
         _benches.clear()
-        here = versions()
+        here = versions()  # a worker that was admitted may have been started anew at its address
         for name in _DECISIVE:
             if here[name] != parcel.versions[name]:
                 raise InputError(

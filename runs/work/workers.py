@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from ...network.errors import InputError, TierflowWarning
 from ..failures import WorkerLost
 from ..simulation import Tables
+from .compatibility import judge
 from .lifeline import follow
 from .parcel import Outcome, Parcel, work
 from .ticker import TICK_SECONDS
@@ -38,23 +39,30 @@ class Workers:
     ) -> Iterator[tuple[Key, Tables]]:
         """As they finish. Only a few are sent ahead, since each holds its whole scenario."""
         waiting = iter(parcels)
-        sent: dict[Future[Outcome], Key] = {}
+        sent: dict[Future[Outcome], tuple[Key, Parcel]] = {}
         try:
             while True:
                 for key, parcel in islice(waiting, max(2 * self.count() + 2 - len(sent), 0)):
-                    sent[self._submit(parcel)] = key
+                    sent[self._submit(parcel)] = key, parcel
+                for future in self._stranded(sent):
+                    key, parcel = sent.pop(future)
+                    sent[self._submit(parcel)] = key, parcel
                 if not sent:
                     return
                 done, _ = wait(sent, self._look_seconds, FIRST_COMPLETED)
                 advance(self._days_told())
                 # Finished batches come first, so that they are saved before a failure is raised.
                 for future in sorted(done, key=_has_failed):
-                    yield sent.pop(future), _outcome(future).opened()
+                    yield sent.pop(future)[0], _outcome(future).opened()
         except self._losses as error:
             raise WorkerLost(self._loss()) from error
 
     def _submit(self, parcel: Parcel) -> Any:
         return self._executor.submit(work, parcel)
+
+    def _stranded(self, sent: Iterable["Future[Outcome]"]) -> list["Future[Outcome]"]:
+        """Withdraw the jobs that no worker will take as they were sent."""
+        return []
 
     def _days_told(self) -> int:
         """The replication-days done since the last look, of workers that tell as they go."""
@@ -109,7 +117,10 @@ class Processes(Workers):
 
 
 class Cluster(Workers):
-    """The scheduler gives the jobs of a lost worker to the others by itself."""
+    """Each job names the workers that may take it: those that have been checked.
+
+    The scheduler gives the jobs of a lost worker to the others among them by itself.
+    """
 
     def __init__(self, address: str) -> None:
         try:
@@ -120,29 +131,64 @@ class Cluster(Workers):
         try:
             if not (isinstance(address, str) and address.strip()):
                 raise ValueError("it is not an address")
-            self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Mismatched versions")  # `count` judges them
+                self._client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
             raise InputError(
                 "scheduler",
-                f'cannot reach "{address}" ({error}). Give the one that `dask scheduler` prints.',
+                f'cannot reach "{address}" ({error}). Give the one that `dask scheduler` prints, '
+                "and have the same version of Dask on both machines.",
             ) from None
         self._address, self._losses = address, (KilledWorker, CancelledError)
         self._executor = self._client.get_executor(pure=False)
+        self._fit: set[str] = set()
+        self._unfit: set[str] = set()
+        self._takers: dict[Future[Outcome], set[str]] = {}
+        self._is_begun = False
 
     def count(self) -> int:
+        """Also checks the workers that have joined since the last count."""
         try:
             if self._client.status != "running":
                 raise ConnectionError
-            count = len(self._client.nthreads())
+            present = set(self._client.nthreads())
+            self._fit &= present
+            self._unfit &= present
+            problems = self._admit(present - self._fit - self._unfit)
         except (OSError, RuntimeError) as error:
             raise WorkerLost(f"the scheduler at {self._address} is gone.") from error
-        if not count:
-            note = f"{self._address} has no worker. Waiting for one: start it with `dask worker`."
+        # A run that is under way is not thrown away for a worker that it can do without.
+        if problems and not (self._is_begun and self._fit):
+            others = f" ({len(problems) - 1:,} more cannot take part.)" * (len(problems) > 1)
+            raise InputError("scheduler", problems[0] + others)
+        notes = [f"{problem} Until then it gets no work." for problem in problems]
+        if not self._fit:
+            notes.append(
+                f"{self._address} has no worker. Waiting for one: start it with `dask worker`."
+            )
+        for note in notes:
             warnings.warn(note, TierflowWarning, stacklevel=2)
-        return count
+        return len(self._fit)
 
     def close(self) -> None:
         self._client.close()
+
+    def _admit(self, joined: set[str]) -> list[str]:
+        """Sort new workers into the fit and the unfit, and say what is wrong with the latter."""
+        verdicts = judge(self._client, joined) if joined else {}
+        unfit = {worker: problem for worker, problem in sorted(verdicts.items()) if problem}
+        self._unfit |= unfit.keys()
+        self._fit |= verdicts.keys() - unfit.keys()
+        return [f"the worker at {worker} {problem}" for worker, problem in unfit.items()]
+
+    def _stranded(self, sent: Iterable["Future[Outcome]"]) -> list["Future[Outcome]"]:
+        self._takers = {future: self._takers[future] for future in sent}
+        return [
+            future
+            for future, takers in self._takers.items()
+            if self._fit and self._fit.isdisjoint(takers) and future.cancel()
+        ]
 
     def _submit(self, parcel: Parcel) -> Any:
         # A task that names tierflow would need it on the scheduler, and kill a worker that lacks
@@ -151,7 +197,13 @@ class Cluster(Workers):
             function, argument = pickle.loads(packed)
             return function(argument)
 
-        return self._executor.submit(tierflow_batch, pickle.dumps((work, parcel)))
+        future: Future[Outcome] = Future()  # with no worker yet, it is stranded from the start
+        if self._fit:
+            self._is_begun = True
+            packed = pickle.dumps((work, parcel))
+            future = self._executor.submit(tierflow_batch, packed, workers=sorted(self._fit))
+        self._takers[future] = set(self._fit)
+        return future
 
     def _loss(self) -> str:
         return "the cluster lost a batch: its scheduler is gone, or it killed several workers."

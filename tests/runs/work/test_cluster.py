@@ -1,5 +1,6 @@
 """Against a real scheduler and workers, on loopback. The last tests use the cluster up."""
 
+import itertools
 import json
 import os
 import socket
@@ -8,11 +9,12 @@ import sys
 from pathlib import Path
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from experiments import ARGUMENTS, COMMAND, DIE, assert_identical, batches_in, wait_for
 
 import tierflow
-from tierflow.runs.work import crew, workers
+from tierflow.runs.work import compatibility, crew, workers
 
 distributed = pytest.importorskip("distributed")
 LOOPBACK = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
@@ -80,6 +82,84 @@ def test_a_worker_with_another_numpy_is_refused(cluster, cli, trap, monkeypatch)
     monkeypatch.setattr(crew, "versions", lambda: here)
     code, _, error = cli(*COMMAND, "--scheduler", cluster.address)
     assert code == 2 and "this machine 1.0" in error
+
+
+@pytest.fixture
+def alter(cluster):
+    """Replaces a name in one worker for one test, and returns that worker's address."""
+
+    def replace(name, value, dask_worker):
+        vars(dask_worker).setdefault("patch", pytest.MonkeyPatch()).setattr(name, value)
+
+    with distributed.Client(cluster.address, set_as_default=False) as client:
+        worker = min(client.nthreads())
+
+        def change(name, value):
+            client.run(replace, name, value, workers=[worker])
+            return worker
+
+        yield change
+        client.run(lambda dask_worker: dask_worker.patch.undo(), workers=[worker])
+
+
+def claiming(**claimed):
+    """The name and the value with which a worker tells Dask of other versions."""
+    ours = distributed.versions.get_versions(compatibility._PACKAGES)["packages"]
+    return "distributed.versions.get_package_info", lambda _: ours | claimed
+
+
+COMPATIBILITY = compatibility.__name__
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "told"),
+    [
+        (*claiming(pandas="1.5.3"), "has pandas 1.5.3 and this machine has pandas"),
+        (*claiming(python="3.99.0"), "has Python 3.99"),
+        (f"{COMPATIBILITY}.code_digest", lambda: "other", "has other code"),
+        (f"{COMPATIBILITY}.trial", lambda _: 1 / 0, "failed a trial job (ZeroDivisionError"),
+        (f"{COMPATIBILITY}.trial", lambda _: b"cabsent\nArray\n.", "No module named 'absent'"),
+    ],
+)
+def test_an_unfit_worker_is_refused_before_any_work(
+    cluster, alter, cli, trap, monkeypatch, name, value, told
+):
+    worker = alter(name, value)
+    monkeypatch.setattr(workers.Cluster, "_submit", lambda *_: pytest.fail("work was sent"))
+    code, _, error = cli(*COMMAND, "--scheduler", cluster.address)
+    assert code == 2 and f"the worker at {worker} " in error and told in error
+
+
+def test_a_worker_with_small_differences_takes_part(cluster, alter, trap, unbroken):
+    alter(*claiming(pandas=f"{pd.__version__.split('.')[0]}.99.0", pyarrow="99.0.0"))
+    assert_identical(
+        tierflow.compare("chain.toml", scheduler=cluster.address, **ARGUMENTS), unbroken
+    )
+
+
+def test_an_unfit_worker_that_joins_later_gets_no_work(cluster, alter, trap, unbroken, monkeypatch):
+    late = alter(*claiming(pandas="1.5.3"))
+    alter("tierflow.runs.work.parcel._unpacked", lambda _: 1 / 0)
+    present, looks = distributed.Client.nthreads, itertools.count()
+
+    def joining(client):
+        is_there = next(looks) >= 2
+        return {name: n for name, n in present(client).items() if is_there or name != late}
+
+    monkeypatch.setattr(distributed.Client, "nthreads", joining)
+    with pytest.warns(tierflow.TierflowWarning, match="pandas 1.5.3.*gets no work"):
+        options = {"scheduler": cluster.address, "memory": "500KB"}
+        assert_identical(tierflow.compare("chain.toml", **options, **ARGUMENTS), unbroken)
+
+
+def test_work_goes_to_a_worker_that_joins_an_empty_cluster(cluster, trap, unbroken, monkeypatch):
+    present, looks = distributed.Client.nthreads, itertools.count()
+    monkeypatch.setattr(
+        distributed.Client, "nthreads", lambda client: present(client) if next(looks) >= 2 else {}
+    )
+    with pytest.warns(tierflow.TierflowWarning, match="has no worker"):
+        results = tierflow.compare("chain.toml", scheduler=cluster.address, **ARGUMENTS)
+    assert_identical(results, unbroken)
 
 
 def test_a_worker_that_cannot_import_its_task_is_told_of(cluster, cli, trap, monkeypatch):

@@ -70,7 +70,12 @@ class Results(Reported):
             known = suggest(metric, self.summary["metric"].unique())
             raise InputError("metric", f'"{metric}" was not measured. {known}')
         labels = list(rows.columns[: rows.columns.get_loc("site")])
-        return rows.set_index(["site", "item", *labels])["mean"].unstack(labels, sort=False)
+        means = rows.set_index(["site", "item", *labels])["mean"]
+        # Under pandas 2.2, unstack(sort=False) puts values in the wrong cells.
+        return means.unstack(labels).reindex(
+            index=means.index.droplevel(labels).unique(),
+            columns=means.index.droplevel(["site", "item"]).unique(),
+        )
 
     def write(self, folder: str | Path, overwrite: bool = False) -> None:
         with whole_folder(Path(folder), overwrite) as draft:

@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LOWEST := .venv-lowest
 SOURCE_FOLDERS := $(shell find api network protocols agents runs -type d -not -name __pycache__)
 
-.PHONY: demo test test-long lint validation install
+.PHONY: demo test test-long test-lowest lint validation install
 
 demo: install
 	$(BIN)/tierflow compare automotive --out results/demo --overwrite
@@ -12,6 +13,12 @@ test: install
 
 test-long: install
 	$(BIN)/pytest -q -n auto --dist worksteal -m long
+
+# With the lowest version of each library that pyproject.toml allows. TESTS may name some tests.
+test-lowest: $(LOWEST)/installed
+	rm -rf build/lib  # or modules that were deleted would be installed again
+	$(LOWEST)/bin/python -m pip install --quiet --no-deps --force-reinstall .
+	$(LOWEST)/bin/pytest -q -n auto --dist worksteal $(TESTS)
 
 lint: install
 	$(BIN)/ruff check .
@@ -28,4 +35,10 @@ install: .venv/installed
 .venv/installed: pyproject.toml $(SOURCE_FOLDERS)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable ".[dev]" --config-settings editable_mode=strict
+	touch $@
+
+$(LOWEST)/installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/python -m pip install --quiet --constraint $(LOWEST)/constraints.txt ".[dev]"
 	touch $@

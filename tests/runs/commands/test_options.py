@@ -43,6 +43,13 @@ def test_a_mix_takes_quoted_names_and_those_that_merely_hold_a_quote(cli, tmp_pa
     assert table.to_dict() == pytest.approx({"a=1,b": 0.4, '17"': 0.3, '19"': 0.2, "c=d": 0.1})
 
 
+@pytest.mark.parametrize("command", ["run", "sweep automotive", "export automotive", "report"])
+def test_a_command_names_the_argument_that_it_lacks_and_has_help(cli, command):
+    code, _, error = cli(*command.split())
+    assert code == 2 and "Missing" in error
+    assert cli(*command.split(), "--help")[0] == 0
+
+
 @pytest.mark.parametrize("most", [500, 100_000])
 @pytest.mark.parametrize("command", ["run", "compare", "sweep"])
 def test_max_replications_without_precision_is_refused(cli, command, most):

@@ -86,6 +86,7 @@ class StationBook(OrderBook):
         self._revisions = line.revisions
         self._corrections: dict[int, Quantities] = {}
         if line.revisions:
+            counter.is_final = False
             parts = Uniforms(2 * len(station.items) + 1)
             self._chances = streams.daily(f"{station.name}.revisions", parts)
 

@@ -92,7 +92,8 @@ class Plant(Site):
         items = route.link.items
         claim = Claim(route.link.customer, items, self.books_of(items), usual, route.link.priority)
         self.claims.append(claim)
-        accounts = [Account(items, usual, each, route.notice) for each in self.outlooks_of(items)]
+        notice = route.shipping(1).notice(1)
+        accounts = [Account(items, usual, each, notice) for each in self.outlooks_of(items)]
         return Sale(connection, claim, accounts, accounts if is_heeded else accounts[1:])
 
     def _production(self, group: Replenishment, premises: Premises) -> Production:

@@ -1,7 +1,7 @@
 """A checked scenario, as graphs: sites and their links, and stocks and their BOM."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -53,6 +53,8 @@ class Network:
             for name, market in scenario.markets.items()
         }
         self.end_items = self._end_items()
+        self._diverted: dict[tuple[StockKey, Route], float] = defaultdict(float)
+        self._divert_overflows()
         if not has_run:
             self._check_capacities()
 
@@ -77,6 +79,10 @@ class Network:
         distinct = {id(weights): weights for weights in self.explosion.values()}
         moments = {number: self._moments(weights) for number, weights in distinct.items()}
         return {key: moments[id(weights)] for key, weights in self.explosion.items()}
+
+    def share(self, stock: Stock, route: Route) -> float:
+        """The route's part of the stock's usual flow, once a fallback has taken what overflows."""
+        return stock.routes[route] + self._diverted.get((stock.key, route), 0.0)
 
     def is_random(self, key: StockKey) -> bool:
         """Whether its end demand varies by chance, and not by a season alone."""
@@ -137,6 +143,19 @@ class Network:
             problem = f"the BOM has a cycle: {path} -> {first}. Remove one of these uses."
             raise InputError(f"plants.{site}.makes.{first}.uses", problem)
         return bom
+
+    def _divert_overflows(self) -> None:
+        """Customers first, since what they divert changes the usual flow of those behind."""
+        for route in sorted(self.routes.values(), key=lambda each: self.tiers[each.link.customer]):
+            stocks = [self.stocks[route.link.customer, item] for item in route.link.items]
+            if not route.link.capacity or all(_fallback(s, route) is None for s in stocks):
+                continue
+            for stock, fallback, share in _overflows(route, stocks, self.usual):
+                for way, change in (route, -share), (fallback, share):
+                    self._diverted[stock.key, way] += change
+                    if supplier := way.link.supplier:
+                        self.bom.edges[(supplier, stock.item), stock.key]["quantity"] += change
+            del self.usual, self.explosion
 
     def _end_items(self) -> list[EndItem]:
         ends = [
@@ -211,13 +230,31 @@ def longest_window(stock: Stock) -> int:
         for wait, times in ways
         for law in (times.start, *(shift.value for shift in times.shifts))
     )
+    lead = max([lead, *(route.link.due or 0 for route in stock.routes)])
     return lead + max([stock.review.start, *(shift.value for shift in stock.review.shifts)])
 
 
 def _bound(stock: Stock, route: Route) -> float:
     """The share of a stock's orders that only this route can bring."""
-    has_fallback = any(other.link.fallback for other in stock.routes if other is not route)
-    return 0.0 if has_fallback else stock.routes[route]
+    return 0.0 if _fallback(stock, route) else stock.routes[route]
+
+
+def _fallback(stock: Stock, route: Route) -> Route | None:
+    return next((way for way in stock.routes if way.link.fallback and way is not route), None)
+
+
+def _overflows(
+    route: Route, stocks: list[Stock], usual: dict[StockKey, Usual]
+) -> Iterator[tuple[Stock, Route, float]]:
+    """The share of each stock's mean demand for which the route has no room, with its fallback."""
+    link = route.link
+    loads = {s: usual[s.key].mean * s.routes[route] * s.review.start for s in stocks}
+    movable = sum(load for stock, load in loads.items() if _fallback(stock, route))
+    room = (link.capacity or 0) // link.container * link.container * (1 - link.defects)
+    excess = sum(loads.values()) - room
+    for stock in stocks if excess > 0 and movable else ():
+        if fallback := _fallback(stock, route):
+            yield stock, fallback, stock.routes[route] * min(excess / movable, 1)
 
 
 def _too_small(where: str, capacity: float, demand: float) -> InputError:

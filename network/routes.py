@@ -1,11 +1,14 @@
 """The two ways in which a stock is refilled: over a link, or by the plant's own production."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from .changes import Changes
+from .daily import always
 from .errors import InputError, suggest
 from .laws import Law, build_duration
 from .scenario import Cooperation, Disruption, Link, Plant, Recipe, Scenario
+from .shipping import Shipping, latest_waits
 from .timeline import Timeline
 
 
@@ -17,14 +20,36 @@ class Route:
     link: Link
     lead_time: Timeline[Law]
     container: Timeline[int]
-    wait: int  # days from an order to its shipment
+    wait: int  # days from an order to its shipment, before any change
     cooperation: Cooperation
     disruptions: list[Disruption]
 
-    @property
-    def notice(self) -> int:
-        """Days for which the supplier holds an order before it is due."""
-        return self.wait - self.link.order_delay
+    def shipping(self, today: int) -> Shipping:
+        """As both ends know it today."""
+        return next(known for told, known in self._shippings if told <= max(today, 1))
+
+    def promised(self, order: int, today: int) -> int:
+        """The days within which the goods of that day's order should come, as known today."""
+        leaves = self.shipping(today).day(order)
+        return max(leaves - order + self.lead_time.on(leaves, today).exact.end, self.link.due or 0)
+
+    @cached_property
+    def rescheduled_on(self) -> frozenset[int]:
+        """The days on which the wait is heard to change, or does."""
+        days = set()
+        for told, shipping in self._shippings:
+            if shipping.steady_from:
+                days |= {told, *range(max(shipping.waits.first, told), shipping.steady_from + 1)}
+        return frozenset(days)
+
+    @cached_property
+    def _shippings(self) -> list[tuple[int, Shipping]]:
+        """From each day that brings news, the latest first."""
+        due, delay = self.link.due, self.link.order_delay
+        if due is None or not self.lead_time.shifts:
+            return [(1, Shipping(always(self.wait), delay))]
+        days = sorted({1, *(max(day, 1) for day in self.lead_time.news_days)}, reverse=True)
+        return [(d, Shipping(latest_waits(self.lead_time, due, delay, d), delay)) for d in days]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,6 +1,6 @@
 """What agents say to each other. Each message is a small frozen value."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
@@ -11,6 +11,14 @@ from ..network.fields import Quantities
 from .requirements import Draws, Requirement
 
 Dated = tuple[tuple[int, Quantities], ...]
+
+
+def by_day(entries: Iterable[tuple[int, Quantities]]) -> Dated:
+    """One entry for each day."""
+    totals: dict[int, Quantities] = {}
+    for day, quantities in entries:
+        totals[day] = totals[day] + quantities if day in totals else quantities
+    return tuple(totals.items())
 
 
 class Listener(Protocol):
@@ -142,6 +150,11 @@ class Schedule(Message):
         added = tuple((day, quantities * factors) for day, quantities in self.added)
         placed = tuple((day, quantities * factors) for day, quantities in self.placed)
         return replace(self, added=added, placed=placed)
+
+    def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
+        """A day that brings this replication nothing may be there for another's sake."""
+        added = tuple(entry for entry in self.added if entry[1][:, column].any())
+        return Message.content(replace(self, added=added), items, column)
 
 
 class SupplyPlan(Schedule):

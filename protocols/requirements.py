@@ -12,7 +12,7 @@ past which an order can only pass on the day that was frozen that morning.
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol
 
 from ..network.daily import Daily, always, tabulate
 from ..network.laws import Law
@@ -101,10 +101,12 @@ class Requirement(NamedTuple):
     standing: Daily[float] = NOTHING
     lump: float = 0  # how far rounding to containers or batches can run ahead of the need
     lump_change: Daily[float] = NOTHING  # what a change of container adds to that, by day
+    is_exact: bool = False  # the firm days are the very orders, with their rounding
+    users: tuple["Requirement", ...] = ()  # those with a lump, of which this is the sum
 
     @classmethod
     def unannounced(cls, usual: float, notice: int = 0) -> "Requirement":
-        return cls((Term(None, 0, usual, settled=notice),))
+        return cls((Term(None, 0, usual, settled=notice),), is_exact=True)
 
     @property
     def is_unannounced(self) -> bool:
@@ -129,6 +131,10 @@ class Requirement(NamedTuple):
                 latest = max(latest, changing + max(term.skew, 0) - min(*term.reach.values, 0))
         return latest + 2 if latest else 0
 
+    @property
+    def lumpy_users(self) -> tuple["Requirement", ...]:
+        return self.users or ((self,) if self.lump or self.lump_change != NOTHING else ())
+
     def largest_lump(self, first: int, last: int) -> float:
         if self.lump_change.is_constant:
             return self.lump + self.lump_change(first)
@@ -142,24 +148,25 @@ class Requirement(NamedTuple):
             plan._replace(values=tuple(value * factor for value in plan.values))
             for plan in (self.standing, self.lump_change)
         )
-        return Requirement(terms, standing, self.lump * factor, change)
+        return Requirement(terms, standing, self.lump * factor, change, self.is_exact)
 
-    def delayed(self, days: int, notice: int) -> "Requirement":
-        """The same orders, dated by their shipment `days` later and received `notice` before it."""
-        if not days:
+    def shipped(self, ages: Daily[int], notice: int, today: int) -> "Requirement":
+        """The same orders, dated by their shipment. The supplier has them `notice` days before."""
+        if ages == SAME_DAY:
             return self
-        terms = []
+        oldest, terms = max(ages.values), []
         for term in self.terms:
-            reach = term.reach.delayed(days)
-            reach = reach._replace(values=tuple(offset - days for offset in reach.values))
-            terms.append(term._replace(reach=reach, settled=notice, lags=_moved(term.lags, -days)))
+            reach = _by_shipment(term.reach, ages, today, is_offset=True)
+            lags = _moved(term.lags, -ages(today + notice + 1))
+            terms.append(term._replace(reach=reach, settled=notice, lags=lags))
         # A lump shows in the supplier's own orders as soon as it hears of it.
         change = tabulate(
-            lambda day: self.largest_lump(day - days, day) - self.lump,
+            lambda day: self.largest_lump(day - oldest, day) - self.lump,
             self.lump_change.first,
-            self.lump_change.steady_from + days,
+            self.lump_change.steady_from + oldest,
         )
-        return Requirement(tuple(terms), self.standing.delayed(days), self.lump, change)
+        standing = _by_shipment(self.standing, ages, today, is_offset=False)
+        return self._replace(terms=tuple(terms), standing=standing, lump_change=change)
 
     def aged(self, days: int) -> "Requirement":
         """As it stands when the last schedule is `days` old."""
@@ -183,6 +190,17 @@ class Requirement(NamedTuple):
             return self
         terms = (t._replace(skew=t.skew - days, lags=_moved(t.lags, days)) for t in self.terms)
         return self._replace(terms=tuple(terms), standing=self.standing.delayed(-days))
+
+
+def _by_shipment(by_order: Daily[Any], ages: Daily[int], today: int, is_offset: bool) -> Daily[Any]:
+    """An offset counts from its own day, and so shrinks by the age of the order."""
+    steady_from = max(by_order.steady_from, ages.steady_from)
+    return tabulate(
+        lambda day: by_order(day - ages(day)) - is_offset * ages(day),
+        min(by_order.first if by_order.steady_from else today - by_order.period, today) - 1,
+        steady_from and steady_from + max(ages.values),
+        by_order.period,
+    )
 
 
 def _moved(lags: tuple[int, int] | None, days: int) -> tuple[int, int] | None:
@@ -212,6 +230,8 @@ def combined(parts: Sequence[Requirement], today: int) -> Requirement:
         summed([part.standing for part in parts], today),
         sum(part.lump for part in parts),
         summed([part.lump_change for part in parts], today),
+        all(part.is_exact or not part.terms for part in parts),
+        tuple(user for part in parts for user in part.lumpy_users),
     )
 
 

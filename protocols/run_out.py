@@ -41,7 +41,8 @@ class RunOutForecast(Message):
     run_out: Quantities
 
     def inform(self, supplier: Listener) -> None:
-        if self.NOTE not in supplier.notes:
+        earlier = supplier.notes.get(self.NOTE)
+        if earlier is None or earlier.requirements != self.requirements:
             supplier.expect(self.requirements)
         supplier.notes[self.NOTE] = self
         for row, requirement in enumerate(self.requirements):

@@ -91,6 +91,7 @@ class Transport:
         self._outages = Outages(name, route.disruptions, streams) if route.disruptions else None
         self.working: Quantities | None = None
         self._dock = np.zeros(shape) if link.capacity or route.disruptions else None
+        self._early: Quantities | float = 0.0
 
     def carry(self, day: int, shipment: Shipment) -> None:
         """Called every day, with an empty shipment if need be."""
@@ -104,5 +105,12 @@ class Transport:
             self._dock = waiting - leaving
         self.pipeline.send(day, leaving)
 
+    def hand_over(self, arrived: Quantities, due: Quantities) -> Quantities:
+        """What is delivered today. The carrier keeps the rest until it is due."""
+        there = self._early + arrived
+        delivered = np.minimum(there, due)
+        self._early = there - delivered
+        return delivered
+
     def contents(self) -> Quantities:
-        return self.pipeline.contents() + (0 if self._dock is None else self._dock)
+        return self.pipeline.contents() + self._early + (0 if self._dock is None else self._dock)

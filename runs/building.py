@@ -80,7 +80,7 @@ class Population:
             if not (isinstance(self._scheme, Coordinated) and self._scheme.is_network_wide):
                 choice, where = own
         stocks = [network.stocks[link.customer, item] for item in link.items]
-        usual = tuple(network.usual[stock.key].mean * stock.routes[route] for stock in stocks)
+        usual = tuple(network.usual[s.key].mean * network.share(s, route) for s in stocks)
         scheme = SCHEMES.build(choice, where)
         check_scheme(scheme, where)
         return connect(route, scheme, usual, self._streams)

@@ -37,7 +37,7 @@ class LinkMeter:
         self.connection = connection
         self.shipped = self.arrived = self.preloaded = 0
         transport, pipeline = connection.transport, connection.transport.pipeline
-        carry, arrive = transport.carry, pipeline.arrive
+        carry, arrive, hand_over = transport.carry, pipeline.arrive, transport.hand_over
 
         def carrying(day, shipment):
             if day == 1:
@@ -53,7 +53,12 @@ class LinkMeter:
             self.arrived = self.arrived + (0 if arrived is None else arrived)
             return arrived
 
-        transport.carry, pipeline.arrive = carrying, arriving
+        def handing_over(arrived, due):
+            delivered = hand_over(arrived, due)
+            self.arrived = self.arrived - arrived + delivered
+            return delivered
+
+        transport.carry, pipeline.arrive, transport.hand_over = carrying, arriving, handing_over
 
 
 @settings(max_examples=60)

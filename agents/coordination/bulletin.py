@@ -8,7 +8,7 @@ import numpy as np
 from ...network.daily import Daily
 from ...network.fields import Quantities
 from ...protocols.channel import Channel
-from ...protocols.messages import Estimate, PlanningBom, Schedule
+from ...protocols.messages import Estimate, PlanningBom, Schedule, by_day
 from ...protocols.requirements import Requirement
 from ..rules.explosion import Explosion
 from .ledger import Ledger
@@ -63,11 +63,9 @@ class Bulletin:
         whole, self._is_new = self._is_new, False
         if whole:
             self._channel.signal(day, PlanningBom(self._requirements))
-        added: dict[int, Quantities] = {}
-        for due, quantities in self._firm(day, whole):
-            added[due] = added[due] + quantities if due in added else quantities
+        added = by_day(self._firm(day, whole))
         if added or (whole and day > 1):
-            self._channel.signal(day, Schedule(tuple(added.items()), whole=whole))
+            self._channel.signal(day, Schedule(added, whole=whole))
         for name, sent in self._sent.items():
             if (estimate := estimates.get(name)) is not None and estimate is not sent:
                 self._sent[name] = estimate

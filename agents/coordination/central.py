@@ -104,7 +104,8 @@ class Liaison:
         self._waiting = [
             (purchase, Placement(purchase.items, site.items))
             for purchase in site.purchases
-            if purchase.route.wait and purchase.route.link.supplier
+            if purchase.route.link.supplier
+            and (purchase.route.wait or purchase.route.rescheduled_on)
         ]
         for purchase, _ in self._waiting:
             purchase.keeps_recent = True
@@ -123,7 +124,12 @@ class Liaison:
             )
             for purchase, place in self._waiting
         )
-        self._channel.signal(day, Positions(self._site.books.position.copy(), orders))
+        position = self._site.books.position.copy()
+        for group, (_, rows) in zip(self._site.groups, self._policies, strict=True):
+            if group.open_orders and 1 < day <= group.open_orders.last_day:
+                review = group.provision.timing.next_review(day)
+                position[rows] -= group.open_orders.too_late(review)
+        self._channel.signal(day, Positions(position, orders))
 
     def listen(self) -> None:
         told: Any = self._channel.replies.pop()
@@ -204,9 +210,10 @@ class CentralPlanner(Office):
                         for part, quantity in (stage.uses[row].items() if stage.uses else ())
                     ]
                     for supply in stage.supplies:
-                        if supply.share and (key := (supply.supplier, item)) in echelons:
-                            lump = max(supply.containers.values) - 1 + supply.is_split
-                            feeds.append((key, Use(user, 1, supply.share, supply.wait, lump)))
+                        share, lumps, shipping, _ = supply.terms
+                        if share and (key := (supply.supplier, item)) in echelons:
+                            use = Use(user, 1, share, shipping.ages, max(lumps.values))
+                            feeds.append((key, use))
                     for key, use in feeds:
                         echelons[key].feed(use)
         for echelon in echelons.values():

@@ -5,15 +5,14 @@ from collections.abc import Collection, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from ...network.daily import Daily
-from ...protocols.requirements import Requirement, Term, combined, summed
+from ...protocols.requirements import Requirement, Term, combined
 from ..demand.outlook import Outlook
 from ..rules.forecasts import Forecast
 from ..signals.relay import NEVER_FIRM, Relay
 from ..stocks.provision import Provision
 from ..stocks.targets import Targets
 from .ledger import Ledger
-from .profiles import Profile, Stage, Supply
+from .profiles import Profile, Stage
 
 
 class ChainPicture:
@@ -52,11 +51,12 @@ class ChainPicture:
                     for item, usual_flow, order in zip(
                         stage.items, stage.usual, orders, strict=True
                     ):
-                        sent = _over_link(order, supply, day)
+                        sent = supply.terms.applied(order, day)
                         if supply.link in self._led:
-                            sent = told[supply.link][item] = _as_seen(sent, known, supply.notice)
+                            notice = supply.terms.shipping.notice(day)
+                            sent = told[supply.link][item] = _as_seen(sent, known, notice)
                         elif not supply.carries_plans:
-                            sent = Requirement.unannounced(usual_flow.mean * supply.share)
+                            sent = Requirement.unannounced(usual_flow.mean * supply.terms.share)
                         users[supply.supplier, item].append(sent)
         return told
 
@@ -74,7 +74,13 @@ class ChainPicture:
             policy = SimpleNamespace(follows=stage.follows)
             outlook = Outlook(stage.items, stage.usual, Forecast(), {}, 1)
             group: Any = SimpleNamespace(
-                site=key[0], items=stage.items, policy=policy, outlooks=[outlook]
+                site=key[0],
+                items=stage.items,
+                policy=policy,
+                outlooks=[outlook],
+                is_foreseeable=stage.is_foreseeable,
+                stocks=(),  # the leader is told of no stock and no open order
+                open_orders=None,
             )
             self._relays[key] = Relay(group, Targets(outlook, provision))
         relay = self._relays[key]
@@ -85,25 +91,16 @@ class ChainPicture:
         return relay.requirements()
 
 
-def _over_link(orders: Requirement, supply: Supply, today: int) -> Requirement:
-    sent = orders.scaled(supply.share)
-    if not sent.is_unannounced:
-        sizes: Daily[Any] = supply.containers
-        first = sizes.values[0]
-        resizing = sizes._replace(values=tuple(size - first for size in sizes.values))
-        sent = sent._replace(
-            lump=sent.lump + first - 1 + supply.is_split,
-            lump_change=summed([sent.lump_change, resizing], today),
-        )
-    return sent.delayed(supply.wait, supply.notice)
-
-
 def _as_seen(requirement: Requirement, known: Collection[str], notice: int) -> Requirement:
-    """Only the end demand that the leader is told of can be firm before it is ordered."""
+    """Only the end demand that the leader is told of can be firm before it is ordered.
+
+    Its schedules are of that demand, and so show nobody's rounding.
+    """
 
     def seen(term: Term) -> Term:
         if term.source is None:
             return Term(None, 0, term.weight, settled=notice)
         return term if term.source.name in known else term._replace(horizon=NEVER_FIRM)
 
-    return requirement._replace(terms=tuple(map(seen, requirement.terms)))
+    is_exact = requirement.is_exact and not requirement.lumpy_users
+    return requirement._replace(terms=tuple(map(seen, requirement.terms)), is_exact=is_exact)

@@ -49,7 +49,7 @@ class DeliveryOutlook:
 
     def news(self, day: int, timings: Sequence[Timing]) -> Iterator[Message]:
         self._day, container = day, self._route.container.on(day)
-        if (timings, container) != self._terms:
+        if (timings, container) != self._terms or day in self._route.rescheduled_on:
             self._terms = timings, container
             pairs = zip(self._sources, timings, strict=True)
             yield PlanningBom(tuple(self._requirement(*pair, container) for pair in pairs))
@@ -59,8 +59,11 @@ class DeliveryOutlook:
             yield EndDemand(self._latest)
 
     def _requirement(self, source: Source, timing: Timing, container: int) -> Requirement:
-        wait, last = self._route.wait, timing.steady_from
+        day, last = self._day, timing.steady_from
         first = self._day - max(timing.review.values) if last else 0
         reach = tabulate(lambda day: timing.last_review(day) - day, first, last, timing.period)
         with_rejects = Term(source, 0, 1 / (1 - self._route.link.defects), reach)
-        return Requirement((with_rejects,), lump=container - 1).delayed(wait, wait)
+        # It knows a delivery from the day on which it decides it, whatever the order delay.
+        shipping = self._route.shipping(day)
+        decided = Requirement((with_rejects,), lump=container - 1)
+        return decided.shipped(shipping.ages, shipping.day(day + 1) - 1 - day, day)

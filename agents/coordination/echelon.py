@@ -10,7 +10,7 @@ from scipy.special import ndtri
 
 from ...network.daily import Daily, tabulate
 from ...protocols.messages import Estimate
-from ...protocols.requirements import Draws, Requirement, Term, merged
+from ...protocols.requirements import SAME_DAY, Draws, Requirement, Term, merged
 from ..rules.echelon_costs import Worth, backlog_surcharge, best_safety_factor
 from ..rules.explosion import Explosion
 from ..rules.levels import ROUNDING
@@ -28,7 +28,7 @@ class Use(NamedTuple):
     user: "Echelon"
     quantity: float
     share: float = 1
-    wait: int = 0
+    ages: Daily[int] = SAME_DAY  # of its latest order that has fallen due, by day
     lump: float = 0
     is_recipe: bool = False
 
@@ -91,18 +91,14 @@ class Echelon:
             self.timing = self.timing.with_leads(lambda lead: lead._replace(covered=lead.typical))
         terms = [term._replace(lags=None) for term in self.ends]
         for use in self.uses:
-            terms += use.user.ordered(use.weight, use.wait, today)
+            terms += use.user.ordered(use.weight, use.ages, today)
         self._terms = merged(terms)
         self.is_estimated = any(t.source and t.source.kind != "law" for t in self._terms)
         own, users = Requirement(self._terms), [use.user for use in self.uses]
         self.steady_from: int = max(
             own.steady_from,
             self.timing.steady_from,
-            *(
-                use.user.steady_from + use.wait + use.user.period
-                for use in self.uses
-                if use.user.steady_from
-            ),
+            *(use.user.steady_by_shipment(use.ages) for use in self.uses),
         )
         self.period: int = math.lcm(own.period, self.timing.period, *(u.period for u in users))
         rate = self._protection.defects
@@ -132,17 +128,22 @@ class Echelon:
                 if user.settings.holding_cost <= user._inputs_cost:
                     user.factor = min(user.factor, self.factor)
 
-    def ordered(self, weight: float, wait: int, today: int) -> list[Term]:
+    def steady_by_shipment(self, ages: Daily[int]) -> int:
+        """The day from which the orders that fall due repeat, or 0 if they always have."""
+        steady_from = max(self.steady_from, ages.steady_from)
+        return steady_from and steady_from + max(ages.values) + self.period
+
+    def ordered(self, weight: float, ages: Daily[int], today: int) -> list[Term]:
         """The end demand that its orders cover, by the day on which they are due."""
         timing, reaches = self.timing, {}
 
         def shifted(reach: Daily[int]) -> Daily[int]:
             def covered(day: int) -> int:
-                end = timing.window_end(timing.last_review(day - wait))
+                end = timing.window_end(timing.last_review(day - ages(day)))
                 return end + reach(end) - day
 
-            last = self.steady_from + wait + timing.period if self.steady_from else 0
-            return tabulate(covered, today - self.period - wait if last else 0, last, self.period)
+            first, last = today - self.period - max(ages.values), self.steady_by_shipment(ages)
+            return tabulate(covered, first if last else 0, last, self.period)
 
         for term in self._terms:
             if term.reach not in reaches:
@@ -254,7 +255,7 @@ class Echelon:
 
     def _reviews(self, end: int) -> list[tuple[Use, int]]:
         """Each user's last review whose order falls due by the day `end`."""
-        return [(use, use.user.timing.last_review(end - use.wait)) for use in self.uses]
+        return [(use, use.user.timing.last_review(end - use.ages(end))) for use in self.uses]
 
     def _inherited(self, end: int) -> tuple[float, list[float], float]:
         """The users' allowances, the sd of each one's echelon, and the variance of them pooled.

@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...network.daily import Daily
 from ...network.graph import Usual
 from ...network.scenario import Cooperation, StockSettings
 from ...protocols.channel import Channel
@@ -16,6 +15,7 @@ from ..rules.timing import Lead
 from ..site import Site
 from ..stocks.provision import Provision
 from ..stocks.replenishment import Replenishment
+from ..supply.link_terms import LinkTerms
 from ..supply.purchase import Purchase
 
 
@@ -24,11 +24,7 @@ class Supply(NamedTuple):
 
     link: str
     supplier: str
-    share: float
-    wait: int
-    notice: int
-    containers: Daily[int]
-    is_split: bool  # the stage has another supplier
+    terms: LinkTerms
     provision: Provision
     carries_plans: bool  # the link's own scheme tells the supplier the planning BOM
 
@@ -40,6 +36,7 @@ class Stage(NamedTuple):
     usual: Sequence[Usual]
     settings: Sequence[StockSettings]
     follows: str | None  # None where the policy makes plans that nobody else can work out
+    is_foreseeable: bool
     provision: Provision
     batch: int
     uses: Sequence[Mapping[str, float]]
@@ -58,7 +55,7 @@ class Profile(Message):
         for stage in self.stages:
             timing = (stage.supplies[0] if stage.supplies else stage).provision.timing
             lags = {"lag": timing.lead.values[-1].typical, "review": timing.period}
-            sources = {supply.supplier: supply.share for supply in stage.supplies}
+            sources = {supply.supplier: supply.terms.share for supply in stage.supplies}
             for row, item in enumerate(stage.items):
                 shown[item] = lags | (
                     {"uses": stage.uses[row]} if stage.uses else {"from": sources}
@@ -77,6 +74,7 @@ class Profiler:
         self._news_days = {1}.union(
             *(provision.news_days for provision in self._provisions),
             *(purchase.route.container.news_days for purchase in site.purchases),
+            *(purchase.route.rescheduled_on for purchase in site.purchases),
         )
 
     def report(self, day: int) -> None:
@@ -97,7 +95,7 @@ class Profiler:
     def _stage(self, group: Replenishment, provision: Provision, day: int) -> Stage:
         recipes = [stock.process.recipe for stock in group.stocks if stock.process]
         supplies = [
-            _supply(purchase, part.share, provision, self._faults(purchase), day)
+            _supply(purchase, part.terms(day), provision, self._faults(purchase))
             for purchase in self._site.purchases
             for part in purchase.parts
             if part.group is group
@@ -107,6 +105,7 @@ class Profiler:
             group.outlook.usual,
             [stock.settings for stock in group.stocks],
             None if isinstance(group.policy, Planner) else group.policy.follows,
+            group.is_foreseeable,
             copy.copy(provision),
             recipes[0].batch if recipes else 1,
             [recipe.uses for recipe in recipes],
@@ -115,7 +114,7 @@ class Profiler:
 
 
 def _supply(
-    purchase: Purchase, share: float, provision: Provision, faults: Cooperation, day: int
+    purchase: Purchase, terms: LinkTerms, provision: Provision, faults: Cooperation
 ) -> Supply:
     route, connection = purchase.route, purchase.connection
     told = copy.copy(provision)
@@ -124,11 +123,7 @@ def _supply(
     return Supply(
         route.name,
         connection.channel.supplier,
-        share * (1 + faults.inflation),
-        route.wait,
-        route.notice,
-        route.container.course(day),
-        0 < share < 1,
+        terms._replace(share=terms.share * (1 + faults.inflation)),
         told,
         faults.relays and isinstance(connection.scheme, SharedPlanningBom),
     )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...network.fields import Quantities
-from ...protocols.messages import Message, shown_number
+from ...protocols.messages import Dated, Message, by_day, shown_number
 from ..placement import Placement
 from ..rules.timing import Timing
 from ..stocks.insight import orders_up_to_cover
@@ -55,6 +55,7 @@ class StockReport(Message):
     day: int
     stocks: tuple[ReportedStock, ...]
     rows: tuple[Placement, ...]  # from the link's items to those of each group
+    placed: Dated = ()  # the orders from before the run that are yet to leave
 
     def distorted(self, factors: Quantities) -> Message:
         """The stock is counted truly. What is said of demand is not."""
@@ -81,13 +82,15 @@ class StockReporter:
     """The customer's end. It takes the place of a disclosure."""
 
     def __init__(self, purchase: Purchase) -> None:
-        self._channel = purchase.connection.channel
+        self._channel, self._recent = purchase.connection.channel, purchase.recent
+        purchase.keeps_recent = True
         self._groups = [(p.group, orders_up_to_cover(p.group.policy)) for p in purchase.parts]
         self._rows = tuple(part.to_group for part in purchase.parts)
 
     def send(self, day: int) -> None:
         stocks = tuple(_reported(*each) for each in self._groups)
-        self._channel.signal(day, StockReport(day, stocks, self._rows))
+        placed = by_day((order.due, order.quantities) for order in self._recent) if day == 1 else ()
+        self._channel.signal(day, StockReport(day, stocks, self._rows, placed))
 
 
 def _reported(group: Replenishment, needs_only_cover: bool) -> ReportedStock:
@@ -101,7 +104,7 @@ def _reported(group: Replenishment, needs_only_cover: bool) -> ReportedStock:
         group.site,
         group.items,
         group.day,
-        group.books.position.copy(),
+        group.position.copy(),
         group.on_hand.copy(),
         group.owed,
         group.demand,

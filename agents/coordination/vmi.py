@@ -10,7 +10,7 @@ from ...network.apportion import pro_rata
 from ...network.errors import InputError
 from ...network.fields import Quantities
 from ...protocols.connection import Connection
-from ...protocols.messages import Delivery, FirmOrder, Message, Schedule
+from ...protocols.messages import Delivery, FirmOrder, Message, Schedule, by_day
 from ..rules.containers import round_to_containers
 from ..rules.levels import ROUNDING
 from ..rules.policies import Planner
@@ -73,6 +73,7 @@ class Vendor:
         self._agreed = [(part.group.policy, part.to_link, part.to_group) for part in purchase.parts]
         self._report: StockReport | None = None
         self._decided: dict[int, Quantities] = {}
+        self._leaving: list[tuple[int, Quantities]] = []
         usual = {
             item: moments
             for group, *_ in purchase.parts
@@ -92,18 +93,22 @@ class Vendor:
             self._report, pairs = message, zip(message.stocks, self._agreed, strict=True)
             used = sum((to_link(stock.demand) for stock, (_, to_link, _) in pairs), self._nothing)
             self._outlook.observe(message.day, used)
+            self._leaving += message.placed
         stocks = self._brought_up_to(day)
-        delivery, placed = self._delivery(day, stocks), []
+        delivery, shipping = self._delivery(day, stocks), self._route.shipping(day)
         if delivery is not None:
-            due = day + self._route.wait
+            due = shipping.day(day)
             self._decided[day] = delivery
             self._channel.enter(day, FirmOrder(due, delivery))
             self._channel.reply(day, Delivery(due, delivery))
-            placed.append((due, delivery))
+            self._leaving.append((due, delivery))
+        # A day's shipment is fixed once no later delivery can join it.
+        placed = by_day(entry for entry in self._leaving if entry[0] < shipping.day(day + 1))
+        self._leaving = [entry for entry in self._leaving if entry[0] >= shipping.day(day + 1)]
         timings = {item: stock.timing for stock in stocks for item in stock.items}
         return [
             *self._outlook.news(day, [timings[item] for item in self._route.link.items]),
-            Schedule(self._pending(day, stocks, delivery), tuple(placed), whole=True),
+            Schedule((*self._pending(day, stocks, delivery), *self._leaving), placed, whole=True),
         ]
 
     def _brought_up_to(self, day: int) -> list[ReportedStock]:
@@ -143,5 +148,6 @@ class Vendor:
             position = stock.position if delivery is None else stock.position + to_group(delivery)
             lacking = np.ceil(policy.target(stock) - position - ROUNDING).clip(0)
             lacking = lacking if stock.ended is None else lacking * ~stock.ended
-            pending.append((stock.timing.next_review(day + 1) + self._route.wait, to_link(lacking)))
+            due = self._route.shipping(day).day(stock.timing.next_review(day + 1))
+            pending.append((due, to_link(lacking)))
         return tuple(pending)

@@ -33,7 +33,7 @@ class Account:
         outlooks: Sequence["Outlook"],
         notice: int = 0,
     ) -> None:
-        self.items, self.notice = items, notice
+        self.items, self.notice, self._usual = items, notice, usual
         self.today = 0
         self.notes: dict[str, Any] = {}
         self.latest = self._nothing = nothing(len(items), outlooks[0].replications)
@@ -67,6 +67,13 @@ class Account:
         )
         for outlook, _ in self._outlooks:
             outlook.is_stale = True
+
+    def set_notice(self, days: int) -> None:
+        """A customer that says no more than its orders do is then known that far ahead."""
+        unannounced = [Requirement.unannounced(flow, self.notice) for flow in self._usual]
+        if days != self.notice and self._heard == unannounced:
+            self.expect([Requirement.unannounced(flow, days) for flow in self._usual])
+        self.notice = days
 
     def age(self, days: int) -> None:
         """The last schedule that has arrived is so many days old."""

@@ -34,6 +34,9 @@ class _EndAccount(Account):
 class Counter:
     """A stock that has a `forecast`, or whose demand has no law, forecasts and announces that."""
 
+    is_final = True
+    """Whether firm days are never revised."""
+
     def __init__(
         self,
         name: str,
@@ -93,7 +96,7 @@ class Counter:
                 source = Source(name, always(usual), forecast_days, "estimated", firm_cut)
                 variant = 0
             term = Term(source, variant, 1.0, horizon=firm_days - 1, settled=-1, lags=(0, 0))
-            requirements.append(Requirement((term,)))
+            requirements.append(Requirement((term,), is_exact=self.is_final))
         for account in self._accounts:
             account.expect(requirements)
 

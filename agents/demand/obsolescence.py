@@ -78,7 +78,8 @@ class Obsolescence:
             ended = self.ended[[self._site.items.index(item) for item in purchase.items]]
             if (news := ended & ~self._told[purchase]).any():
                 self._told[purchase] = ended
-                waiting[day + purchase.route.wait] = news.astype(float)
+                leaves = purchase.route.shipping(day).day(day)
+                waiting[leaves] = np.add(waiting.get(leaves, 0.0), news)
             if day in waiting:
                 purchase.connection.channel.notify(day, RunOut(waiting.pop(day)))
 

@@ -32,6 +32,54 @@ def shortfalls(
     """Items share the shortfall in proportion to their means, as a capped order is cut."""
     if capacity is None:
         return [None] * len(requirements)
+    orders, parts = _orders(requirements, usual, timing, review)
+    law = _held_back(_from_slackest(orders, capacity * (1 - defects)), capacity, defects)
+    return [(law, part) if law and part else None for part in parts]
+
+
+def overflows(
+    requirements: Sequence[Requirement],
+    usual: Sequence[Usual],
+    timing: Timing,
+    review: int,
+    overflow: tuple[int, float, int],
+    defects: float,
+) -> list[Shortfall | None]:
+    """The same where a fallback brings what is cut, but later.
+
+    `overflow` is the capacity, the share of the excess that is cut, and the days of delay.
+    """
+    capacity, share, delay = overflow
+    orders, parts = _orders(requirements, usual, timing, review)
+    law = _under_way(tuple(orders), capacity, delay, timing.review(review), defects)
+    return [(law, part * share) if law and part else None for part in parts]
+
+
+@lru_cache(maxsize=1024)
+def _under_way(
+    orders: tuple[_Order, ...], capacity: int, delay: int, interval: int, defects: float
+) -> Distribution | None:
+    """The overflows that are still to come when the stock is lowest.
+
+    That is at the end of a cycle, or else on the eve of an overflow that comes within one.
+    """
+    whole, days = divmod(delay, interval)
+    laws = [_ordered(*orders[-back % len(orders)], defects) for back in range(whole + (days > 0))]
+    limits = [capacity] * whole
+    if days:  # the rest of that cycle's demand has not yet come
+        limits.append(capacity + round(laws[0].mean * (1 - days / interval)))
+    cuts = [_excess(law, limit) for law, limit in zip(laws, limits, strict=True) if law.end > limit]
+    return weighted_sum((cut, 1, 1) for cut in cuts) if cuts else None
+
+
+def _excess(law: Distribution, limit: int) -> Distribution:
+    return Distribution.from_table(np.maximum(law.values - limit, 0), law.pmf)
+
+
+def _orders(
+    requirements: Sequence[Requirement], usual: Sequence[Usual], timing: Timing, review: int
+) -> tuple[list[_Order], list[float]]:
+    """Those of one season, from this review on, and each item's part of them."""
     days, end = timing.review(review), timing.window_end(review)
     opens = [days * sum(t.weight for t in each.terms if t.source is None) for each in requirements]
     spread = sum(u.variance * mean / u.mean for u, mean in zip(usual, opens, strict=True) if u.mean)
@@ -45,8 +93,7 @@ def shortfalls(
         known = day_by_day(total_of(each for each in draws if each.source.kind != "estimated"))
         orders.append((known, Normal(sum(opens) + estimated[0], math.sqrt(spread + estimated[1]))))
         means = [a + announced_mean(row) + b for a, row, b in zip(means, spans, opens, strict=True)]
-    law = _held_back(_from_slackest(orders, capacity * (1 - defects)), capacity, defects)
-    return [(law, round(mean / sum(means), 3)) if law and mean else None for mean in means]
+    return orders, [mean and round(mean / sum(means), 3) for mean in means]
 
 
 def _from_slackest(orders: list[_Order], capacity: float) -> tuple[_Order, ...]:
@@ -85,8 +132,7 @@ def _seasonal_shortfall(ordered: Sequence[Distribution], capacity: int) -> Distr
     for _ in range(_MOST_SEASONS):
         before, each = held.mean, []
         for law in ordered:
-            wanted = weighted_sum([(held, 1, 1), (law, 1, 1)])
-            held = Distribution.from_table(np.maximum(wanted.values - capacity, 0), wanted.pmf)
+            held = _excess(weighted_sum([(held, 1, 1), (law, 1, 1)]), capacity)
             each.append(held)
         if held.mean - before <= 1e-3 * math.sqrt(season.variance):
             break

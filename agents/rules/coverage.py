@@ -62,7 +62,6 @@ def cover(
     kinds = {term.source.kind for term in terms if term.source}
     if "estimated" in kinds:
         protection = replace(protection, quantile="normal")
-    pending = min((term.settled for term in terms), default=0)
     under_way = []
     if protection.defects and protection.rejects == "under-way":
         interval = timing.review(review)
@@ -86,7 +85,7 @@ def cover(
     return Coverage(
         announced,
         requirement.standing(end) - requirement.standing(review),
-        requirement.largest_lump(review, end) if end > review + pending else 0,
+        sum(_lump(user, review, end, ignored) for user in requirement.lumpy_users),
         unannounced,
         tuple(estimated) if kinds - {"law"} else (),
         "estimated" in kinds,
@@ -95,6 +94,19 @@ def cover(
         tuple(under_way),
         displaced,
     )
+
+
+def _lump(user: Requirement, review: int, end: int, ignored: tuple[int, ...]) -> float:
+    """What to hold against a user's rounding, unless the stock allows for it in another way.
+
+    An exact schedule shows it, and a forecast of the user's orders has it in its errors.
+    """
+    if end <= review + min((term.settled for term in user.terms), default=0):
+        return 0
+    unknown = list(unknown_spans(user.terms, review, end, ignored))
+    if (user.is_exact and not unknown) or any(span.term.source is None for span in unknown):
+        return 0
+    return user.largest_lump(review, end)
 
 
 def _unannounced(

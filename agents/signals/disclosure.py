@@ -1,12 +1,10 @@
 """What a customer can tell one supplier, for the link's scheme to choose from."""
 
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any
 
-from ...network.daily import Daily
 from ...network.fields import Quantities
-from ...protocols.messages import Estimate, Schedule
-from ...protocols.requirements import NOTHING, Requirement, summed
+from ...protocols.messages import Estimate, Schedule, by_day
+from ...protocols.requirements import Requirement
 from ...protocols.run_out import RunOutForecast
 from ..stocks.replenishment import Replenishment
 from ..supply.purchase import Purchase
@@ -26,8 +24,9 @@ class Disclosure:
         self._briefings = [(Briefing(part.group.relays[-1]), part) for part in purchase.parts]
         self._estimates = purchase.parts[0].group.outlooks[-1].estimates
         self._sent: dict[str, Estimate | None] = {}
-        self._container_news = {max(day, 1) for day in self._route.container.news_days}
-        self._resizing: Daily[Any] = NOTHING
+        supplies = (part.group.supply for part in purchase.parts)
+        self._news_days = self._route.rescheduled_on.union(*(each.news_days for each in supplies))
+        self._shipping = self._route.shipping(1)
         self._placed_through = 0
         self._projection: Projection | None = None
         scheme, site = purchase.connection.scheme, self._route.link.customer
@@ -55,52 +54,51 @@ class Disclosure:
 
     def end_demand(self) -> Quantities | None:
         total, is_known = None, False
-        for group, share, to_link, _ in self._purchase.parts:
-            seen = group.outlooks[-1].end_demand()
+        for part in self._purchase.parts:
+            seen = part.group.outlooks[-1].end_demand()
             is_known = is_known or seen is not None
-            part = to_link(group.demand if seen is None else seen)
-            part = part if share == 1 else part * share
-            total = part if total is None else total + part
+            placed = part.to_link(part.group.demand if seen is None else seen)
+            placed = placed if part.share == 1 else placed * part.share
+            total = placed if total is None else total + placed
         return total if is_known else None
 
     def requirements(self) -> tuple[Requirement, ...] | None:
-        route, container = self._route, self._route.link.container
-        has_changed = self.day in self._container_news
-        if has_changed:
-            sizes = route.container.course(self.day)
-            self._resizing = sizes._replace(values=tuple(n - container for n in sizes.values))
+        has_changed = self.day in self._news_days
         for briefing, _ in self._briefings:
             has_changed |= briefing.has_changed()
         if not has_changed:
             return None
         told: dict[int, Requirement] = {}
         for briefing, part in self._briefings:
+            terms = part.terms(self.day)
             for given, row in part.to_link.pairs:
-                own = briefing.relay.requirements()[given].scaled(part.share)
-                if not own.is_unannounced:
-                    own = own._replace(lump=own.lump + container - 1 + (0 < part.share < 1))
-                    change = summed([own.lump_change, self._resizing], self.day)
-                    own = own._replace(lump_change=change)
-                told[row] = own.delayed(route.wait, route.notice).misdated(
-                    route.cooperation.lag_error
-                )
+                sent = terms.applied(briefing.relay.requirements()[given], self.day)
+                told[row] = sent.misdated(self._route.cooperation.lag_error)
         sources = {term.source for each in told.values() for term in each.terms}
         self._sent = dict.fromkeys(sorted(s.name for s in sources if s and s.kind != "law"))
         return tuple(told[row] for row in range(len(told)))
 
     def schedule(self) -> Schedule | None:
-        whole, wait, kind = False, self._route.wait, Schedule
+        shipping, kind = self._route.shipping(self.day), Schedule
+        whole, self._shipping = shipping is not self._shipping, shipping
         for briefing, _ in self._briefings:
             if briefing.needs_whole(self.day):
                 whole, kind = True, briefing.relay.message if kind is Schedule else kind
-        added: dict[int, Quantities] = {}
-        for briefing, part in self._briefings:
-            for review, quantities in briefing.relay.additions(whole).items():
-                placed = part.to_link(quantities if part.share == 1 else quantities * part.share)
-                held = added.get(review + wait)
-                added[review + wait] = placed if held is None else held + placed
-        orders = self._newly_placed() if self._purchase.recent else ()
-        return kind(tuple(added.items()), orders, whole) if added or orders else None
+        dated = [
+            (shipping.day(review), part.to_link(quantities))
+            for briefing, part in self._briefings
+            for review, quantities in briefing.relay.additions(whole, part.way).items()
+        ]
+        placed = []
+        if recent := self._purchase.recent:
+            # An order fixes its day of shipment only once no later one can join it.
+            fixed = shipping.day(self.day + 1) - 1
+            placed = [
+                (o.due, o.quantities) for o in recent if self._placed_through < o.due <= fixed
+            ]
+            dated += [(o.due, o.quantities) for o in recent if whole and o.due > fixed]
+            self._placed_through = max((due for due, _ in placed), default=self._placed_through)
+        return kind(by_day(dated), by_day(placed), whole) if dated or placed else None
 
     def estimates(self) -> Iterator[Estimate]:
         for name, sent in self._sent.items():
@@ -112,14 +110,6 @@ class Disclosure:
     def forecast(self, period: int, horizon: int) -> RunOutForecast | None:
         self._projection = self._projection or Projection(self._purchase)
         return self._projection.on(self.day, period, horizon)
-
-    def _newly_placed(self) -> tuple[tuple[int, Quantities], ...]:
-        placed: dict[int, Quantities] = {}
-        for order in self._purchase.recent:
-            if order.due > self._placed_through:
-                placed[order.due] = placed.get(order.due, 0.0) + order.quantities
-        self._placed_through = max(placed, default=self._placed_through)
-        return tuple(placed.items())
 
     def _gather(self, field: Callable[[Replenishment], Quantities]) -> Quantities:
         parts = [part.to_link(field(part.group)) for part in self._purchase.parts]

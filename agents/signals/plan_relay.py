@@ -45,13 +45,14 @@ class PlanRelay(Relay):
             self._requirements = self._requirements if found == self._requirements else found
         return self._requirements
 
-    def additions(self, whole: bool) -> dict[int, Quantities]:
-        today = self.outlook.today
-        return {day: order for day, order in self._orders.items() if whole and day > today}
+    def additions(self, whole: bool, way: int = 0) -> dict[int, Quantities]:
+        today, share = self.outlook.today, self._group.supply.shares[way]
+        return {day: order * share for day, order in self._orders.items() if whole and day > today}
 
     def expected_orders(self, through: int) -> Quantities:
         """Past the plan, they are taken to follow demand."""
         self.requirements()
         last = max(self._orders, default=self.outlook.today)
         total = self.outlook.expected(max(through, last)) - self.outlook.expected(last)
-        return sum((order for day, order in self.additions(True).items() if day <= through), total)
+        coming = range(self.outlook.today + 1, through + 1)
+        return sum((order for day, order in self._orders.items() if day in coming), total)

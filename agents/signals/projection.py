@@ -29,16 +29,11 @@ class Projection:
         )
         self._variance = usual
         laws = map(Moments, purchase.connection.usual, usual[:, 0].tolist())
-        sources = [
+        self._sources = [
             Source(f"links.{route.name}/{item}", always(law), kind="estimated")
             for item, law in zip(purchase.items, laws, strict=True)
         ]
-        self._requirements = tuple(
-            Requirement(
-                (Term(source, 0, 1.0, settled=route.notice),), lump=route.link.container - 1
-            )
-            for source in sources
-        )
+        self._requirements: tuple[Requirement, ...] = ()
 
     def on(self, day: int, period: int, horizon: int) -> RunOutForecast | None:
         """Called every day, to learn how far the call-offs stray from the forecast."""
@@ -52,9 +47,14 @@ class Projection:
         totals = [self._gather(lambda part, n=n: _orders(part, day + n)) for n in ends[1:]]  # type: ignore[misc]
         quantities = np.diff(np.maximum.accumulate(np.clip(totals, 0, None)), axis=0, prepend=0.0)
         gone = np.zeros((len(ends), *self._variance.shape))
-        for group, _, to_link, _ in self._purchase.parts:
-            gone += [to_link(each) for each in group.run_out_within(ends, view=-1)]
-        self._daily, first_day = quantities[0] / period, day + 1 + self._purchase.route.wait
+        for part in self._purchase.parts:
+            gone += [part.to_link(each) for each in part.group.run_out_within(ends, view=-1)]
+        shipping = self._purchase.route.shipping(day)
+        self._daily, first_day = quantities[0] / period, shipping.day(day + 1)
+        # No lump is told, since the variance is that of the orders in whole containers.
+        notice = shipping.notice(day)
+        found = tuple(Requirement((Term(each, 0, 1.0, settled=notice),)) for each in self._sources)
+        self._requirements = self._requirements if found == self._requirements else found
         variance = self._variance * (gone[0] < 1)
         return RunOutForecast(
             self._requirements, first_day, period, quantities, variance, hazards(gone)

@@ -1,8 +1,7 @@
 """The time lag: from the demand on some stocks to their own future orders."""
 
 import math
-from collections.abc import Iterable
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,12 +11,12 @@ from ...network.fields import Quantities
 from ...network.laws import Law, NegativeBinomial, Poisson
 from ...protocols.messages import Schedule
 from ...protocols.requirements import Requirement, Source, Term, merged
-from ..demand.outlook import News
 from ..rules.opp import lags_from
 from ..rules.timing import Timing
 from ..rules.window import Span, announced_mean, counted_edges, draws_in, firm_spans
+from ..stocks.opening import opening_positions
 from ..stocks.targets import Targets
-from ..vetting.policy import defines
+from .planned_orders import PlannedOrders
 from .surplus import Surplus
 
 if TYPE_CHECKING:
@@ -48,8 +47,9 @@ class Relay:
         self._ignored: list[int] = []
         self._plans: dict[int, Daily[float]] = {}
         # A plant that relays what it does not heed orders on another outlook than this one.
-        is_followed = self._follows == "outlook" and self.outlook is group.outlooks[0]
-        self._surplus = Surplus(targets, is_followed)
+        self._is_heeded = self.outlook is group.outlooks[0]
+        applies = self._follows == "outlook" and self._is_heeded
+        self._surplus = Surplus(targets, applies, opening_positions(group.stocks))
         self.rescheduled_on = 0
         """The last day on which the orders' dates changed, which outdates all schedules."""
 
@@ -69,32 +69,26 @@ class Relay:
             self._informed = [not demand.is_unannounced for demand in demands]
             found = tuple(self._shifted(row, timing) for row in range(len(demands)))
             self._requirements = self._requirements if found == self._requirements else found
-        if self._surplus.is_expected(today) and timing.is_review(today):
+        known = self._group.open_orders
+        is_unsteady = self._surplus.is_expected(today) or (known and today <= known.last_day)
+        if is_unsteady and timing.is_review(today):
             self.rescheduled_on = today
         return self._requirements
 
-    def additions(self, whole: bool) -> dict[int, Quantities]:
-        """What has become firm of each coming order since yesterday, or all that is firm."""
+    def additions(self, whole: bool, way: int = 0) -> dict[int, Quantities]:
+        """What has changed since yesterday in each coming order to one supplier, or all of it."""
         if not any(self._informed):
             return {}
-        today, timing = self.outlook.today, self.targets.provision.timing
-        added = self._by_review(self.outlook.firm() if whole else self.outlook.news, whole)
-        due: Quantities | None
-        if whole:
-            due = self._gap(timing.next_review(today + 1))
-        elif timing.is_review(today):
-            due = self._group.put_off
-        else:
-            due = self._group.demand - self.outlook.foreseen()
-        if due is not None:
-            following = timing.next_review(today + 1)
-            added[following] = added.get(following, 0.0) + due
-        if whole and self._surplus.is_expected(today):
-            added = self._surplus.spread(added, self._requirements)
+        self._planned.update(self._requirements, self.rescheduled_on == self.outlook.today)
+        added = self._planned.additions(whole, way)
         if not all(self._informed):
             informed = np.array(self._informed)[:, None]
             return {review: quantities * informed for review, quantities in added.items()}
         return added
+
+    @cached_property
+    def _planned(self) -> PlannedOrders:
+        return PlannedOrders(self._group, self.targets, self._surplus)
 
     def expected_orders(self, through: int) -> Quantities:
         """The mean of the orders after today's, through a day."""
@@ -103,44 +97,6 @@ class Relay:
         if self._group.policy.follows == "outlook":
             first, last = timing.window_end(first), timing.window_end(last)
         return self.outlook.expected(max(last, today)) - self.outlook.expected(max(first, today))
-
-    def _by_review(self, news: Iterable[News], whole: bool) -> dict[int, Quantities]:
-        today, timing = self.outlook.today, self.targets.provision.timing
-        earliest = today + whole
-        added: dict[int, Quantities] = {}
-        for day, quantities, is_end in news:
-            if self._follows == "outlook":
-                review = timing.covering_review(day, earliest)
-                while self._skips and review < day + is_end and self._ignores(review, day):
-                    review += timing.review(review)
-            else:
-                review = timing.next_review(max(day + is_end, earliest))
-            if review > today:
-                held = added.get(review)
-                added[review] = quantities if held is None else held + quantities
-        return added
-
-    def _ignores(self, review: int, day: int) -> bool:
-        return day - review in self.targets.on(review).ignored
-
-    def _gap(self, review: int) -> Quantities:
-        """What the next order owes to the past, beside firm demand and the change of its level."""
-        group, today = self._group, self.outlook.today
-        if self._follows != "outlook":
-            if self.targets.provision.timing.is_review(today):
-                return np.zeros_like(group.position) if group.put_off is None else group.put_off
-            return np.maximum(group.policy.target(group) - group.position, 0.0)
-        sized = self.targets.on(review)
-        standing = [
-            [own.standing(today) - demand.standing(today) - row.planned - row.held]
-            for own, demand, row in zip(
-                self._requirements, self.outlook.requirements, sized.rows, strict=True
-            )
-        ]
-        gap: Quantities = self.targets.level(sized, review) + np.array(standing) - group.position
-        if defines(group.policy, "target"):  # what it holds above `cover`, it will go on holding
-            gap = gap + group.policy.target(group) - group.cover()
-        return gap
 
     def _shifted(self, row: int, timing: Timing) -> Requirement:
         demand = self.outlook.requirements[row]
@@ -170,7 +126,28 @@ class Relay:
             lump += rejects * (cases[-1][0] - cases[0][0])
         self._plans[row] = plan = self._standing(row, timing)
         standing = self._surplus.added_to(plan, row, terms)
-        return Requirement(merged(terms), standing, lump, demand.lump_change)
+        change = self._lump_change(demand, timing)
+        return Requirement(merged(terms), standing, lump, change, self._is_exact(demand))
+
+    def _lump_change(self, demand: Requirement, timing: Timing) -> Daily[float]:
+        """A customer's new lumps show in the orders that cover them, once they are scheduled."""
+        if demand.lump_change.is_constant or self._follows != "outlook":
+            return demand.lump_change
+        firm = max(term.horizon - min(term.reach.values) for term in demand.terms)
+
+        def largest(day: int) -> float:
+            last = max(min(timing.window_end(timing.last_review(day)), day + firm), day)
+            return demand.largest_lump(day, last) - demand.lump
+
+        return self._table(largest, timing)
+
+    def _is_exact(self, demand: Requirement) -> bool:
+        """Whether the firm days of the schedule will be ordered as they are told."""
+        is_estimated = not all(term.source and term.source.kind == "law" for term in demand.terms)
+        is_uncertain = self.targets.provision.protection.defects or (self._skips and is_estimated)
+        return (
+            demand.is_exact and self._is_heeded and self._group.is_foreseeable and not is_uncertain
+        )
 
     def _rejects(self, demand: Requirement) -> float:
         """The daily mean of the rejects among what is announced."""

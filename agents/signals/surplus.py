@@ -1,18 +1,18 @@
 """No order is negative, so a plan that falls leaves a surplus, which later orders give back.
 
 A supplier that was not told would count on an order below zero, and then take the missing part for
-new demand. That happens whenever a lag is shortened, and in every cycle of a periodic customer.
+new demand. That happens whenever a lag is shortened, and in every cycle of a periodic customer. An
+opening stock that is larger than the need is given back in the same way.
 """
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...network.daily import Daily, tabulate
+from ...network.daily import Daily, always, tabulate
 from ...network.fields import Quantities
 from ...protocols.requirements import NOTHING, Requirement, Term, summed
-from ..rules.window import Span, all_spans, announced_mean, unknown_spans
+from ..rules.window import all_spans, unknown_spans, usual_mean
 from ..stocks.targets import Targets
 
 _LONGEST = 400  # days past which a surplus is taken to stay
@@ -22,11 +22,28 @@ _AFTERMATH = 12  # days by which a replication's surplus may outlast the mean on
 class Surplus:
     """Its mean goes into the planning BOM. While there is one, schedules correct it."""
 
-    def __init__(self, targets: Targets, applies: bool) -> None:
+    def __init__(self, targets: Targets, applies: bool, opening: Mapping[int, float]) -> None:
+        """`opening` has the position of each row that does not start in steady state."""
         self._targets, self._applies = targets, applies
+        self._opening = dict(opening)
         self._planned: dict[int, Daily[float]] = {}
         self._through = 0  # the last day on which a change may have left one
         self._recurs = False
+        if opening:
+            self.watch(1)
+
+    @property
+    def is_planned(self) -> bool:
+        return bool(self._planned)
+
+    def planned(self, day: int) -> Quantities:
+        """Its mean after that day's order, by row."""
+        rows = range(len(self._targets.outlook.items))
+        return np.array([[self._planned.get(row, NOTHING)(day)] for row in rows])
+
+    def days_to_follow(self, today: int) -> int:
+        """How far past its last firm day a schedule corrects it."""
+        return _AFTERMATH if today <= self._through else self._targets.period
 
     def watch(self, day: int) -> None:
         """One may arise up to this day."""
@@ -46,6 +63,8 @@ class Surplus:
     def added_to(self, plan: Daily[float], row: int, terms: Sequence[Term]) -> Daily[float]:
         """A stock's plan of levels, raised wherever its mean order would be negative."""
         earlier = self._planned.pop(row, NOTHING)
+        if row in self._opening and self._applies:
+            earlier = always(self._at_opening(row, self._opening.pop(row)))
         if not self._applies or (plan.is_constant and earlier == NOTHING):
             return plan
         since = self._targets.outlook.today - self._targets.provision.memory
@@ -56,28 +75,17 @@ class Surplus:
         self._recurs = any(each.period > 1 or each.values[-1] for each in self._planned.values())
         return summed([plan, surplus], since) if row in self._planned else plan
 
-    def spread(
-        self, schedule: dict[int, Quantities], requirements: Sequence[Requirement]
-    ) -> dict[int, Quantities]:
-        """A whole schedule, amended so that its reader expects no order below zero."""
-        today, timing = self._targets.outlook.today, self._targets.provision.timing
-        last = max(schedule) + (_AFTERMATH if today <= self._through else self._targets.period)
-        amended: dict[int, Quantities] = {}
-        firm = ordered = unplanned = np.zeros_like(schedule[max(schedule)])
-        review = timing.next_review(today + 1)
-        while review <= last:
-            booked = schedule.get(review, 0.0)
-            planned = np.array(
-                [[self._planned.get(row, NOTHING)(review)] for row in range(len(firm))]
-            )
-            rest = [[_rest(requirement, today, review)] for requirement in requirements]
-            firm = firm + booked
-            expected = firm + rest
-            ordered = np.maximum(ordered, expected - planned)
-            earlier, unplanned = unplanned, ordered - expected
-            amended[review] = booked + unplanned - earlier
-            review = timing.next_review(review + 1)
-        return amended | {review: -unplanned}
+    def _at_opening(self, row: int, position: float) -> float:
+        """What the first review finds above its mean need, where the law of that is sure."""
+        targets, today = self._targets, self._targets.outlook.today
+        terms, timing = targets.outlook.requirements[row].terms, targets.provision.timing
+        if not all(term.source and term.source.kind == "law" for term in terms):
+            return 0.0
+        review = timing.next_review(today)
+        coverage = targets.on(review).rows[row]
+        mean = usual_mean(list(all_spans(terms, today - 1, timing.window_end(review))))
+        safety = coverage.held - coverage.announced.mean
+        return max(round(position - mean - coverage.planned - safety, 6), 0.0)
 
     def _course(
         self, plan: Daily[float], terms: Sequence[Term], earlier: Daily[float], since: int
@@ -85,7 +93,7 @@ class Surplus:
         targets = self._targets
 
         def mean_order(day: int) -> float:
-            return _mean(all_spans(terms, day - 1, day)) + plan(day) - plan(day - 1)
+            return usual_mean(list(all_spans(terms, day - 1, day))) + plan(day) - plan(day - 1)
 
         # The coming order makes up for any change of plan, by an amount that no plan tells.
         day, period = targets.provision.timing.next_review(targets.outlook.today), targets.period
@@ -100,13 +108,13 @@ class Surplus:
         return tabulate(lambda d: found.get(d, earlier(d)), since - 1, day + 1 - period, period)
 
 
-def _rest(requirement: Requirement, today: int, through: int) -> float:
-    """What the reader of a schedule adds to it, on average, for the orders through a day."""
-    planned = requirement.standing(through) - requirement.standing(today)
-    return planned + _mean(unknown_spans(requirement.terms, today, through))
+def mean_unbooked(
+    orders: Sequence[Requirement], today: int, after: int, through: int, with_law: bool
+) -> Quantities:
+    """What the reader of a schedule adds to it, on average, for the orders of some days."""
 
+    def mean(requirement: Requirement, last: int) -> float:
+        unknown = list(unknown_spans(requirement.terms, today, last)) if with_law else []
+        return requirement.standing(last) + usual_mean(unknown)
 
-def _mean(spans: Iterable[Span]) -> float:
-    spans = list(spans)
-    usual = (term.weight * (last - first + 1) for term, first, last in spans if not term.source)
-    return announced_mean(spans) + math.fsum(usual)
+    return np.array([[mean(each, through) - mean(each, after)] for each in orders])

@@ -40,8 +40,8 @@ def _removals(group: Replenishment) -> Iterator[tuple[str, dict[str, Any]]]:
         yield "random lead time", {"timing": Timing(first_review, timing.review, fixed)}
     if provision.protection.defects:
         yield "defects", {"defects": 0}
-    if provision.capacity:
-        yield "capacity", {"capacity": None}
+    if provision.capacity or provision.overflow:
+        yield "capacity", {"capacity": None, "overflow": None}
     if provision.protection.firm_days != "all":
         yield "firm days left unused", {"firm_days": "all"}
     if provision.constant_size:

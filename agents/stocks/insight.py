@@ -129,7 +129,7 @@ def local_classes(site: Site) -> dict[str, OppClass]:
     notices: dict[str, set[int]] = defaultdict(set)
     for sale in site.sales if isinstance(site, Plant) else ():
         for item in sale.claim.items:
-            notices[item].add(sale.connection.route.notice)
+            notices[item].add(sale.accounts[0].notice)
     classes = {}
     for group in site.groups:  # products come before their inputs
         for account, place in group.outlook.accounts:

@@ -1,15 +1,19 @@
 """The state in which a group of stocks begins the run."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...network.fields import Quantities
+from ...network.stocks import Stock
 from ..rules.levels import ROUNDING
-from .replenishment import Replenishment
+
+if TYPE_CHECKING:
+    from .replenishment import Replenishment
 
 
-def open_stocks(group: Replenishment, in_transit: Collection[str] = ()) -> dict[int, Quantities]:
+def open_stocks(group: "Replenishment", in_transit: Collection[str] = ()) -> dict[int, Quantities]:
     """Put the opening stock on hand, and return the orders under way by the day of their review.
 
     A steady start holds the policy's safety stock, and each order under way brings the expected
@@ -28,15 +32,64 @@ def open_stocks(group: Replenishment, in_transit: Collection[str] = ()) -> dict[
     return orders
 
 
-def _steady_supply(group: Replenishment) -> tuple[list[int], Quantities]:
+def opening_positions(stocks: Sequence[Stock]) -> dict[int, float]:
+    """By row, for those that are given one."""
+    return {
+        row: stock.settings.initial
+        + sum(sum(route.link.in_transit.get(stock.item, ())) for route in stock.routes)
+        for row, stock in enumerate(stocks)
+        if stock.settings.initial is not None
+    }
+
+
+def _steady_supply(group: "Replenishment") -> tuple[list[int], Quantities]:
     """The past reviews, and all that must have come before each one's order and the next."""
-    timing, lead = group.provision.timing, group.lead_time
+    timing, lead, view = group.provision.timing, group.lead_time, _OpeningView(group)
     reviews = [day for day in range(1 - lead, 1) if timing.is_review(day)]
-    safety = group.policy.target(group) - group.expected(group.window)
+    target, unowed = view.target(), group.window - group.review - 1
+    days = group.window
+    if view.is_usual and group.provision.protection.lot > 1:
+        # Where all comes and goes in lots, a position that is part of a lot short stays so.
+        days = timing.next_review(1) + unowed
+    safety = target - view.expected(days)
     needed = [
-        safety
-        + (group.owed + group.outlook.expected(review + lead - 1) if review + lead > 1 else 0)
+        safety + (group.owed + view.expected(review + unowed) if review + lead > 1 else 0)
         for review in (*reviews, timing.next_review(1))
     ]
     whole = np.ceil(np.array(needed) - ROUNDING).clip(0) + 0.0
     return reviews, np.maximum.accumulate(whole)
+
+
+class _OpeningView:
+    """A rule that ignores its customers' signals opens on the usual demand, in every scheme alike.
+
+    Its position would otherwise differ by scheme, and under a fixed quantity for good. A rule
+    ignores them if it says that it follows consumption, or finds its target without the outlook.
+    """
+
+    def __init__(self, group: "Replenishment") -> None:
+        self._group, self._has_asked = group, False
+        self._has_customers = not all(account.is_end for account, _ in group.outlook.accounts)
+        self.is_usual = self._has_customers and group.policy.follows == "consumption"
+        self._usual = np.array(group.outlook.usual).T[..., None] + np.zeros_like(group.position)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._group, name)
+
+    def target(self) -> Quantities | float:
+        view: Any = self
+        target = self._group.policy.target(view)
+        self.is_usual |= self._has_customers and not self._has_asked
+        return target
+
+    def expected(self, days: int) -> Quantities:
+        self._has_asked = True
+        return self._usual[0] * days if self.is_usual else self._group.expected(days)
+
+    def cover(self) -> Quantities:
+        self._has_asked, group = True, self._group
+        if not self.is_usual:
+            return group.cover()
+        mean, variance = self._usual * group.window
+        level: Quantities = mean + group.provision.protection.z * np.sqrt(variance)
+        return level

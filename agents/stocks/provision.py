@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from ...network.daily import tabulate
-from ...network.laws import Law
+from ...network.laws import Fixed, Law
+from ...network.routes import Process, Route
 from ...network.stocks import Stock
 from ...network.timeline import Timeline
 from ..rules.levels import Protection
@@ -12,26 +13,28 @@ from ..rules.timing import Lead, Timing, lead_of
 from ..supply.constant_size import ConstantSize, refusal
 
 
-class _Way(NamedTuple):
-    times: Timeline[Law]
-    wait: int
-    overtaking: bool
+class Overflow(NamedTuple):
+    """A fallback brings `share` of what an order of the whole group has above `capacity`."""
+
+    route: Route
+    capacity: int
+    share: float
 
 
 class Provision:
     """With several suppliers, the window is that of the slowest one that has a share."""
 
     timing: Timing
+    _ways: list[Process | Route]
 
     def __init__(self, stock: Stock, policy: Policy) -> None:
         self._stock, settings = stock, stock.settings
         if process := stock.process:
             recipe = process.recipe
-            self._ways = [_Way(process.time, process.wait, recipe.overtaking)]
+            self._ways = [process]
             defects, lump = recipe.defects, recipe.batch - 1
         else:
-            used = [route for route, share in stock.routes.items() if share]
-            self._ways = [_Way(r.lead_time, r.wait, r.link.overtaking) for r in used]
+            self._ways = [route for route, share in stock.routes.items() if share]
             defects = sum(route.link.defects * share for route, share in stock.routes.items())
             lump = 0
         tolerated = settings.tolerated_risk or settings.risk
@@ -43,9 +46,11 @@ class Provision:
         )
         self.capacity: int | None = None
         """The most that one order of the whole group can bring."""
-        self.memory = max((r.wait + r.cooperation.delay for r in stock.routes), default=0)
+        self.overflow: Overflow | None = None
+        self.memory = max((_longest_wait(r) + r.cooperation.delay for r in stock.routes), default=0)
         """How many days back the suppliers may still ask about."""
-        self.news_days = stock.review.news_days.union(*(way.times.news_days for way in self._ways))
+        ways: list[Process | Route] = [*self._ways, *stock.routes]
+        self.news_days = stock.review.news_days.union(*(_times(way).news_days for way in ways))
         self._constant = next((r for r in stock.routes if r.link.constant_size), None)
         if route := self._constant:
             if len(stock.routes) > 1 or policy.name != "cover":
@@ -55,17 +60,37 @@ class Provision:
         self.update(1)
 
     def update(self, today: int) -> None:
-        review, risk = self._stock.review.course(today), self.protection.risk
+        self._today, review = today, self._stock.review.course(today)
         self.constant_size = ConstantSize(self._constant, today) if self._constant else None
-        courses = [(way, way.times.course(today)) for way in self._ways]
 
         def lead(day: int) -> Lead:
-            leads = (
-                lead_of(laws(day + way.wait), way.wait, risk, review(day), way.overtaking)
-                for way, laws in courses
-            )
+            leads = (self._lead_by(way, day, review(day)) for way in self._ways)
             return max(leads, key=lambda each: each.covered)
 
-        steady_from = max(review.steady_from, *(laws.steady_from for _, laws in courses))
-        first = -max(way.wait for way in self._ways) if steady_from else 0
+        ends = [_times(way).course(today).steady_from for way in self._ways]
+        ends += [r.shipping(today).waits.steady_from for r in self._stock.routes]
+        steady_from = max(review.steady_from, *ends)
+        first = -max(map(_longest_wait, self._ways)) if steady_from else 0
         self.timing = Timing(self._stock.first_review, review, tabulate(lead, first, steady_from))
+
+    def overflow_delay(self, review: int) -> int:
+        """How many days after the rest of an order its overflow comes."""
+        assert self.overflow
+        lead = self._lead_by(self.overflow.route, review, self.timing.review(review))
+        return max(lead.covered - self.timing.lead(review).covered, 0)
+
+    def _lead_by(self, way: Process | Route, day: int, interval: int) -> Lead:
+        """That of a day's order, as far as is known. Goods do not come before they are due."""
+        risk, today = self.protection.risk, self._today
+        if isinstance(way, Route) and way.link.due is not None:
+            return lead_of(Fixed(way.promised(day, today)), 0, risk, interval, False)
+        overtaking = (way.link if isinstance(way, Route) else way.recipe).overtaking
+        return lead_of(_times(way).on(day + way.wait, today), way.wait, risk, interval, overtaking)
+
+
+def _times(way: Process | Route) -> Timeline[Law]:
+    return way.lead_time if isinstance(way, Route) else way.time
+
+
+def _longest_wait(way: Process | Route) -> int:
+    return way.link.due if isinstance(way, Route) and way.link.due else way.wait

@@ -1,7 +1,7 @@
 """Stocks of one site that share their settings and their source, and so decide as one array."""
 
-from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,11 +20,35 @@ from ..signals.relay import Relay
 from ..vetting.forecast import VettedForecast
 from ..vetting.policy import VettedPolicy
 from ..vetting.verdict import Clock, Verdict
+from .open_orders import OpenOrders
 from .provision import Provision
 from .targets import Targets
 
 if TYPE_CHECKING:
     from ..demand.obsolescence import Obsolescence
+
+
+class Supply(Protocol):
+    """What turns a group's need into orders or launches."""
+
+    @property
+    def shares(self) -> Sequence[float]:
+        """Each supplier's part of the usual flow."""
+
+    @property
+    def given(self) -> Quantities | None:
+        """What each has been given so far, if there are several."""
+
+    @property
+    def is_limited(self) -> bool:
+        """Whether an order can be less than the need."""
+
+    @property
+    def news_days(self) -> Collection[int]:
+        """The days on which a change of container becomes known."""
+
+    def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
+        """Each supplier's order for a coming need, and what they will then have been given."""
 
 
 class Replenishment:
@@ -34,6 +58,7 @@ class Replenishment:
     of the last: they differ at a plant that relays what it does not heed.
     """
 
+    supply: Supply
     obsolescence: "Obsolescence | None" = None
     ended: NDArray[np.bool_] | None = None
     """Where all demand has run out. Both are None at a site that serves nothing that can."""
@@ -61,13 +86,14 @@ class Replenishment:
             Outlook(self.items, usual, forecast_of(first, lambda: self.day), known, replications)
             for known in estimates
         ]
+        self.open_orders = OpenOrders.of(stocks, self.outlooks[0], self.provision)
         relay = PlanRelay if isinstance(self.policy, Planner) else Relay
         self.relays = [relay(self, Targets(each, self.provision)) for each in self.outlooks]
         self.outlook, self.targets = self.outlooks[0], self.relays[0].targets
-        self.position = _read_only(books.position)
+        self.position = self._whole_position = _read_only(books.position)
         self.on_hand = _read_only(books.on_hand)
-        self.put_off: Quantities | None = None
-        """What the link's limits left of the last review's need for the next order."""
+        self._need: Quantities | float = 0.0
+        self._cover: tuple[int, Quantities] | None = None
 
     def open(self, day: int) -> None:
         self.day = day
@@ -80,7 +106,25 @@ class Replenishment:
         """What the policy orders today, in whole units, or None between reviews."""
         if not self.provision.timing.is_review(self.day):
             return None
-        return whole_order(self.policy, self, self.ended, self.books.position)
+        self._need = whole_order(self.policy, self, self.ended, self.books.position)
+        return self._need
+
+    def discount(self, doubted: Quantities | None) -> None:
+        """Show the policy a position without what is doubted or will come too late."""
+        if (known := self.open_orders) and self.day <= known.last_day:
+            late = known.too_late(self.provision.timing.next_review(self.day))
+            doubted = late if doubted is None else doubted + late
+        self.position = self._whole_position if doubted is None else self.books.position - doubted
+
+    @property
+    def put_off(self) -> Quantities:
+        """What the links' limits have left of today's need for the next order."""
+        return np.maximum(self._need - self.books.ordered, 0.0) * self.supply.is_limited
+
+    @property
+    def is_foreseeable(self) -> bool:
+        """Whether its coming orders follow from its firm demand and its position."""
+        return self.policy.is_foreseeable and not self.provision.constant_size
 
     @property
     def owed(self) -> Quantities:
@@ -122,8 +166,9 @@ class Replenishment:
         return self.outlook.expected(self.day + days - self._has_end_demand)
 
     def cover(self) -> Quantities:
-        level: Quantities = self.targets.cover(self.day)
-        return level
+        if self._cover is None or self._cover[0] != self.day:
+            self._cover = self.day, self.targets.cover(self.day)
+        return self._cover[1]
 
     @property
     def users(self) -> int:

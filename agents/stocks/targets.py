@@ -10,7 +10,7 @@ from ...network.fields import Quantities
 from ...protocols.requirements import Draws, Requirement
 from ..demand.outlook import Outlook
 from ..demand.split import Split
-from ..rules.capacity import shortfalls
+from ..rules.capacity import Shortfall, overflows, shortfalls
 from ..rules.coverage import Coverage, Unannounced, cover
 from ..rules.levels import Protection, mixed_moments, rejects_among, with_rejects
 from ..rules.opp import Standing, classify
@@ -99,6 +99,8 @@ class Targets:
             if constant := self.provision.constant_size:
                 settled = constant.route.container.steady_from
                 self.steady_from = max(self.steady_from, settled)
+            if overflow := self.provision.overflow:
+                self.steady_from = max(self.steady_from, overflow.route.lead_time.steady_from)
             self.period = math.lcm(timing.period, *(r.period for r in requirements))
         steady = self.steady_from
         key = review if review < steady else steady + (review - steady) % self.period
@@ -214,9 +216,7 @@ class Targets:
         if provision.margin:
             classes = [standing.opp_class for standing in self.standings(review)]
             margins = [provision.margin if c == "uncontrolled" else None for c in classes]  # type: ignore[misc]
-        held_back = shortfalls(
-            requirements, self.outlook.usual, timing, review, provision.capacity, protection.defects
-        )
+        held_back = self._held_back(review)
         rows = [
             cover(requirement, timing, review, protection, margin, shortfall)
             for requirement, margin, shortfall in zip(requirements, margins, held_back, strict=True)
@@ -228,6 +228,14 @@ class Targets:
         split = [_is_split(*pair) for pair in zip(rows, requirements, strict=True)]
         sized.split = _column(split) if any(split) else None
         return sized
+
+    def _held_back(self, review: int) -> list[Shortfall | None]:
+        provision = self.provision
+        demand = self.outlook.requirements, self.outlook.usual, provision.timing, review
+        if overflow := provision.overflow:
+            cut = overflow.capacity, overflow.share, provision.overflow_delay(review)
+            return overflows(*demand, cut, provision.protection.defects)
+        return shortfalls(*demand, provision.capacity, provision.protection.defects)
 
 
 def _is_split(row: Coverage, requirement: Requirement) -> bool:

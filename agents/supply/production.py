@@ -1,6 +1,7 @@
 """A group of made stocks: their launches, and what these mean for the inputs."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,10 @@ from ..stocks.replenishment import Replenishment
 
 
 class Production:
+    """It is the group's `Supply`."""
+
+    shares, given, is_limited, news_days = (1.0,), None, False, frozenset[int]()
+
     def __init__(
         self,
         group: Replenishment,
@@ -30,6 +35,7 @@ class Production:
     ) -> None:
         self.group, process = group, group.stocks[0].process
         assert process
+        group.supply = self
         self.process, recipe = process, process.recipe
         self.recipes = [stock.process.recipe for stock in group.stocks if stock.process]
         name = f"plants.{group.site}.makes.{group.items[0]}"
@@ -56,8 +62,7 @@ class Production:
                 self.pipeline.preload(review + group.lead_time, quantities)
         launch, needed = group.need(), None
         if launch is not None:
-            if (batch := self.process.recipe.batch) > 1:
-                launch = round_to_containers(launch, batch, group.targets.slack)
+            launch = self._in_batches(launch, group.targets.slack)
             group.books.commit(launch)
             self.scheduled[day + self.process.wait] = launch
             if self._accounts:
@@ -65,6 +70,13 @@ class Production:
                 self._inputs.reserve(needed)
         for account in self._accounts:
             account.follow(day, needed)
+
+    def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
+        return self._in_batches(need, 0.0)[None], None
+
+    def _in_batches(self, need: Quantities, slack: Any) -> Quantities:
+        batch = self.process.recipe.batch
+        return round_to_containers(need, batch, slack) if batch > 1 else need
 
     def finish(self, day: int) -> None:
         made = self.pipeline.arrive(day)

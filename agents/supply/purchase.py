@@ -11,19 +11,24 @@ from ...network.fields import Quantities
 from ...network.randomness import Streams
 from ...protocols.connection import Connection
 from ...protocols.messages import Cancellation, Delivery, FirmOrder, Shipment
+from ...protocols.transport import VaryingPipeline
 from ..books import Books
 from ..placement import Placement, nothing
 from ..rules.containers import round_to_containers
 from ..rules.inspection import Inspection
 from ..stocks.replenishment import Replenishment
+from .arrears import Arrears
 from .constant_size import constant_delivery, refusal
+from .link_terms import LinkTerms
 
 
 class Part(NamedTuple):
     """One group's part in a link."""
 
     group: Replenishment
+    way: int  # the link's place among the group's suppliers
     share: float
+    terms: Callable[[int], LinkTerms]  # as known on a day
     to_link: Placement
     to_group: Placement
 
@@ -34,41 +39,48 @@ class Purchase:
         link = self.route.link
         self.items = link.items
         self.parts: list[Part] = []
-        self.on_refusal: list[Callable[[Quantities], None]] = []
-        """Called with what the capacity cut from an order."""
+        self.on_order: list[Callable[[Quantities, Quantities], None]] = []
+        """Called with each order, and with what the capacity cut from it."""
         self.recent: deque[FirmOrder] = deque()
-        self.keeps_recent = bool(link.order_delay)
+        self.keeps_recent = bool(link.order_delay or self.route.rescheduled_on)
         self.arrears: Arrears | None = None
         self.nothing = nothing(len(self.items), streams.replications)
         self._channel, self._pipeline = connection.channel, connection.transport.pipeline
         self._draft: Quantities | None = None
-        self._is_plain = (
+        self.is_plain = (
             link.container == 1 and not self.route.container.shifts and not link.capacity
         )
         self._inspection = Inspection.of(
             f"links.{self.route.name}", link.defects, link.items, streams
         )
         self._from_outside: dict[int, Quantities] | None = None if link.supplier else {}
+        self._last_promise = 0
+        self._may_be_early = link.due is not None and isinstance(self._pipeline, VaryingPipeline)
+        if self._may_be_early:
+            self.watch_arrears()
 
-    def join(self, group: Replenishment, share: float) -> Part:
+    def join(
+        self, group: Replenishment, way: int, share: float, terms: Callable[[int], LinkTerms]
+    ) -> Part:
         if self.parts and self.route.link.constant_size:
             items = f'"{self.parts[0].group.items[0]}" and "{group.items[0]}"'
             raise refusal(self.route, f"the same settings for {items}. Make them alike")
         there, back = Placement(group.items, self.items), Placement(self.items, group.items)
-        self.parts.append(Part(group, share, there, back))
+        self.parts.append(Part(group, way, share, terms, there, back))
         return self.parts[-1]
 
-    def watch_arrears(self) -> "Arrears":
-        self.arrears = self.arrears or Arrears(self.route.wait + self._pipeline.days, self.nothing)
+    def watch_arrears(self) -> Arrears:
+        self.arrears = self.arrears or Arrears(self.nothing)
         return self.arrears
 
     def preload(self, review: int, quantities: Quantities) -> None:
         """An order from before the run."""
         route = self.route
-        if review + route.wait >= 1:
+        if route.shipping(1).day(review) >= 1:
             self._send(review, quantities)
         else:
-            arrival = review + route.wait + round(route.lead_time.start.means[0])
+            usual = route.wait + round(route.lead_time.start.means[0])
+            arrival = review + (route.link.due or usual)
             self._pipeline.preload(max(arrival, 1), quantities)
             if self.arrears:
                 self.arrears.expect(max(arrival, 1), quantities)
@@ -90,19 +102,33 @@ class Purchase:
     def place(self, day: int) -> None:
         order, self._draft = self._draft, None
         if order is not None:
-            order = order if self._is_plain else self._fitted(day, order)
+            order, cut = (order, self.nothing) if self.is_plain else self._packed(day, order)
             self.books.commit(order)
             self._send(day, order)
+            for count in self.on_order:
+                count(order, cut)
+
+    def fitted(
+        self, day: int, need: Quantities, container: int, capacity: int | None, slack: Any = 0.0
+    ) -> tuple[Quantities, Quantities]:
+        """The order in whole containers within the capacity, and what that cuts from the need."""
+        order = round_to_containers(need, container, slack) if container > 1 else need
+        if not capacity:
+            return order, self.nothing
+        allowed = container * pro_rata(order / container, capacity // container, day)
+        return allowed, np.maximum(np.minimum(need, order) - allowed, 0.0)
 
     def receive(self, day: int) -> None:
         if self._from_outside is not None:
             self._ship_from_outside(day, self._from_outside)
         if self._channel.replies:
-            self._read_replies()
+            self._read_replies(day)
         arrived = self._pipeline.arrive(day)
         if arrived is None:
             return
         if self.arrears:
+            if self._may_be_early:
+                arrived = self.connection.transport.hand_over(arrived, self.arrears.due_by(day))
             self.arrears.settle(arrived)
         if self._inspection:
             rejects = self._inspection.rejects(day, arrived)
@@ -110,37 +136,31 @@ class Purchase:
             arrived = arrived - rejects
         self.books.receive(arrived)
 
-    def _fitted(self, day: int, need: Quantities) -> Quantities:
-        """In whole containers, and within the capacity."""
-        container, capacity = self.route.container.on(day), self.route.link.capacity
-        order = need
-        if self.route.link.constant_size:
-            order = self.parts[0].to_link(constant_delivery(self.parts[0].group, container))
-        elif container > 1:
-            slack: Any = sum(
-                part.to_link(part.group.targets.slack + np.zeros_like(part.group.position))
-                for part in self.parts
-            )
-            order = round_to_containers(need, container, slack)
-        if capacity:
-            order = container * pro_rata(order / container, capacity // container, day)
-            for divert in self.on_refusal:
-                divert(np.maximum(need - order, 0))
-        if self.route.link.constant_size or (capacity and not self.on_refusal):
-            for part in self.parts:
-                if part.share == 1:
-                    part.group.put_off = part.to_group(np.maximum(need - order, 0))
-        return order
+    def _packed(self, day: int, need: Quantities) -> tuple[Quantities, Quantities]:
+        container, link, part = self.route.container.on(day), self.route.link, self.parts[0]
+        if link.constant_size:
+            return part.to_link(constant_delivery(part.group, container)), self.nothing
+        slack = sum(
+            part.to_link(part.group.targets.slack * part.share + np.zeros_like(part.group.position))
+            for part in (self.parts if container > 1 else ())
+        )
+        return self.fitted(day, need, container, link.capacity, slack)
 
     def _send(self, day: int, quantities: Quantities) -> None:
-        order = FirmOrder(day + self.route.wait, quantities)
+        order = FirmOrder(self.route.shipping(day).day(day), quantities)
         self._channel.order(day, order)
         if self.keeps_recent:
             self.recent.append(order)
-            while self.recent[0].due <= day:
+            while self.recent and self.recent[0].due <= day:
                 self.recent.popleft()
+        self._expect(day, quantities)
+
+    def _expect(self, ordered: int, quantities: Quantities) -> None:
         if self.arrears:
-            self.arrears.expect(day + self.arrears.longest, quantities)
+            promise = ordered + self.route.promised(ordered, max(ordered, 1))
+            if not self.route.link.overtaking:
+                promise = self._last_promise = max(promise, self._last_promise)
+            self.arrears.expect(promise, quantities)
 
     def _ship_from_outside(self, day: int, held: dict[int, Quantities]) -> None:
         for order in self._channel.orders(day):
@@ -148,7 +168,7 @@ class Purchase:
             held[order.due] = order.quantities if earlier is None else earlier + order.quantities
         self.connection.transport.carry(day, Shipment(held.pop(day, self.nothing)))
 
-    def _read_replies(self) -> None:
+    def _read_replies(self, day: int) -> None:
         for reply in self._channel.replies:
             if isinstance(reply, Cancellation):
                 self.books.write_off(reply.quantities)
@@ -156,29 +176,5 @@ class Purchase:
                     self.arrears.cancel(reply.quantities)
             elif isinstance(reply, Delivery):
                 self.books.commit(reply.quantities)
+                self._expect(day, reply.quantities)
         self._channel.replies.clear()
-
-
-class Arrears:
-    """What a supplier has failed to bring, as its customer can tell."""
-
-    def __init__(self, longest: int, none: Quantities) -> None:
-        self.longest = longest
-        self._expected: dict[int, Quantities] = {}
-        self._balance = self._cancelled = none
-
-    def expect(self, day: int, quantities: Quantities) -> None:
-        self._expected[day] = self._expected.get(day, 0.0) + quantities
-
-    def settle(self, quantities: Quantities) -> None:
-        self._balance = self._balance - quantities
-
-    def cancel(self, quantities: Quantities) -> None:
-        self.settle(quantities)
-        self._cancelled = quantities
-
-    def on(self, day: int) -> Quantities:
-        """All that should have come before today and has not, and the last cancellation."""
-        for due in [due for due in self._expected if due < day]:
-            self._balance = self._balance + self._expected.pop(due)
-        return np.maximum(self._balance, 0) + self._cancelled

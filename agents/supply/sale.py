@@ -29,6 +29,7 @@ class Sale:
         """Decides the deliveries from the signals, and says what the accounts are to hear."""
         self.held: dict[int, Quantities] = {}
         """Orders that are not yet due."""
+        self._unconfirmed: set[int] = set()
         for account in accounts:
             account.link = connection.route.name
         self._vetted: list[Callable[[Message], None]] | None = None
@@ -44,8 +45,12 @@ class Sale:
         channel, signals = self._channel, self._informant.signals(day)
         if self.steward:
             signals = self.steward(day, signals)
+        route = self.connection.route
+        is_rescheduled = day in route.rescheduled_on
         for account in self.accounts:
             account.open(day)
+            if is_rescheduled:
+                account.set_notice(route.shipping(day).notice(day))
         for message in signals:
             if self._vetted is None:
                 for account in self._listeners:
@@ -61,13 +66,22 @@ class Sale:
             if order.due <= day:
                 self.claim.owe(quantities)
             else:
-                quantities = self.held[order.due] = self.held.get(order.due, 0.0) + quantities
+                self.held[order.due] = self.held.get(order.due, 0.0) + quantities
+                self._unconfirmed.add(order.due)
             for account in self.accounts:
                 account.latest = quantities
-                if order.due > day:
-                    account.confirm(order.due, quantities)
+        if self._unconfirmed:
+            self._confirm(day)
         if self.held and day in self.held:
             self.claim.owe(self.held.pop(day))
+
+    def _confirm(self, day: int) -> None:
+        """A day is known once no further order can leave on it."""
+        known = day + self.accounts[0].notice
+        for due in sorted(due for due in self._unconfirmed if due <= known):
+            self._unconfirmed.remove(due)
+            for account in self.accounts:
+                account.confirm(due, self.held[due])
 
     def ship(self, day: int, served: Quantities) -> None:
         self.connection.transport.carry(day, Shipment(served[self.claim.rows]))

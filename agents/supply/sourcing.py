@@ -1,87 +1,170 @@
 """A group of bought stocks, and how its need is divided among its suppliers."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ...network.apportion import turn
+from ...network.daily import tabulate
 from ...network.fields import Quantities
+from ..rules.shares import divide, split_lump
 from ..stocks.opening import open_stocks
+from ..stocks.provision import Overflow
 from ..stocks.replenishment import Replenishment
+from .link_terms import LinkTerms
 from .purchase import Part, Purchase
 
 
 class Sourcing:
-    """Each supplier gets its share. A fallback also gets the share of one that is in arrears."""
+    """Each supplier gets its share. A fallback also gets the share of one that is in arrears.
+
+    It is the group's `Supply`.
+    """
 
     is_delegated = False
     """Whether the supplier decides the deliveries."""
 
     def __init__(self, group: Replenishment, purchases: Mapping[str, Purchase]) -> None:
-        self.group, stock = group, group.stocks[0]
-        self.ways: list[tuple[Purchase, Part]] = [
-            (purchases[route.name], purchases[route.name].join(group, share))
-            for route, share in stock.routes.items()
+        self.group, stock, group.supply = group, group.stocks[0], self
+        self._agreed = list(stock.routes.values())
+        used = [purchases[route.name] for route in stock.routes]
+        fallbacks = [way for way, each in enumerate(used) if each.route.link.fallback]
+        self._fallback = fallbacks[0] if fallbacks and len(used) > 1 else None
+        self._capped = [
+            way
+            for way, each in enumerate(used)
+            if each.route.link.capacity and self._agreed[way] and way != self._fallback
         ]
-        fallbacks = [way for way in self.ways if way[0].route.link.fallback]
-        self._fallback = fallbacks[0] if fallbacks and len(self.ways) > 1 else None
+        self._overflows = self._fallback is not None and bool(self._capped)
+        self.shares = [_flow_share(group, p) for p in used] if self._overflows else self._agreed
+        self.ways: list[tuple[Purchase, Part]] = [
+            (each, each.join(group, way, self.shares[way], partial(self.terms, way)))
+            for way, each in enumerate(used)
+        ]
+        self.is_limited = any(r.link.capacity or r.link.constant_size for r in stock.routes)
+        self.news_days = {max(day, 1) for r in stock.routes for day in r.container.news_days}
+        self.given = np.zeros((len(used), *group.position.shape)) if len(used) > 1 else None
         self._inflation = stock.settings.order_inflation
-        for purchase, part in self.ways:
-            if self._inflation or self._fallback:
+        for way, purchase in enumerate(used):
+            if self._inflation or self._fallback is not None:
                 purchase.watch_arrears()
-            if self._fallback and purchase is not self._fallback[0]:
-                purchase.on_refusal.append(lambda cut, part=part: self._divert(part.to_group(cut)))  # type: ignore[misc]
-        if len(self.ways) == 1:
+            if len(used) > 1:
+                purchase.on_order.append(partial(self._count, way))
+        if len(used) == 1:
             group.provision.capacity = _capacity_for(*self.ways[0])
+        elif self._overflows:
+            group.provision.overflow = self._overflow()
+
+    def terms(self, way: int, today: int) -> LinkTerms:
+        sizes = [purchase.route.container.course(today) for purchase, _ in self.ways]
+        lumps = tabulate(
+            lambda day: split_lump(way, self._agreed, [each(day) for each in sizes]),
+            min((each.first for each in sizes if each.steady_from), default=0),
+            max(each.steady_from for each in sizes),
+        )
+        shipping = self.ways[way][0].route.shipping(today)
+        return LinkTerms(
+            self.shares[way], lumps, shipping, self._overflows and way == self._fallback
+        )
 
     def decide(self, day: int) -> None:
         group = self.group
         group.open(day)
         if day == 1:
             self._open()
-        if self.is_delegated:
-            return
-        if self._inflation:
-            # A rationed customer stops counting on part of what is overdue, and orders it again.
-            overdue: Any = sum(self._arrears(day, *way) for way in self.ways)
-            group.position = group.books.position - np.floor(self._inflation * overdue)
-        need = group.need()
+        # A rationed customer stops counting on part of what is overdue, and orders it again.
+        ways = self.ways if self._inflation and not self.is_delegated else ()
+        overdue: Any = sum(self._arrears(day, *way) for way in ways)
+        group.discount(np.floor(self._inflation * overdue) if ways else None)
+        need = None if self.is_delegated else group.need()
         if need is None:
             return
-        if len(self.ways) == 1:
+        if self.given is None:
             purchase, part = self.ways[0]
             purchase.draft(part.to_link(need))
             return
-        for (purchase, part), portion in zip(self.ways, self._split(day, need), strict=True):
-            if self._fallback and purchase is not self._fallback[0]:
+        for way, portion in enumerate(divide(need, self._agreed, self.given)):
+            purchase, part = self.ways[way]
+            if self._fallback not in (None, way):
                 diverted = portion * (self._arrears(day, purchase, part) > 0)
-                self._divert(diverted)
+                self._divert(way, diverted)
                 portion = portion - diverted
             purchase.draft(part.to_link(portion))
 
-    def _split(self, day: int, need: Quantities) -> Quantities:
-        shares = np.cumsum([part.share for _, part in self.ways])
-        reached = np.floor(np.multiply.outer(shares / shares[-1], need) + turn(day))
-        portions: Quantities = np.diff(reached, axis=0, prepend=0.0)
-        return portions
+    def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
+        if given is None:
+            return self._planned(0, review, need)[0][None], None
+        portions, handed = divide(need, self._agreed, given), np.zeros_like(given)
+        for way in sorted(range(len(portions)), key=lambda way: way == self._fallback):
+            portions[way], cut = self._planned(way, review, portions[way] - handed[way])
+            if self._fallback not in (None, way):
+                handed[way] += cut
+                handed[self._fallback] -= cut
+        return portions, given + portions + handed
 
-    def _divert(self, quantities: Quantities) -> None:
-        assert self._fallback
-        purchase, part = self._fallback
+    def _planned(self, way: int, review: int, need: Quantities) -> tuple[Quantities, Any]:
+        """The order and what is cut from it. Another group may leave more of a shared capacity."""
+        purchase, part = self.ways[way]
+        if purchase.is_plain:
+            return need, 0.0
+        capacity = purchase.route.link.capacity
+        if len(purchase.parts) > 1:
+            capacity = None if self._fallback in (None, way) else _capacity_for(purchase, part)
+        container = purchase.route.container.on(review, self.group.day)
+        order, cut = purchase.fitted(review, part.to_link(need), container, capacity)
+        return part.to_group(order), part.to_group(cut)
+
+    def _count(self, way: int, order: Quantities, cut: Quantities) -> None:
+        to_group = self.ways[way][1].to_group
+        self._give(way, to_group(order))
+        if way in self._capped and self._overflows:
+            self._divert(way, to_group(cut))
+
+    def _divert(self, way: int, quantities: Quantities) -> None:
+        """It still counts as that supplier's, which is not to make up for it later."""
+        assert self._fallback is not None
+        purchase, part = self.ways[self._fallback]
         if self.group.provision.timing.is_review(self.group.day):
             purchase.draft(part.to_link(quantities))
+            self._give(way, quantities)
+            self._give(self._fallback, -quantities)
+
+    def _give(self, way: int, quantities: Quantities) -> None:
+        assert self.given is not None
+        self.given = self.given.copy()  # planned orders keep the earlier one
+        self.given[way] += quantities
 
     @staticmethod
     def _arrears(day: int, purchase: Purchase, part: Part) -> Quantities:
         return part.to_group(purchase.watch_arrears().on(day))
 
+    def _overflow(self) -> Overflow | None:
+        """Where several links have a capacity, all are taken to be as tight as the tightest."""
+        assert self._fallback is not None
+        capacities = {way: _capacity_for(*self.ways[way]) for way in self._capped}
+        limits = [size / self._agreed[way] for way, size in capacities.items() if size is not None]
+        share = sum(self._agreed[way] for way in self._capped)
+        route = self.ways[self._fallback][0].route
+        return Overflow(route, int(min(limits) + 1e-6), share) if limits else None
+
     def _open(self) -> None:
         listed = {item for purchase, _ in self.ways for item in purchase.route.link.in_transit}
+        given = np.zeros((len(self.ways), *self.group.position.shape))
         for review, quantities in open_stocks(self.group, listed).items():
-            portions = self._split(review, quantities) if len(self.ways) > 1 else [quantities]
+            portions = divide(quantities, self._agreed, given)
+            given += portions
             for (purchase, part), portion in zip(self.ways, portions, strict=True):
                 purchase.preload(review, part.to_link(portion))
+
+
+def _flow_share(group: Replenishment, purchase: Purchase) -> float:
+    """The link's part of the group's usual flow."""
+    flows = dict(zip(purchase.items, purchase.connection.usual, strict=True))
+    total = sum(each.mean for each in group.outlook.usual)
+    if not total:
+        return group.stocks[0].routes[purchase.route]
+    return round(sum(flows[item] for item in group.items) / total, 12)
 
 
 def _capacity_for(purchase: Purchase, part: Part) -> int | None:

@@ -62,7 +62,7 @@ def explanation_of(model: Model, stock: str | tuple[str, str]) -> Explanation:
     row = group.items.index(key[1])
     plan = next(each for each in plans_of(model.sites[key[0]]) if each.item == key[1])
     causes = causes_of(group, row, plan.review_day) or [("the policy's level", plan.safety_stock)]
-    pegging = Pegging(model.network, key)
+    pegging = Pegging(model.network, key, model.day)
     return Explanation(
         pd.Series(plan._asdict()),
         _paths(model, pegging),

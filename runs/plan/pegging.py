@@ -23,8 +23,8 @@ class Path(NamedTuple):
 class Pegging:
     """A real network has too many paths to list, so they are counted, and found one at a time."""
 
-    def __init__(self, network: Network, start: StockKey) -> None:
-        self._network, self._start = network, start
+    def __init__(self, network: Network, start: StockKey, day: int) -> None:
+        self._network, self._start, self._day = network, start, day
         served = {start, *nx.descendants(network.bom, start)}
         self._ends: dict[StockKey, list[EndItem]] = {key: [] for key in served}
         for end in network.end_items:
@@ -64,7 +64,8 @@ class Pegging:
     def _wait(self, feed: StockKey, user: StockKey) -> int:
         """The days between an order and its shipment are the customer's lag, not the supplier's."""
         routes = self._network.stocks[user].routes
-        return max((route.wait for route in routes if route.link.supplier == feed[0]), default=0)
+        used = (route for route in routes if route.link.supplier == feed[0])
+        return max((route.shipping(self._day).waits(self._day) for route in used), default=0)
 
 
 def _mean(end: EndItem) -> float:

@@ -12,6 +12,7 @@ class BaseStock(Policy):
 
     name = "base-stock"
     follows = "consumption"
+    is_foreseeable = True
     level: Amount
 
     def target(self, stock: StockView) -> float:

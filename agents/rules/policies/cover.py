@@ -15,6 +15,7 @@ class Cover(Policy):
 
     name = "cover"
     follows = "outlook"
+    is_foreseeable = True
     firm_days: ClassVar[FirmDays] = "all"
     quantile: Quantile = "exact"
     rejects: Rejects = "window"
@@ -61,6 +62,7 @@ class Percentage(Policy):
 
     name = "percentage"
     follows = "outlook"
+    is_foreseeable = True
     percent: Amount
 
     def protection(self, asked: Protection) -> Protection:

@@ -14,6 +14,7 @@ class FixedQuantity(Policy):
 
     name = "r-Q"
     follows = "consumption"
+    is_foreseeable = True
     reorder_point: Number
     quantity: Count
 

@@ -18,6 +18,7 @@ class Kanban(Policy):
 
     name = "kanban"
     follows = "consumption"
+    is_foreseeable = True
     cards: Count
     size: Count = 1
 

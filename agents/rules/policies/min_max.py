@@ -15,6 +15,7 @@ class MinMax(Policy):
 
     name = "s-S"
     follows = "consumption"
+    is_foreseeable = True
     reorder_point: Number
     level: Amount
 

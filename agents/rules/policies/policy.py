@@ -90,6 +90,9 @@ class Policy(Rule):
     Each group of stocks has a copy of its own, so a policy may keep state.
     """
 
+    is_foreseeable: ClassVar[bool] = False
+    """Whether it is built in, and reads only the position and `cover`, so it can be run forward."""
+
     def target(self, stock: StockView) -> Quantities | float:
         """The position after a usual order. A steady start begins from it."""
         return stock.cover()

@@ -1,11 +1,14 @@
 """`cycle_risk`: the share of review cycles that end with a backlog or lose a sale."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
 
 from ....agents.plant import Plant
 from ....agents.stocks.replenishment import Replenishment
+from ....agents.supply.production import Production
+from ....agents.supply.purchase import Purchase
 from ....network.graph import Network
 from ....protocols.transport import Pipeline
 from ...building import Population
@@ -18,18 +21,13 @@ class CycleRisk(Watch):
     """A stock that is reviewed daily needs no watch, since each of its days ends a cycle."""
 
     def __init__(self, network: Network, population: Population) -> None:
-        ways: list[tuple[Replenishment, Pipeline, int]] = []
+        ways: list[tuple[Replenishment, list[Purchase] | Production]] = []
         for site in population.sites.values():
             for sourcing in site.sourcings:
-                used = [purchase for purchase, part in sourcing.ways if part.share]
-                slowest = max(
-                    used, key=lambda p: p.route.wait + p.connection.transport.pipeline.days
-                )
-                ways.append(
-                    (sourcing.group, slowest.connection.transport.pipeline, slowest.route.wait)
-                )
+                shares = sourcing.group.stocks[0].routes
+                ways.append((sourcing.group, [p for p, _ in sourcing.ways if shares[p.route]]))
             if isinstance(site, Plant):
-                ways += [(p.group, p.pipeline, p.process.wait) for p in site.productions]
+                ways += [(production.group, production) for production in site.productions]
         self._cycles = [
             _Cycles(*way)
             for way in ways
@@ -56,22 +54,23 @@ class _Cycles:
     sale leaves no backlog to find, so it counts on whichever day of the cycle it happens.
     """
 
-    def __init__(self, group: Replenishment, pipeline: Pipeline, wait: int) -> None:
-        self.group, self._pipeline, self._wait = group, pipeline, wait
+    def __init__(self, group: Replenishment, source: list[Purchase] | Production) -> None:
+        self.group, self._source = group, source
         self.short, self.ended, self._backlog = np.zeros((3, *group.position.shape))
         self._loses = any(stock.settings.lost_sales for stock in group.stocks)
         self._last_loss: Any = np.full_like(self.short, -np.inf) if self._loses else -np.inf
         self._began: Any = np.nan  # the day of the latest arrival
-        self._leaving: dict[int, Any] = {}
+        self._leaving: dict[int, list[tuple[Pipeline, int, Any]]] = defaultdict(list)
         self._under_way: list[tuple[Any, Any]] = []
         self._was_measured = False
 
     def record(self, day: int, is_measured: bool) -> None:
         books = self.group.books
         if self.group.provision.timing.is_review(day):
-            self._leaving[day + self._wait] = books.ordered.copy()
-        if day in self._leaving:
-            self._under_way.append((self._pipeline.arrival(day), self._leaving.pop(day)))
+            leaves, pipeline, due = self._way_of(day)
+            self._leaving[leaves].append((pipeline, due, books.ordered.copy()))
+        for pipeline, due, order in self._leaving.pop(day, ()):
+            self._under_way.append((np.maximum(pipeline.arrival(day), due), order))
         earlier: Any = SPECK
         for arrival, order in self._under_way:
             if np.any(ends := arrival == day):
@@ -87,3 +86,11 @@ class _Cycles:
         if self._loses:
             self._last_loss[books.lost > SPECK] = day
         self._was_measured = is_measured
+
+    def _way_of(self, day: int) -> tuple[int, Pipeline, int]:
+        """When today's order leaves, by what, and when it is due. The slowest link counts."""
+        if isinstance(self._source, Production):
+            return day + self._source.process.wait, self._source.pipeline, day
+        slowest = max(self._source, key=lambda purchase: purchase.route.promised(day, day))
+        route, pipeline = slowest.route, slowest.connection.transport.pipeline
+        return route.shipping(day).day(day), pipeline, day + (route.link.due or 0)

@@ -1,0 +1,31 @@
+"""What a rule that goes by the position alone will order on a coming day."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....network.fields import Quantities
+from ..levels import ROUNDING
+from .policy import Policy
+
+
+class _Coming(NamedTuple):
+    """All that such a rule reads. The position is counted from that day's `cover`."""
+
+    position: Any
+    on_hand: float = 0.0
+    owed: float = 0.0
+
+    @property
+    def on_order(self) -> Any:
+        return self.position
+
+    def cover(self) -> float:
+        return 0.0
+
+
+def forward_order(policy: Policy, lacking: Quantities) -> Quantities:
+    """The order where the position is `lacking` below the lowest that the rule puts up with."""
+    stock: Any = _Coming(0.0)
+    stock = _Coming(policy.target(stock) - policy.lump - lacking)
+    return np.ceil(policy.order(stock) - ROUNDING) + 0.0

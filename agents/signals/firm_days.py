@@ -1,0 +1,55 @@
+"""For how many days ahead a stock's own orders depend on firm demand alone."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...protocols.requirements import Requirement
+
+
+class Firm(NamedTuple):
+    days: Any  # a column, by row
+    fewest: int  # among the rows that have any
+    most: int
+    is_everywhere: bool
+
+    def on(self, days_ahead: int) -> Any:
+        """Whether that day's order is firm: True, False, or a column where the rows differ."""
+        if days_ahead > self.most:
+            return False
+        return (self.is_everywhere and days_ahead <= self.fewest) or days_ahead <= self.days
+
+
+class FirmDays:
+    """It keeps its answers for as long as the planning BOM holds."""
+
+    def __init__(self) -> None:
+        self._orders: Sequence[Requirement] = ()
+        self._found: dict[int, Firm] = {}
+        self._steady_from, self._period = 0, 1
+        self.has_plans = False
+        """Whether some level is planned to change."""
+
+    def of(self, orders: Sequence[Requirement], today: int) -> Firm:
+        if orders is not self._orders:
+            self._orders, self._found = orders, {}
+            self._steady_from = max(each.steady_from for each in orders)
+            self._period = math.lcm(*(each.period for each in orders))
+            self.has_plans = not all(each.standing.is_constant for each in orders)
+        steady = self._steady_from
+        key = today if today < steady else steady + (today - steady) % self._period
+        if key not in self._found:
+            days = [_firm_days(each, today) for each in orders]
+            fewest = min((each for each in days if each), default=0)
+            self._found[key] = Firm(np.array(days)[:, None], fewest, max(days), all(days))
+        return self._found[key]
+
+
+def _firm_days(orders: Requirement, today: int) -> int:
+    limits = {(term.reach, term.known_through(today)) for term in orders.terms}
+    day = today + 1
+    while limits and all(day + reach(day) <= known for reach, known in limits):
+        day += 1
+    return day - 1 - today

@@ -1,0 +1,88 @@
+"""The firm demand on some stocks, by the review whose order is to cover it."""
+
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...network.fields import Quantities
+from ...protocols.requirements import Requirement
+from ..demand.outlook import News
+from ..stocks.targets import Targets
+from ..vetting.policy import defines
+
+if TYPE_CHECKING:
+    from ..stocks.replenishment import Replenishment
+
+ByReview = dict[int, Quantities]
+
+
+class GrossNeeds:
+    """They leave out the stock's surplus and its rounding, which `PlannedOrders` adds."""
+
+    def __init__(self, group: "Replenishment", targets: Targets) -> None:
+        self._group, self._targets, self._outlook = group, targets, targets.outlook
+        self._follows = group.policy.follows
+        self._skips = targets.provision.protection.firm_days != "all"
+
+    def news(self) -> ByReview:
+        """What has become firm since yesterday."""
+        today, timing = self._outlook.today, self._targets.provision.timing
+        added = self._by_review(self._outlook.news, today)
+        if not timing.is_review(today):
+            following = timing.next_review(today)
+            unforeseen = self._group.demand - self._outlook.foreseen()
+            added[following] = added.get(following, 0.0) + unforeseen
+        return added
+
+    def whole(self, orders: Sequence[Requirement]) -> ByReview:
+        """All that is firm. The first review also makes up for the past."""
+        group, today = self._group, self._outlook.today
+        timing = self._targets.provision.timing
+        needs = self._by_review(self._outlook.firm(), today + 1)
+        review = timing.next_review(today + 1)
+        needs[review] = needs.get(review, 0.0) + self._gap(review, orders)
+        before: Quantities | float = 0.0
+        while group.open_orders and review <= timing.next_review(group.open_orders.last_day):
+            late = group.open_orders.too_late(review)
+            needs[review], before = needs.get(review, 0.0) + late - before, late
+            review = timing.next_review(review + 1)
+        return needs
+
+    def _by_review(self, news: Iterable[News], earliest: int) -> ByReview:
+        today, timing = self._outlook.today, self._targets.provision.timing
+        added: ByReview = {}
+        for day, quantities, is_end in news:
+            if self._follows == "outlook":
+                review = timing.covering_review(day, earliest)
+                while self._skips and review < day + is_end and self._ignores(review, day):
+                    review += timing.review(review)
+            else:
+                review = timing.next_review(max(day + is_end, earliest))
+            if review > today:
+                held = added.get(review)
+                added[review] = quantities if held is None else held + quantities
+        return added
+
+    def _ignores(self, review: int, day: int) -> bool:
+        return day - review in self._targets.on(review).ignored
+
+    def _gap(self, review: int, orders: Sequence[Requirement]) -> Quantities:
+        """What the next order owes to the past, beside firm demand and the change of its level."""
+        group, targets, today = self._group, self._targets, self._outlook.today
+        policy, position = group.policy, group.books.position
+        if self._follows != "outlook":
+            if group.is_foreseeable:
+                return policy.target(group) - policy.lump - position
+            if targets.provision.timing.is_review(today):
+                return group.put_off
+            return np.maximum(policy.target(group) - position, 0.0)
+        sized = targets.on(review)
+        standing = [
+            [own.standing(today) - demand.standing(today) - row.planned - row.held]
+            for own, demand, row in zip(orders, self._outlook.requirements, sized.rows, strict=True)
+        ]
+        gap: Quantities = targets.level(sized, review) + np.array(standing) - position
+        if defines(policy, "target"):  # what it holds above `cover`, it will go on holding
+            gap = gap + policy.target(group) - group.cover()
+        return gap

@@ -1,0 +1,178 @@
+"""A stock's schedule: what its own rule will order, as far as its demand is firm."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...network.fields import Quantities
+from ...protocols.requirements import Requirement
+from ..placement import nothing
+from ..rules.levels import ROUNDING
+from ..rules.policies.forward import forward_order
+from ..stocks.targets import Targets
+from .firm_days import FirmDays
+from .gross_needs import ByReview, GrossNeeds
+from .surplus import Surplus, mean_unbooked
+
+if TYPE_CHECKING:
+    from ..stocks.replenishment import Replenishment
+
+
+class _State(NamedTuple):
+    """After a review."""
+
+    ahead: Quantities  # how far the orders so far run ahead of the need
+    given: Any  # what each supplier has been given, if there are several
+
+
+class PlannedOrders:
+    """The gross needs, and for each supplier a correction that turns them into its orders.
+
+    The rule is run forward from the first review whose inputs have changed, which in steady state
+    is the one that has just become firm. Running it again where nothing has changed corrects
+    nothing, so no replication is affected by another. Which days are told depends on none of them.
+    """
+
+    def __init__(self, group: "Replenishment", targets: Targets, surplus: Surplus) -> None:
+        self._group, self._targets, self._surplus = group, targets, surplus
+        self._needs, self._firm_days = GrossNeeds(group, targets), FirmDays()
+        self._is_followed = targets.outlook is group.outlooks[0]
+        self._nothing = nothing(*group.books.position.shape)
+        self._day = -1
+        self._orders: Sequence[Requirement] = ()
+        self._gross: ByReview = {}
+        self._corrections: ByReview = {}  # suppliers x items x replications
+        self._news: tuple[ByReview, ByReview] = {}, {}
+        self._states: dict[int, _State] = {}
+        self._firm_through = 0  # for all the rows that have a firm day
+
+    def update(self, orders: Sequence[Requirement], anew: bool) -> None:
+        """`orders` is the planning BOM that goes with the schedule."""
+        today, timing = self._targets.outlook.today, self._targets.provision.timing
+        if today == self._day:
+            return
+        has_changed = orders is not self._orders or today in self._group.supply.news_days
+        anew, self._day, self._orders = anew or today != self._day + 1, today, orders
+        first, news = timing.next_review(today + 1), {}
+        if anew:
+            self._start(first)
+        else:
+            self._gross.pop(today, None), self._corrections.pop(today, None)
+            news = self._needs.news()
+            for review, quantities in news.items():
+                held = self._gross.get(review)
+                self._gross[review] = quantities if held is None else held + quantities
+        firm, has_surplus = self._firm_days.of(orders, today), self._surplus.is_expected(today)
+        last = today + firm.most
+        if has_surplus:
+            last = max(last, first, *self._gross) + self._surplus.days_to_follow(today)
+        self._news = news, {}
+        if last < first and not (self._corrections or self._group.supply.is_limited):
+            self._states.clear()
+            return
+        if not anew and (timing.is_review(today) or not self._states):
+            has_changed |= self._take_stock()
+        start = min([*news, timing.next_review(max(self._firm_through + 1, first))])
+        self._run(first if anew or has_changed or has_surplus else start, last, has_surplus)
+        self._firm_through = today + firm.fewest
+
+    def additions(self, whole: bool, way: int) -> ByReview:
+        """One supplier's part of what has changed since yesterday, or of all."""
+        gross, corrections = (self._gross, self._corrections) if whole else self._news
+        share = self._group.supply.shares[way]
+        added = dict(gross) if share == 1 else {day: q * share for day, q in gross.items()}
+        for review, correction in corrections.items():
+            added[review] = added.get(review, 0.0) + correction[way]
+        if not added and (told := self._gross or self._corrections):
+            return {min(told): self._nothing}
+        return added if len(added) < 2 else dict(sorted(added.items()))
+
+    def _start(self, first: int) -> None:
+        """A surplus is kept apart from the needs, so that nobody is told of an order below zero."""
+        self._gross, self._corrections = self._needs.whole(self._orders), {}
+        surplus = np.maximum(-self._gross[first], 0.0)
+        self._gross[first] = self._gross[first] + surplus
+        ahead = surplus * self._is_followed + self._surplus.planned(self._day)
+        latest = self._targets.provision.timing.last_review(self._day)
+        self._states = {latest: _State(ahead, self._group.supply.given)}
+
+    def _take_stock(self) -> bool:
+        """Put today's real state in place of the planned one, and say whether they differ."""
+        group, timing = self._group, self._targets.provision.timing
+        latest = timing.last_review(self._day)
+        planned = self._states.get(latest)
+        self._states.pop(timing.last_review(latest - 1), None)
+        if latest < self._day:
+            ahead = self._nothing
+        elif self._is_followed and group.is_foreseeable:
+            ahead = group.books.position - (group.policy.target(group) - group.policy.lump)
+        else:
+            ahead = (np.maximum(planned.ahead, 0.0) if planned else 0.0) - group.put_off
+        given = group.supply.given
+        if planned:
+            differs = np.abs(ahead - planned.ahead) > ROUNDING / 10
+            if not differs.any() and (given is None or np.array_equal(given, planned.given)):
+                return False
+            ahead = np.where(differs, ahead, planned.ahead)
+        self._states[latest] = _State(ahead, given)
+        return True
+
+    def _run(self, review: int, last: int, has_surplus: bool) -> None:
+        timing, supply = self._targets.provision.timing, self._group.supply
+        while timing.last_review(review - 1) not in self._states:
+            review = timing.last_review(review - 1)
+        previous = timing.last_review(review - 1)
+        state, previous = self._states[previous], max(previous, self._day)
+        while review <= last:
+            state, correction = self._step(previous, review, state, has_surplus)
+            self._states[review] = state
+            self._correct(review, correction)
+            previous, review = review, timing.next_review(review + 1)
+        if review <= timing.next_review(last + 1) and (has_surplus or supply.is_limited):
+            planned = self._surplus.planned(previous) if has_surplus else 0.0
+            self._correct(review, self._shared(np.maximum(planned - state.ahead, 0.0)))
+            review += 1
+        for outdated in [day for day in self._corrections if day >= max(review, last + 1)]:
+            self._correct(outdated, self._shared(self._nothing))
+            del self._corrections[outdated]
+            self._states.pop(outdated, None)
+
+    def _step(
+        self, previous: int, review: int, state: _State, has_surplus: bool
+    ) -> tuple[_State, Quantities]:
+        """A row that is not firm is taken to order its mean need, less any surplus."""
+        group, today = self._group, self._day
+        is_firm = self._firm_days.of(self._orders, today).on(review - today)
+        told = self._gross.get(review, self._nothing)
+        if has_surplus or self._firm_days.has_plans:
+            told = told + mean_unbooked(self._orders, today, previous, review, has_surplus)
+        lacking = told - state.ahead
+        if self._surplus.is_planned:
+            lacking = lacking - (self._surplus.planned(review) - self._surplus.planned(previous))
+        is_run = self._is_followed and group.is_foreseeable and is_firm is not False
+        portions, given = None, state.given
+        if is_run:
+            need = forward_order(group.policy, lacking)
+            need = need if group.ended is None else need * ~group.ended
+            portions, given = group.supply.plan(review, need, given)
+        if not is_run or is_firm is not True:
+            order = np.maximum(lacking, 0.0)
+            if not has_surplus and is_firm is not True:
+                order = np.where(is_firm, order, told + np.maximum(-state.ahead, 0.0))
+                lacking = np.where(is_firm, lacking, order)
+            mean = self._shared(order)
+            portions = mean if portions is None else np.where(is_firm, portions, mean)
+        assert portions is not None
+        ordered = portions[0] if len(portions) == 1 else np.cumsum(portions, axis=0)[-1]
+        return _State(ordered - lacking, given), portions - self._shared(told)
+
+    def _correct(self, review: int, correction: Quantities) -> None:
+        earlier, self._corrections[review] = self._corrections.get(review), correction
+        change = correction if earlier is None else correction - earlier
+        if (earlier is None and review not in self._gross) or change.any():
+            self._news[1][review] = change
+
+    def _shared(self, quantities: Quantities) -> Quantities:
+        shares = self._group.supply.shares
+        return quantities[None] if len(shares) == 1 else np.multiply.outer(shares, quantities)

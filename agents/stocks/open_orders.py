@@ -1,0 +1,53 @@
+"""Orders that are open at the start, and whose days of arrival are known."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...network.fields import Quantities
+from ...network.stocks import Stock
+from ..demand.outlook import Outlook
+from .provision import Provision
+
+
+class OpenOrders:
+    """They count in the position, but cannot serve the days before they come."""
+
+    def __init__(self, arrivals: Quantities, outlook: Outlook, provision: Provision) -> None:
+        """`arrivals` is days x items x 1, from day 1."""
+        self._outlook, self._provision = outlook, provision
+        self._still_to_come = np.cumsum(arrivals[::-1], axis=0)[::-1]
+        self._days = [day for day, each in enumerate(arrivals, 1) if each.any()]
+        self.last_day = self._days[-1]
+
+    @classmethod
+    def of(
+        cls, stocks: Sequence[Stock], outlook: Outlook, provision: Provision
+    ) -> "OpenOrders | None":
+        """None if all of them come no later than a new order would."""
+        listed = [
+            (row, days)
+            for row, stock in enumerate(stocks)
+            for route in stock.routes
+            if (days := route.link.in_transit.get(stock.item))
+        ]
+        arrivals = np.zeros((max((len(days) for _, days in listed), default=0), len(stocks), 1))
+        for row, days in listed:
+            arrivals[: len(days), row, 0] += days
+        soonest = min(lead.covered for lead in provision.timing.lead.values)
+        return cls(arrivals, outlook, provision) if arrivals[soonest + 1 :].any() else None
+
+    def too_late(self, review: int) -> Quantities:
+        """The part of them that comes after the demand of that review's window which it meets.
+
+        That is all that comes after the window. What comes inside it can still serve the rest.
+        """
+        timing, expected = self._provision.timing, self._outlook.expected
+        arrival, end = review + timing.lead(review).covered, timing.window_end(review)
+        late = np.zeros((self._still_to_come.shape[1], self._outlook.replications))
+        for day in (day for day in self._days if day > arrival):
+            served = expected(end) - expected(day - 1) if day <= end else 0.0
+            late = np.maximum(late, self._still_to_come[day - 1] - served)
+            if day > end:
+                break
+        return late

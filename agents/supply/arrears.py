@@ -1,0 +1,31 @@
+"""What a supplier has failed to bring, as its customer can tell."""
+
+import numpy as np
+
+from ...network.fields import Quantities
+
+
+class Arrears:
+    def __init__(self, none: Quantities) -> None:
+        self._expected: dict[int, Quantities] = {}
+        self._balance = self._cancelled = none
+
+    def expect(self, day: int, quantities: Quantities) -> None:
+        self._expected[day] = self._expected.get(day, 0.0) + quantities
+
+    def settle(self, quantities: Quantities) -> None:
+        self._balance = self._balance - quantities
+
+    def cancel(self, quantities: Quantities) -> None:
+        self.settle(quantities)
+        self._cancelled = quantities
+
+    def due_by(self, day: int) -> Quantities:
+        """All that should have come by that day and has not."""
+        for due in [due for due in self._expected if due <= day]:
+            self._balance = self._balance + self._expected.pop(due)
+        return np.maximum(self._balance, 0)
+
+    def on(self, day: int) -> Quantities:
+        """What is overdue this morning, and the last cancellation."""
+        return self.due_by(day - 1) + self._cancelled

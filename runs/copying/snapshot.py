@@ -19,7 +19,8 @@ import numpy as np
 from .arrays import layout_of, memory_of, new_owner, new_view, owner_of
 
 _PACKAGE = __name__.split(".")[0] + "."
-_NOT_CONSTANTS = (int, float, str, bytes, type(None), type, FunctionType, ModuleType)
+_ATOMS = frozenset({bool, int, float, str, bytes, type(None)})
+_NOT_CONSTANTS = (*_ATOMS, type, FunctionType, ModuleType)
 _FUNCTION_STATE = ("__defaults__", "__kwdefaults__", "__dict__", "__name__", "__qualname__")
 
 
@@ -100,9 +101,11 @@ class _Writer(cloudpickle.Pickler):
         self._blanks: dict[tuple[CodeType, int], FunctionType] = {}
 
     def persistent_id(self, value: Any) -> int | None:
-        if id(value) not in self._numbers and (id(value) in self._constants or _is_fixed(value)):
+        if type(value) in _ATOMS:  # most values, so this saves much of the time
+            return None
+        if (key := id(value)) not in self._numbers and (key in self._constants or _is_fixed(value)):
             self._share(value)
-        return self._numbers.get(id(value))
+        return self._numbers.get(key)
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)

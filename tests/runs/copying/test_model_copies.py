@@ -7,6 +7,7 @@ import sys
 import threading
 from contextlib import suppress
 from functools import wraps
+from itertools import pairwise
 
 import mesa
 import numpy as np
@@ -94,12 +95,12 @@ def test_a_copy_goes_on_alike_under_each_scheme(scheme):
 
 @both_ways
 def test_the_depth_of_a_copy_does_not_grow_with_a_chain(duplicate):
-    model = stepped(Model(chain(2, 3)), 1)
-    model.trail = None
-    for _ in range(2000):
-        agent = mesa.Agent(model)
-        agent.previous, model.trail = model.trail, agent
-    assert duplicate(model).trail.previous.unique_id == model.trail.unique_id - 1
+    model = a_shop()
+    agents = [mesa.Agent(model) for _ in range(2000)]
+    for agent, supplier in pairwise(agents):
+        agent.supplier = supplier
+    *_, customer, supplier = duplicate(model).agents
+    assert customer.supplier is supplier
 
 
 def test_a_shallow_copy_does_not_step_the_original():

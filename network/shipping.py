@@ -22,10 +22,6 @@ class Shipping:
     def day(self, order: int) -> int:
         return order + self.waits(order)
 
-    def is_last(self, order: int) -> bool:
-        """Whether no later order can leave with this one."""
-        return self.day(order + 1) > self.day(order)
-
     def notice(self, today: int) -> int:
         """For how many days ahead the supplier holds all the orders that are to leave."""
         return self.day(today + 1 - self._order_delay) - 1 - today

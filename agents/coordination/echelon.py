@@ -9,8 +9,10 @@ import numpy as np
 from scipy.special import ndtri
 
 from ...network.daily import Daily, tabulate
+from ...network.graph import Usual
 from ...protocols.messages import Estimate
 from ...protocols.requirements import SAME_DAY, Draws, Requirement, Term, merged
+from ..rules.capacity import overflows
 from ..rules.echelon_costs import Worth, backlog_surcharge, best_safety_factor
 from ..rules.explosion import Explosion
 from ..rules.levels import ROUNDING
@@ -58,7 +60,7 @@ class Echelon:
 
     def __init__(self, stage: Stage, row: int, rows: Rows) -> None:
         self.settings, self.flow, self._rows = stage.settings[row], stage.usual[row].mean, rows
-        self._protection = stage.provision.protection
+        self._stage, self._protection = stage, stage.provision.protection
         self.timing = stage.provision.timing
         self._shortage_cost = self.settings.backlog_cost
         if self.settings.lost_sales:
@@ -230,7 +232,8 @@ class Echelon:
         # Today's orders from the users replace rejects that their positions already show.
         rejects = self.rejects * (end - review + 1) - self._passed_on
         inherited = sum(buffers)
-        variance = _variance(draws) + self.flow**2 * lead_variance + rejects
+        late, late_variance = self._overflow(review)
+        variance = _variance(draws) + self.flow**2 * lead_variance + rejects + late_variance
         added = math.sqrt(max(variance - min(pooled, inherited**2), 0))
         usable = inherited
         if not self.is_costed:
@@ -247,11 +250,23 @@ class Echelon:
             spans,
             draws,
             [(*key, Explosion(weights)) for key, weights in firm.items()],
-            allowance + rejects + self.flow * (mean_lead - lead.typical),
+            allowance + rejects + late + self.flow * (mean_lead - lead.typical),
             sd,
             added,
             math.hypot(usable, added),
         )
+
+    def _overflow(self, review: int) -> tuple[float, float]:
+        """The mean and variance of what a slower fallback has under way."""
+        provision, usual = self._stage.provision, self._stage.usual
+        if not (provision.overflow and self.flow):
+            return 0.0, 0.0
+        _, capacity, share = provision.overflow
+        own = round(capacity * self.flow / sum(each.mean for each in usual))
+        cut = own, share, provision.overflow_delay(review)
+        demand = [Requirement(self._terms)], [Usual(self.flow, 0)], self.timing, review
+        (found,) = overflows(*demand, cut, self._protection.defects)
+        return (found[0].mean * share, found[0].variance * share**2) if found else (0.0, 0.0)
 
     def _reviews(self, end: int) -> list[tuple[Use, int]]:
         """Each user's last review whose order falls due by the day `end`."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 
 from ...network.fields import Quantities
-from ...protocols.messages import Estimate, Schedule, by_day
+from ...protocols.messages import Dated, Estimate, Schedule, by_day
 from ...protocols.requirements import Requirement
 from ...protocols.run_out import RunOutForecast
 from ..stocks.replenishment import Replenishment
@@ -80,25 +80,17 @@ class Disclosure:
 
     def schedule(self) -> Schedule | None:
         shipping, kind = self._route.shipping(self.day), Schedule
-        whole, self._shipping = shipping is not self._shipping, shipping
+        placed, unfixed = self._orders_under_way() if self._purchase.recent else ((), [])
+        whole, self._shipping = bool(unfixed) or shipping is not self._shipping, shipping
         for briefing, _ in self._briefings:
             if briefing.needs_whole(self.day):
                 whole, kind = True, briefing.relay.message if kind is Schedule else kind
-        dated = [
+        added = unfixed + [
             (shipping.day(review), part.to_link(quantities))
             for briefing, part in self._briefings
             for review, quantities in briefing.relay.additions(whole, part.way).items()
         ]
-        placed = []
-        if recent := self._purchase.recent:
-            # An order fixes its day of shipment only once no later one can join it.
-            fixed = shipping.day(self.day + 1) - 1
-            placed = [
-                (o.due, o.quantities) for o in recent if self._placed_through < o.due <= fixed
-            ]
-            dated += [(o.due, o.quantities) for o in recent if whole and o.due > fixed]
-            self._placed_through = max((due for due, _ in placed), default=self._placed_through)
-        return kind(by_day(dated), by_day(placed), whole) if dated or placed else None
+        return kind(by_day(added), placed, whole) if added or placed else None
 
     def estimates(self) -> Iterator[Estimate]:
         for name, sent in self._sent.items():
@@ -110,6 +102,14 @@ class Disclosure:
     def forecast(self, period: int, horizon: int) -> RunOutForecast | None:
         self._projection = self._projection or Projection(self._purchase)
         return self._projection.on(self.day, period, horizon)
+
+    def _orders_under_way(self) -> tuple[Dated, list[tuple[int, Quantities]]]:
+        """The days of shipment that are newly fixed, and orders that a later one may still join."""
+        orders = [(order.due, order.quantities) for order in self._purchase.recent]
+        fixed = self._route.shipping(self.day).day(self.day + 1) - 1
+        placed = by_day(entry for entry in orders if self._placed_through < entry[0] <= fixed)
+        self._placed_through = max((due for due, _ in placed), default=self._placed_through)
+        return placed, [entry for entry in orders if entry[0] > fixed]
 
     def _gather(self, field: Callable[[Replenishment], Quantities]) -> Quantities:
         parts = [part.to_link(field(part.group)) for part in self._purchase.parts]

@@ -74,6 +74,8 @@ def _precision(results: Results) -> Iterator[str]:
         return
     precision = Precision.parse(asked["target"])
     rows = pd.concat(precision.rows(rows) for _, rows in settings_in(results.summary, "site"))
+    if rows["ci_low"].notna().any():  # a sweep's settings that are one path have none
+        rows = rows.dropna(subset="ci_low")
     row = rows.loc[precision.excesses(rows).idxmax()]
     place = "the network" if row["site"] == TOTAL else f"{row['site']}/{row['item']}"
     mean, low, high = (f"{row[name]:.5g}" for name in ("mean", "ci_low", "ci_high"))

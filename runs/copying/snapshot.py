@@ -19,8 +19,8 @@ import numpy as np
 from .arrays import layout_of, memory_of, new_owner, new_view, owner_of
 
 _PACKAGE = __name__.split(".")[0] + "."
-_ATOMS = frozenset({bool, int, float, str, bytes, type(None)})
-_NOT_CONSTANTS = (*_ATOMS, type, FunctionType, ModuleType)
+_ATOMS: frozenset[type] = frozenset({bool, int, float, str, bytes, type(None)})
+_NOT_CONSTANTS: tuple[type, ...] = (*_ATOMS, type, FunctionType, ModuleType)
 _FUNCTION_STATE = ("__defaults__", "__kwdefaults__", "__dict__", "__name__", "__qualname__")
 
 

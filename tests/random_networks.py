@@ -117,7 +117,7 @@ def scenarios(draw):
         shares = dict.fromkeys(items, 1 / len(items))
         lines[name] = {
             "volume": draw(st.sampled_from([5, 30])),
-            "firm_horizon": draw(st.integers(0, 6)),
+            "firm_horizon": draw(st.sampled_from([0, 1, 2, 4, 6, 14])),
             **({"stations": {"main": shares}} if len(items) > 1 else {"options": {items[0]: 0.4}}),
             **stock_settings(draw),
         }
@@ -125,6 +125,8 @@ def scenarios(draw):
 
     for name in list(links):
         add_second_source(draw, name, links, plants)
+        if draw(st.integers(0, 7)) == 7:
+            links[name]["in_transit"] = {links[name]["items"][0]: [4, 0, 0, 9, 0, 0, 0, 0, 30]}
     disruptions = some_disruptions(draw, plants, links)
     scheme = a_scheme(draw, plants, lines, links)
     scenario = {
@@ -166,7 +168,7 @@ def some_markets(draw, offers, least):
     markets = {}
     for number in range(draw(st.integers(least, 2))):
         at, item = draw(st.sampled_from(offers))
-        demand, firm = draw(st.sampled_from(DEMANDS)), draw(st.integers(0, 3))
+        demand, firm = draw(st.sampled_from(DEMANDS)), draw(st.sampled_from([0, 1, 3, 14]))
         markets[f"market{number}"] = {
             "at": at,
             "item": item,
@@ -235,7 +237,7 @@ def some_changes(draw, lines, links):
     choices = [
         {"link": name, key: value}
         for name, link in links.items()
-        for key, value in {"lead_time": 0, "container": 4}.items()
+        for key, value in [("lead_time", 4 if "due" in link else 0), ("container", 4)]
         if isinstance(link["lead_time"], int)
     ]
     for name, line in lines.items():

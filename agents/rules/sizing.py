@@ -1,6 +1,7 @@
 """The level that one stock needs, from plain arguments and with no scenario."""
 
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
@@ -10,7 +11,7 @@ import numpy as np
 from scipy import special
 
 from ...network.distribution import Distribution, Term, difference, mixture, weighted_sum
-from ...network.errors import InputError
+from ...network.errors import InputError, TierflowWarning
 from .containers import round_to_containers
 from .demand_laws import (
     capacity_shortfall,
@@ -25,6 +26,11 @@ from .overtaking import effective_lead_time, in_whole_days, order_spacing, swapp
 from .sizing_checks import check_choice, check_risks, lead_time_law, usable_capacity, whole_number
 
 _NEGLIGIBLE = 1e-14
+_AS_DRAWN = (
+    "overtaking=True sizes on one lead time as drawn, which overstates the level and its risk, "
+    'since a later order can cover for a late one. Give "outstanding" for the level that a run '
+    'needs, or "as-drawn" to keep this one.'
+)
 
 
 @dataclass(frozen=True)
@@ -85,7 +91,7 @@ def size_stock(
     capacity: int | None = None,
     container: int = 1,
     tolerated_risk: float | None = None,
-    overtaking: bool | Literal["as-drawn"] = False,
+    overtaking: bool | Literal["outstanding", "as-drawn"] = False,
     quantile: Quantile = "exact",
     rejects: Literal["window", "under-way"] = "window",
     per: Literal["cycle", "day"] = "cycle",
@@ -104,8 +110,9 @@ def size_stock(
         capacity: The most that one shipment carries. Only whole containers count.
         container: Orders are multiples of this.
         tolerated_risk: The risk up to which an order is rounded down to whole containers.
-        overtaking: True if a shipment may arrive before an earlier one, so that the level covers
-            the orders outstanding. "as-drawn" sizes on one lead time as drawn, like the paper.
+        overtaking: Where a shipment may arrive before an earlier one, size on the orders
+            "outstanding", as a run does; or on one lead time "as-drawn", like the paper. True is
+            "as-drawn", with a warning where that overstates the level.
         quantile: "exact", "independent" (a binomial per variant) or "normal" (mean + z sd).
         rejects: Count them on the demand of the "window", as the paper does, which errs on the
             safe side; or on the orders "under-way", which is the law that a run follows.
@@ -122,12 +129,14 @@ def size_stock(
     capacity = usable_capacity(capacity, container)
     lead, crossing = lead_time_law(lead_time), None
     if isinstance(overtaking, str):
-        check_choice("overtaking", overtaking, ["as-drawn"])
-    elif overtaking:
+        check_choice("overtaking", overtaking, ["outstanding", "as-drawn"])
+    elif overtaking and lead.end - lead.start > review:
+        warnings.warn(_AS_DRAWN, TierflowWarning, stacklevel=2)
+    if overtaking == "outstanding":
         crossing = _Crossing(lead, review + effective_lead_time(lead, review).quantile(risk))
         ordered = _demand(sources, review, lambda firm: np.full_like(firm, review), False).mean
         lead = effective_lead_time(lead, order_spacing([ordered], review, container))
-    else:
+    elif not overtaking:
         lead = resulting_lead_time(lead, review)
 
     exposure = partial(_exposure, sources, lead, crossing, review, defects, rejects, capacity)

@@ -3,7 +3,7 @@ import pytest
 from scenario_files import CASES
 from scipy import stats
 
-from tierflow import Distribution, StationDemand, explain, plan, run, size_stock
+from tierflow import Distribution, StationDemand, TierflowWarning, explain, plan, run, size_stock
 from tierflow.agents.rules.overtaking import effective_lead_time
 
 CROSSING = CASES / "crossing.toml"
@@ -38,7 +38,7 @@ def test_the_level_covers_the_orders_outstanding():
     risk = risks_by_level()[58]
     assert risk == pytest.approx(0.0444, abs=0.0001)
     assert plan(CROSSING)["level"].item() == 58
-    alone = size_stock(SALES, lead_time=TIMES, risk=0.05, overtaking=True)
+    alone = size_stock(SALES, lead_time=TIMES, risk=0.05, overtaking="outstanding")
     assert (alone.level, alone.cycle_risk) == (58, pytest.approx(risk))
     assert achieved({}) == pytest.approx(risk, rel=0.1)
 
@@ -105,8 +105,13 @@ def test_a_stock_alone_is_sized_as_in_a_network(firm, review, container):
         review=review,
         risk=0.05,
         container=container,
-        overtaking=True,
+        overtaking="outstanding",
     )
     found = explain(scenario, "s/x")
     assert found.plan.level == alone.level > 0
     assert found.causes.sum() == pytest.approx(found.plan.safety_stock)
+
+
+def test_true_sizes_as_drawn_and_warns_that_this_overstates_the_level():
+    with pytest.warns(TierflowWarning, match="outstanding"):
+        assert size_stock(SALES, lead_time=TIMES, risk=0.05, overtaking=True).level == 90

@@ -58,7 +58,8 @@ class PlannedOrders:
         if anew:
             self._start(first)
         else:
-            self._gross.pop(today, None), self._corrections.pop(today, None)
+            self._gross.pop(today, None)
+            self._corrections.pop(today, None)
             news = self._needs.news()
             for review, quantities in news.items():
                 held = self._gross.get(review)

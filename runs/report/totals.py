@@ -40,7 +40,7 @@ def table(study: Study) -> Table:
                 cells[f"Difference from {first}"] = "" if case is baseline else text
         rows.append(row)
         shown.append(cells)
-    caption = "Means over the replications, with their 95% intervals."
+    caption = "Estimates from all replications, with their 95% intervals."
     caption += " Differences are paired by replication." * (len(study.looks) > 1)
     if not study.with_intervals:
         caption = f"One {'path' if study.is_certain else 'replication'}, and so no intervals."
@@ -139,6 +139,6 @@ def stocks(study: Study) -> Table:
     ]
     rows = pd.concat(parts, ignore_index=True).dropna(axis="columns", how="all")
     rows = rows.drop(columns=["cost"] * (study.objective != "cost"))
-    caption = "Means over the replications. summary.csv has every metric, with its interval."
+    caption = "Estimates from all replications. summary.csv has every metric, with its interval."
     filters = [name for name in ("scheme", *study.varied, "tier", "opp_class") if name in rows]
     return Table("stocks", "Every stock", caption, rows, filters=filters)

@@ -35,3 +35,8 @@ def test_a_depot_that_is_asked_once_a_cycle_is_short_in_as_many_cycles_as_days()
     risk = mean(results, "cycle_risk", "depot", "pump")
     assert risk == pytest.approx(5 * mean(results, "stockout_risk", "depot", "pump"), rel=0.01)
     assert risk == pytest.approx(0.098, abs=0.008)
+
+
+def test_under_daily_review_each_day_that_loses_a_sale_is_a_short_cycle():
+    scenario = shop(replay([1, 9, 1, 1]), lead_time=0, lost_sales=True, **base_stock(5))
+    assert mean(tierflow.run(scenario), "cycle_risk") == 1 / 4

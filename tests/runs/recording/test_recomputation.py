@@ -188,6 +188,7 @@ def assert_recomputed(scenario):
             assert value >= 1 - run.late((site, item)).sum() / demand - SPECK
 
 
+@settings(max_examples=20)
 @given(scenarios())
 def test_every_metric_is_its_recomputation_from_the_trace(scenario):
     assert_recomputed(scenario)

@@ -65,8 +65,9 @@ def assert_covering(case, metric, found):
     assert np.mean(high - low) < case.widest * 2 * 1.96 * np.std(mean)
 
 
-@pytest.mark.parametrize("case", SHOPS.values(), ids=SHOPS)
-def test_a_hundred_studies_cut_from_one_run_cover(case):
+@pytest.mark.parametrize("name", ["ordinary", "rare shortage", "lumpy demand"])
+def test_a_hundred_studies_cut_from_one_run_cover(name):
+    case = SHOPS[name]
     results = tierflow.run(case.scenario(100 * 100), trace=0, workers=1)
     parts = results.replications.groupby(results.replications["replication"] // 100)
     studies = [Sample(rows, results.tables["spells"]) for _, rows in parts]

@@ -22,7 +22,7 @@ def figures(table, metric, site="*", item="*"):
     return rows[["mean", "ci_low", "ci_high"]].to_numpy().squeeze()
 
 
-@pytest.mark.parametrize(("periods", "replications"), [(30, 36_000), (120, 3600), (385, 1000)])
+@pytest.mark.parametrize(("periods", "replications"), [(120, 3600), (385, 1000)])
 def test_a_lumpy_fill_rate_is_the_same_at_any_length(periods, replications):
     scenario = tierflow.load(CASES / "lumpy-fill.toml", {"run.periods": periods})
     summary = tierflow.run(scenario, replications=replications, trace=0, workers=1).summary

@@ -1,13 +1,12 @@
 """A comparison of schemes measures information, and a plant that knows all wastes nothing."""
 
-import copy
 import math
 from collections import defaultdict
 
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_networks import SCHEMES, scenarios
+from random_networks import PERIODS, SCHEMES, scenarios
 from sure_networks import sure_scenarios
 
 from tierflow import Model
@@ -43,46 +42,45 @@ def test_rules_that_ignore_signals_behave_alike_under_every_scheme(scenario, dat
 
 
 def surprises(scenario, day):
-    """Every kind of change and stop that the scenario could meet on a day."""
-    taken = {(key, c.get("line"), c.get("link")) for c in scenario["changes"] for key in c}
+    """Every kind of change that the scenario could first hear of on a day."""
     changes = []
     for name, line in scenario["lines"].items():
-        values = {"volume": 3, "firm_horizon": 1, "forecast_horizon": 8, "review": 3}
+        own = {"firm_horizon": 1, "forecast_horizon": 15, "review": 3}
+        changes += [{"line": name, key: value, "day": day} for key, value in own.items()]
+        demand = {"volume": 3, "series": {"volume": 9}}
+        if shares := line.get("stations", {}).get("main"):
+            demand["stations"] = {"main": {next(iter(shares)): 1}}
         # What is frozen is known, so a change of demand shows as soon as its day is firm.
-        when = {"volume": day + max(line["firm_horizon"], 2)}
-        changes += [{"line": name, k: v, "day": when.get(k, day)} for k, v in values.items()]
+        first = day + line["firm_horizon"]
+        changes += [{"line": name, key: value, "day": first} for key, value in demand.items()]
+    for name, market in scenario["markets"].items():
+        if market["demand"]["law"] != "history":
+            law = {"law": "normal", "mean": 2, "sd": 1, "rho": market["demand"].get("rho", 0)}
+            first = day + market["firm_horizon"]
+            changes.append({"market": name, "demand": law, "day": first})
     for name in scenario["links"]:
         values = [("lead_time", 9), ("lead_time", 0), ("container", 3), ("review", 4)]
         changes += [{"link": name, key: value, "day": day} for key, value in values]
     for name, plant in scenario["plants"].items():
-        changes += [
-            {"plant": name, "makes": {item: {"time": 8}}, "day": day} for item in plant["makes"]
-        ]
-    found = [
-        ("changes", change | told)
-        for change in changes
-        for told in ({}, {"announced": day})
-        if not any(
-            (key, change.get("line"), change.get("link")) in taken
-            for key in change
-            if key not in ("day", "line", "link")
-        )
-        and not ("review" in change and any("review" in other for other in scenario["changes"]))
-        and not ("volume" in change and any("series" in other for other in scenario["changes"]))
-    ]
-    found += [("disruptions", {"link": name, "day": day, "days": 4}) for name in scenario["links"]]
-    return found + [
-        ("disruptions", {"plant": n, "day": day, "days": 4}) for n in scenario["plants"]
-    ]
+        times = [{item: {"time": 8}} for item in plant["makes"]]
+        changes += [{"plant": name, "makes": makes, "day": day} for makes in times]
+    return [change for change in changes if change["day"] <= PERIODS]
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(scenarios(), st.data())
 def test_nothing_alters_the_days_before_it_is_known(scenario, data):
-    table, entry = data.draw(st.sampled_from(surprises(scenario, 13)))
-    surprised = copy.deepcopy(scenario)
-    surprised[table].append(entry)
-    np.testing.assert_array_equal(books_by_day(surprised, 12), books_by_day(scenario, 12))
+    # An early stop puts suppliers in arrears, on which some rules act.
+    stops = [{"link": name, "day": 3, "days": 3} for name in scenario["links"]]
+    scenario |= {"changes": [], "disruptions": stops}
+    expected = books_by_day(scenario, 12)
+    for change in data.draw(st.permutations(surprises(scenario, 13)))[:4]:
+        told = data.draw(st.sampled_from([{}, {"announced": 13}]))
+        changed = scenario | {"changes": [change | told]}
+        np.testing.assert_array_equal(books_by_day(changed, 12), expected)
+    later = [{"plant": name, "day": 13, "days": 4} for name in scenario["plants"]]
+    stopped = scenario | {"disruptions": stops + later}
+    np.testing.assert_array_equal(books_by_day(stopped, 12), expected)
 
 
 def net_needs(scenario, model):

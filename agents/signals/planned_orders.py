@@ -135,8 +135,7 @@ class PlannedOrders:
             self._correct(review, self._shared(np.maximum(planned - state.ahead, 0.0)))
             review += 1
         for outdated in [day for day in self._corrections if day >= max(review, last + 1)]:
-            self._correct(outdated, self._shared(self._nothing))
-            del self._corrections[outdated]
+            self._news[1][outdated] = -self._corrections.pop(outdated)
             self._states.pop(outdated, None)
 
     def _step(

@@ -47,11 +47,11 @@ def _steady_supply(group: "Replenishment") -> tuple[list[int], Quantities]:
     timing, lead, view = group.provision.timing, group.lead_time, _OpeningView(group)
     reviews = [day for day in range(1 - lead, 1) if timing.is_review(day)]
     target, unowed = view.target(), group.window - group.review - 1
-    days = group.window
-    if view.is_usual and group.provision.protection.lot > 1:
+    safety = target - view.expected(group.window)
+    if view.is_usual and (step := group.provision.step) > 1:
         # Where all comes and goes in lots, a position that is part of a lot short stays so.
-        days = timing.next_review(1) + unowed
-    safety = target - view.expected(days)
+        short = target - safety - view.expected(timing.next_review(1) + unowed)
+        safety = safety + short - np.round(short / step) * step
     needed = [
         safety + (group.owed + view.expected(review + unowed) if review + lead > 1 else 0)
         for review in (*reviews, timing.next_review(1))

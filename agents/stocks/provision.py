@@ -40,7 +40,10 @@ class Provision:
         tolerated = settings.tolerated_risk or settings.risk
         self.margin = settings.margin
         self.lump = lump + policy.lump
-        lot = max([self.lump + 1, *(route.container.start for route in stock.routes)])
+        containers = [route.container.start for route in stock.routes]
+        self.step = max([lump + 1, policy.position_step, *containers])
+        """The lot that all orders are multiples of."""
+        lot = max([self.lump + 1, *containers])
         self.protection = policy.protection(
             Protection(settings.risk, tolerated, defects=defects, lot=lot)
         )

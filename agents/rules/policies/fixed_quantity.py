@@ -22,6 +22,10 @@ class FixedQuantity(Policy):
     def lump(self) -> float:
         return self.quantity - 1
 
+    @property
+    def position_step(self) -> int:
+        return self.quantity
+
     def target(self, stock: StockView) -> float:
         return self.reorder_point + self.quantity
 

@@ -26,6 +26,10 @@ class Kanban(Policy):
     def lump(self) -> float:
         return self.size - 1
 
+    @property
+    def position_step(self) -> int:
+        return self.size
+
     def target(self, stock: StockView) -> float:
         return self.cards * self.size
 

@@ -93,6 +93,11 @@ class Policy(Rule):
     is_foreseeable: ClassVar[bool] = False
     """Whether it is built in, and reads only the position and `cover`, so it can be run forward."""
 
+    @property
+    def position_step(self) -> int:
+        """What every order is a multiple of."""
+        return 1
+
     def target(self, stock: StockView) -> Quantities | float:
         """The position after a usual order. A steady start begins from it."""
         return stock.cover()

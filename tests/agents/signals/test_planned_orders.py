@@ -96,3 +96,17 @@ def test_lumps_that_a_forecast_has_seen_are_not_covered_again():
         return results.mean("cost").loc["hardware-asia", "*"].item()
 
     assert cost("schedule") <= cost("orders")
+
+
+def test_the_messages_of_a_replication_do_not_depend_on_the_surplus_of_another():
+    demand = {"law": "poisson", "mean": 5, "promotions": {"every": 6, "lift": 2}}
+    scenario = network(
+        20,
+        markets={"town": market("shop", demand, firm_horizon=1)},
+        plants={"shop": {"initial": 0}, "works": {"makes": {"A": {"time": 0}}}},
+        links={"supply": link("shop", 1, "works", defects=0.1)},
+    ) | {"defaults": {"risk": 0.05}}
+    alone, among = (
+        run(scenario, "schedule", replications=count, trace=1).messages for count in (1, 200)
+    )
+    assert alone.equals(among)

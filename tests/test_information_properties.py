@@ -59,7 +59,8 @@ def surprises(scenario, day):
             first = day + market["firm_horizon"]
             changes.append({"market": name, "demand": law, "day": first})
     for name in scenario["links"]:
-        values = [("lead_time", 9), ("lead_time", 0), ("container", 3), ("review", 4)]
+        values = [("lead_time", 9), ("lead_time", 0), ("container", 3)]
+        values += [("review", 4)] * (not name.endswith("-body"))  # a tactical plan's is fixed
         changes += [{"link": name, key: value, "day": day} for key, value in values]
     for name, plant in scenario["plants"].items():
         times = [{item: {"time": 8}} for item in plant["makes"]]

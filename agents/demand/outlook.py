@@ -46,6 +46,11 @@ class Outlook:
         self._firm_end: dict[int, Quantities] = {}
         self._foreseen: tuple[Any, Any] = 0.0, 0.0
 
+    @property
+    def has_customers(self) -> bool:
+        """Whether some of the demand comes from other stocks, and so may be signalled."""
+        return not all(account.is_end for account, _ in self.accounts)
+
     def book(self, day: int, quantities: Quantities, is_end: bool) -> None:
         calendar = self._firm_end if is_end else self._firm_orders
         held = calendar.get(day)

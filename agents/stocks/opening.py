@@ -69,7 +69,7 @@ class _OpeningView:
 
     def __init__(self, group: "Replenishment") -> None:
         self._group, self._has_asked = group, False
-        self._has_customers = not all(account.is_end for account, _ in group.outlook.accounts)
+        self._has_customers = group.outlook.has_customers
         self.is_usual = self._has_customers and group.policy.follows == "consumption"
         self._usual = np.array(group.outlook.usual).T[..., None] + np.zeros_like(group.position)
 

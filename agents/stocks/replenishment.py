@@ -86,7 +86,7 @@ class Replenishment:
             Outlook(self.items, usual, forecast_of(first, lambda: self.day), known, replications)
             for known in estimates
         ]
-        self.open_orders = OpenOrders.of(stocks, self.outlooks[0], self.provision)
+        self.open_orders = OpenOrders.of(self)
         relay = PlanRelay if isinstance(self.policy, Planner) else Relay
         self.relays = [relay(self, Targets(each, self.provision)) for each in self.outlooks]
         self.outlook, self.targets = self.outlooks[0], self.relays[0].targets

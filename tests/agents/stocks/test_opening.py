@@ -75,3 +75,18 @@ def test_an_open_order_late_in_a_cycle_leaves_nobody_short(scheme, demand):
     # Day 8 orders for days 9 to 12, and the open order then lasts through day 28.
     assert days.ordered["shop", "A"].loc[[1, 8, 15, 22]].tolist() == [0, 20, 0, 5]
     assert not days.short.any(axis=None)
+
+
+def test_a_fixed_rule_weighs_an_open_order_alike_under_every_scheme():
+    # The open order comes inside the depot's window, where only some schemes tell it the demand.
+    scenario = network(
+        20,
+        markets={"town": market("shop", replay([5, 5, 5, 40, 0, 30] * 6), firm_horizon=12)},
+        plants={"shop": base_stock(30), "depot": base_stock(60) | {"review": 5}},
+        links={
+            "down": link("shop", 1, "depot"),
+            "up": link("depot", 1, in_transit={"A": [0] * 3 + [50]}),
+        },
+    )
+    orders = [by_day(scenario, sharing=scheme).ordered["depot", "A"] for scheme in SCHEMES]
+    assert all(each.equals(orders[0]) for each in orders)

@@ -16,8 +16,9 @@ class Arrears:
     def settle(self, quantities: Quantities) -> None:
         self._balance = self._balance - quantities
 
-    def cancel(self, quantities: Quantities) -> None:
-        self.settle(quantities)
+    def cancel(self, day: int, quantities: Quantities) -> None:
+        """Goods that were expected by that day. Those due before it are still awaited."""
+        self.expect(day, -quantities)
         self._cancelled = quantities
 
     def due_by(self, day: int) -> Quantities:

@@ -159,7 +159,9 @@ class Purchase:
         if self.arrears:
             promise = ordered + self.route.promised(ordered, max(ordered, 1))
             if not self.route.link.overtaking:
-                promise = self._last_promise = max(promise, self._last_promise)
+                # Each group gives its orders from before the run in turn, so those go back in time.
+                self._last_promise = max(promise, self._last_promise)
+                promise = self._last_promise if ordered > 0 else promise
             self.arrears.expect(promise, quantities)
 
     def _ship_from_outside(self, day: int, held: dict[int, Quantities]) -> None:
@@ -173,7 +175,9 @@ class Purchase:
             if isinstance(reply, Cancellation):
                 self.books.write_off(reply.quantities)
                 if self.arrears:
-                    self.arrears.cancel(reply.quantities)
+                    ordered = day - self.route.shipping(day).ages(day)
+                    promise = ordered + self.route.promised(ordered, max(ordered, 1))
+                    self.arrears.cancel(promise, reply.quantities)
             elif isinstance(reply, Delivery):
                 self.books.commit(reply.quantities)
                 self._expect(day, reply.quantities)

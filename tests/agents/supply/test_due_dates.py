@@ -5,9 +5,9 @@ import pytest
 from daily_figures import by_day
 from scenario_files import CASES
 from scipy import stats
-from shops import constant, link, market, network, orders_by_link
+from shops import constant, days, link, market, network, orders_by_link
 
-from tierflow import Model, plan
+from tierflow import Model, plan, run
 
 
 def test_a_longer_transport_within_the_due_date_changes_no_level():
@@ -72,3 +72,29 @@ def test_a_change_that_is_told_late_makes_only_the_orders_already_placed_late():
     # The order of day 22 leaves on day 30, and that of day 30 is the first to be in time again.
     assert short[short > 0].index.tolist() == list(range(32, 40))
     assert np.ptp(orders_by_link(scenario)["supply"][35:]) == 0
+
+
+LATE_CHANGE = [{"link": "supply", "day": 15, "lead_time": 0}]
+
+
+def test_an_order_that_is_cancelled_does_not_hold_up_the_ones_before_it():
+    scenario = network(
+        20,
+        markets={"town": market("shop", constant(10))},
+        plants={"shop": {}, "depot": {"initial": 0, "lost_sales": True}},
+        links={"supply": link("shop", 3, "depot", due=6), "up": link("depot", 5)},
+        changes=LATE_CHANGE,
+    )
+    # What left before the run comes on days 1 to 3, though the empty depot then cancels.
+    assert days(run(scenario), "received")[:4] == [10, 10, 10, 0]
+
+
+def test_items_with_settings_of_their_own_each_get_their_opening_orders_when_due():
+    scenario = network(
+        20,
+        markets={item: market("shop", constant(10), item) for item in "AB"},
+        plants={"shop": {"stocks": {"B": {"risk": 0.2}}}},
+        links={"supply": link("shop", 1, due=6) | {"items": ["A", "B"]}},
+        changes=LATE_CHANGE,
+    )
+    assert set(run(scenario).trace.query("period < 15")["received"]) == {10}

@@ -10,6 +10,7 @@ import json
 import subprocess
 import sys
 import time
+import warnings
 from itertools import pairwise
 from pathlib import Path
 
@@ -20,7 +21,7 @@ import tierflow
 
 HERE = Path(__file__).parent
 STAGES = ["retailer", "wholesaler", "distributor", "factory"]
-ROUNDS = 5
+ROUNDS = 15
 STOCKPYL_REPLICATIONS = 5  # it runs them one by one, so its rate is that of any number
 
 
@@ -100,6 +101,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peers", type=Path, default=HERE.parent / ".venv-peers")
     peers = Peers(parser.parse_args().peers)
+    warnings.simplefilter("ignore", tierflow.TierflowWarning)  # these chains miss their risks
     check_agreement(peers)
     three_tiers = HERE.parent / "tests" / "scenarios" / "three-tiers.toml"
     cases = {

@@ -26,7 +26,10 @@ class Route:
 
     def shipping(self, today: int) -> Shipping:
         """As both ends know it today."""
-        return next(known for told, known in self._shippings if told <= max(today, 1))
+        for told, known in self._shippings:
+            if told <= today:
+                return known
+        return known  # days before the run know what day 1 does
 
     def promised(self, order: int, today: int) -> int:
         """The days within which the goods of that day's order should come, as known today."""

@@ -56,7 +56,8 @@ class Profile:
         """Sites x groups, in whole numbers, so that the order of adding cannot matter."""
         whole = np.rint(self._tally.mean(name)[:, : len(self._group_of)] * self._tally.days)
         of_sites = np.add.reduceat(whole, [rows.start for rows in self._sites.values()])
-        return np.transpose([of_sites[:, self._group_of == g].sum(axis=1) for g in self._groups])
+        totals: Quantities = of_sites @ (self._group_of[:, None] == self._groups)
+        return totals
 
     def frame(self) -> pd.DataFrame:
         """Sums over a block's days, a site's stocks and a group's `replications`."""

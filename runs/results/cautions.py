@@ -174,7 +174,7 @@ class Cautions:
             f"A promised risk is missed{self._scope(list(worst), setting)} "
             f"{_place(row.site, row['item'])} is short in {percent(row.risk)} of cycles, for a "
             f"promised {percent(row.promised_risk)}{also * bool(others)}. Quote the achieved risk, "
-            "or promise a lower one there and at its suppliers until the service is what you need.",
+            "or try a lower one there and at its suppliers.",
         )
 
     def _free_shortages(self) -> Iterator[Caution]:

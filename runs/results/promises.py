@@ -21,19 +21,23 @@ def promises_of(results: "Results") -> pd.DataFrame:
     """A row for each setting and stock: its `risk`, from `low` to `high`, and if it `is_missed`."""
     summary, network, table = results.summary, results.network, results.tables["stocks"]
     keys = list(summary.columns[: summary.columns.get_loc("metric")])
-    index = pd.MultiIndex.from_frame(table[keys].astype(object))
-
-    def of(metric: str) -> pd.DataFrame:
-        rows = summary[summary["metric"] == metric]
-        return rows.set_index(pd.MultiIndex.from_frame(rows[keys].astype(object))).reindex(index)
-
     names = ("stock", "cost", "demand", "ordered", "lost_sales")
-    table = table.assign(**{name: of(name)["mean"].to_numpy() for name in names})
+    summary = summary[summary["metric"].isin([*names, "cycle_risk"])]
+    wanted = table[keys].to_numpy(object).tolist()
+    labelled = summary[["metric", *keys]].to_numpy(object).tolist()
+    places = {tuple(labels): place for place, labels in enumerate(labelled)}
+    figures = np.vstack([summary[["mean", "ci_low", "ci_high"]].to_numpy(float), [np.nan] * 3])
+
+    def of(metric: str) -> Any:
+        """Means, lows and highs. A stock without the metric takes the last row, which is empty."""
+        return figures[[places.get((metric, *labels), -1) for labels in wanted]].T
+
+    table = table.assign(**{name: of(name)[0] for name in names})
     stocks = [network.stocks.get(key) for key in zip(table["site"], table["item"], strict=True)]
     if "shortage_cost" not in table:  # as stored by an earlier release
         table["shortage_cost"] = [shortage_cost(s.settings) if s else np.nan for s in stocks]
 
-    risk, low, high = of("cycle_risk")[["mean", "ci_low", "ci_high"]].to_numpy(float).T
+    risk, low, high = of("cycle_risk")
     promised = table["promised_risk"].to_numpy()
     limit = promised + MARGIN * np.minimum(promised, 1 - promised)
     freedom = max(int(results.replications["replication"].max()), 1)

@@ -58,7 +58,7 @@ def show(results: Results, out: Path | None) -> None:
 
 def _extent(results: Results) -> str:
     run, varied = results.network.scenario.run, results.record.get("vary", {})
-    if any(key.startswith("run.") for key in varied):
+    if any(key.startswith("run.") and not key.startswith("run.sharing") for key in varied):
         return "settings that differ in their [run]"
     days = f"{run.periods - run.warmup:,} measured days"
     if len(results.record.get("one_path", ())) == len(results._cautions.stocks):

@@ -55,3 +55,12 @@ def test_long_names_and_large_figures_fit_80_columns_with_every_figure_whole(cli
     assert max(map(len, printed.splitlines())) <= 80
     figures = r"planning-bom +[\d,]+ +1\.00% +!?[\d.]+% +[\d.]+% +[\d,.]+ +[\d,.]+\s*$"
     assert len(re.findall(figures, printed, re.MULTILINE)) == 3
+
+
+def test_a_sweep_tells_its_extent_unless_the_extent_is_varied(cli):
+    def heading(varied):
+        options = ["--vary", varied, "--replications", 2, "--workers", 1]
+        return cli("sweep", "two-level-platform", *options)[1].splitlines()[0]
+
+    assert "2 replications of" in heading("run.sharing.forecast_factor=0.5,2")
+    assert "differ in their [run]" in heading("run.seed=1,2")

@@ -87,12 +87,14 @@ def runs_away(model):
 
 def main(workbook, *chains):
     print("chain  stages  stocks  worst error  within 2  runs away  seconds")
+    everywhere = []
     for chain in chains or range(1, 39):
         start, data = time.process_time(), tierflow.import_chain(workbook, chain).data
         data["run"]["periods"] = data["run"]["warmup"] + DAYS
         is_running_away = runs_away(checked_run(data, "orders"))
         model = checked_run(data, "planning-bom")
         errors = flow_errors(data, model.metrics())
+        everywhere += list(errors)
         print(
             f"{chain:>5}  {len(model.sites):6}  {len(model.recorder.stocks):6}  "
             f"{errors.max():11.2f}  {(errors < 2).mean():8.0%}  "
@@ -100,6 +102,8 @@ def main(workbook, *chains):
             f"{time.process_time() - start:7.0f}",
             flush=True,
         )
+    share = np.mean(np.array(everywhere) < 2)
+    print(f"{share:.1%} of {len(everywhere):,} stages are within 2 standard errors.")
 
 
 if __name__ == "__main__":

@@ -65,12 +65,13 @@ class Bench:
                     stocks = standings_of(() if job.replications.start else model.sites.values())
                 if advance:
                     advance(count)
-        tables = _tables_of(model) | {"stocks": stocks, "profile": profile.frame()}
-        trace = model.recorder.trace
+        tables = _logs_of(model) | {"stocks": stocks, "profile": profile.frame()}
+        sheet, trace = model.recorder.sheet(), model.recorder.trace
         del model, profile
         self._litter += count * len(self._network.stocks)
         self._collect_above(_TOO_MUCH_TO_KEEP)
-        return tables | {"trace": trace.frame()}  # which is large, so it waits for the room
+        # These two are large, so they wait for the room.
+        return {"replications": sheet.frame(), **tables, "trace": trace.frame()}
 
     def _collect_above(self, least: int) -> None:
         if self._litter > least:
@@ -78,13 +79,8 @@ class Bench:
             _free_memory()
 
 
-def _tables_of(model: Model) -> Tables:
-    recorder = model.recorder
-    return {
-        "replications": recorder.metrics(),
-        "messages": recorder.messages.frame(),
-        "events": recorder.events.frame(),
-    }
+def _logs_of(model: Model) -> Tables:
+    return {"messages": model.recorder.messages.frame(), "events": model.recorder.events.frame()}
 
 
 def _free_memory() -> None:

@@ -59,6 +59,9 @@ class Recorder:
             self.events.record(day)
 
     def metrics(self) -> pd.DataFrame:
+        return self.sheet().frame()
+
+    def sheet(self) -> Sheet:
         if not self.tally.days:
             problem = f"no day is measured before day {self._warmup + 1}. Step the model further."
             raise InputError("run.warmup", problem)
@@ -67,7 +70,7 @@ class Recorder:
         for watch in self._watches:
             watch.report(sheet)
         _add_totals(sheet)
-        return sheet.frame()
+        return sheet
 
     def _of_stocks(self, sheet: Sheet) -> None:
         tally, metrics = self.tally, sheet.of_stocks

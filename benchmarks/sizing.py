@@ -93,7 +93,7 @@ def main():
             plain, small, timed, large = map(statistics.median, zip(*rounds, strict=True))
             print(
                 f"{title:32}{plain:6.2f} against {timed:5.2f} s, {timed / plain:4.1f} times;"
-                f"{small:5.0f} against {large:4.0f} MB",
+                f"{small:5.0f} against {large:4.0f} MiB",
                 flush=True,
             )
 

@@ -29,7 +29,7 @@ class Route:
         for told, known in self._shippings:
             if told <= today:
                 return known
-        return known  # days before the run know what day 1 does
+        return self._shippings[-1][1]  # days before the run know what day 1 does
 
     def promised(self, order: int, today: int) -> int:
         """The days within which the goods of that day's order should come, as known today."""

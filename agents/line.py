@@ -38,7 +38,9 @@ class AssemblyLine(Site):
         self.order_books = [
             StationBook(
                 station,
-                self.open_counter(station.name, self.name, station),
+                self.open_counter(
+                    station.name, self.name, station, is_watched=bool(line.detection)
+                ),
                 line,
                 horizons,
                 premises.streams,

@@ -1,11 +1,13 @@
 """The market: end customers who buy one item at a plant."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import mesa
 import numpy as np
 
+from ..network.arma import product
 from ..network.daily import Daily, tabulate
 from ..network.fields import Quantities
 from ..network.randomness import Normals, Stream, Streams, Uniforms, replayed
@@ -14,9 +16,7 @@ from ..network.sources import Outlet
 from ..network.timeline import Timeline
 from .demand.counter import Counter
 from .demand.order_book import OrderBook
-from .rules.estimates import Autoregression
-
-_LONG_AGO = -(10**6)
+from .rules.correlated import ArmaEstimate
 
 
 class Market(mesa.Agent):
@@ -35,7 +35,7 @@ class Market(mesa.Agent):
     ) -> None:
         super().__init__(model)
         self.name = name
-        kind = _CorrelatedBook if outlet.demand.pattern.rho else _MarketBook
+        kind = _CorrelatedBook if outlet.demand.pattern.process else _MarketBook
         self.book = kind(outlet, counter, _draws(outlet, streams), firm_horizon, record)
 
     def reveal(self) -> None:
@@ -92,50 +92,60 @@ class _MarketBook(OrderBook):
 
 
 class _CorrelatedBook(_MarketBook):
-    """The site knows the law, so it expects the last deviation that it saw to fade by rho."""
+    """The site knows the law, so it can tell from the days that it has seen what is to come."""
 
     kind = "estimated"
-    _last: tuple[int, Quantities] | None = None
+    _views: dict[int, ArmaEstimate]  # after yesterday, and after each firm day
 
     def reveal(self, day: int) -> None:
         super().reveal(day)
         if day == 1 or day in self._news_days:
-            laws = self._laws
-            self._sds = tabulate(
-                lambda day: math.sqrt(laws(day).moments()[1]),
-                laws.first,
-                laws.steady_from,
-                laws.period,
-            )
-        firm = ((d, self.frozen[d]) for d in sorted(self.frozen, reverse=True) if self._sds(d))
-        last = next(firm, self._last)
-        seen, deviation = _LONG_AGO, np.zeros_like(self._record)
-        if last:
-            seen = last[0]
-            deviation = (last[1] - self._laws(seen).means[0]) / self._sds(seen)
-        rho = self._outlet.demand.pattern.rho
-        self.counter.revise(Autoregression(self.counter.name, rho, deviation, seen, self._sds))
+            self._views = {day - 1: self._restarted(day)}
+        for firm in range(max(self._views) + 1, self.frozen_through + 1):
+            self._see(firm, self.frozen[firm])
+        self.counter.revise(self._views[max(self._views)])
 
     def consume(self, day: int) -> Quantities:
         sold = super().consume(day)
-        if self._sds(day):  # a closed day shows no deviation
-            self._last = day, sold
+        if day not in self._views:
+            self._see(day, sold)
+        del self._views[day - 1]
         return sold
+
+    def _restarted(self, day: int) -> ArmaEstimate:
+        """Yesterday's view, under the laws that are announced today."""
+        laws, process = self._laws, self._outlet.demand.pattern.process
+        assert process
+        sds = tabulate(
+            lambda day: math.sqrt(laws(day).moments()[1]), laws.first, laws.steady_from, laws.period
+        )
+        if day == 1:
+            return ArmaEstimate.at_start(self.counter.name, process, sds, self._record.shape[1])
+        return replace(self._views[day - 1], sds=sds)
+
+    def _see(self, day: int, demand: Quantities) -> None:
+        view = self._views[day - 1]
+        if sd := view.sds(day):  # a closed day shows no deviation
+            view = view.seeing(day, (demand - self._laws(day).means[0]) / sd)
+        self._views[day] = view
 
 
 def _draws(outlet: Outlet, streams: Streams) -> Stream:
     demand = outlet.demand
     if demand.replay:
         return replayed(np.array(demand.replay, dtype=float)[:, None], streams.replications)
-    rho = demand.pattern.rho
-    if not rho:
+    process = demand.pattern.process
+    if process is None:
         return streams.daily(outlet.name, outlet.actual)
-    shocks, state = streams.daily(outlet.name, Normals(1)), np.zeros(0)
+    normals, state = streams.daily(outlet.name, Normals(len(process.shock))), np.zeros(0)
 
     def draw(day: int) -> Quantities:
         nonlocal state
-        state = shocks(day) if day == 1 else rho * state + np.sqrt(1 - rho**2) * shocks(day)
+        if day == 1:
+            state = process.first_state(normals(day))
+        else:
+            state = product(process.transition, state) + process.shock[:, None] * normals(day)[0]
         law: Any = outlet.actual(day)
-        return np.rint(law.mean + law.sd * state).clip(0)
+        return np.rint(law.mean + law.sd * state[:1]).clip(0)
 
     return draw

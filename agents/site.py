@@ -79,13 +79,19 @@ class Site(mesa.Agent):
         return [[group.outlooks[view] for group in groups] for view in range(len(self._estimates))]
 
     def open_counter(
-        self, name: str, customer: str, source: Station | Outlet, priority: int = 1
+        self,
+        name: str,
+        customer: str,
+        source: Station | Outlet,
+        priority: int = 1,
+        is_watched: bool = False,
     ) -> Counter:
         items, law = source.items, source.first_law
         claim = Claim(customer, items, self.books_of(items), law.means, priority, is_end=True)
         self.claims.append(claim)
         stocks = [self.stocks[self.items.index(item)] for item in items]
-        self.counters.append(Counter(name, claim, stocks, self.outlooks_of(items), source))
+        outlooks = self.outlooks_of(items)
+        self.counters.append(Counter(name, claim, stocks, outlooks, source, is_watched))
         return self.counters[-1]
 
     def settle(self) -> None:

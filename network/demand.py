@@ -9,9 +9,13 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from .arma import Arma
 from .errors import InputError
 from .fields import Amount, Count, Days, Number, Section, Share, SomeDays, Whole, validate
 from .laws import Law, Normal, build_law
+
+CORRELATION_KEYS = ("rho", "ar", "ma", "alpha")
+_MOST_LAGS = 60
 
 
 class Step(Section):
@@ -39,10 +43,21 @@ class Promotions(Section):
 
 class Pattern(Section):
     rho: Annotated[Number, Field(gt=-1, lt=1)] = 0
+    ar: Annotated[tuple[Number, ...], Field(max_length=_MOST_LAGS)] = ()
+    ma: Annotated[tuple[Number, ...], Field(max_length=_MOST_LAGS)] = ()
+    alpha: Share = 0
     step: Step | None = None
     trend: Number = 0
     season: Annotated[tuple[Amount, ...], Field(min_length=1)] = (1,)
     promotions: Promotions | None = None
+
+    @cached_property
+    def process(self) -> Arma | None:
+        """How the days are correlated, if they are."""
+        if self.alpha:
+            return Arma((1,), (self.alpha - 1,))
+        ar = (self.rho,) if self.rho else self.ar
+        return Arma(ar, self.ma) if any(ar + self.ma) else None
 
     def factor(self, day: int) -> float:
         promotion = self.promotions.factor(day) if self.promotions else 1
@@ -129,8 +144,7 @@ def build_demand(choice: Any, where: str, warmup: int = 0) -> Demand:
     keys = [key for key in Pattern.model_fields if isinstance(given, dict) and key in given]
     pattern = validate(Pattern, {key: given.pop(key) for key in keys}, where)
     law = build_law(given, where)
-    if pattern.rho and not isinstance(law, Normal):
-        raise InputError(f"{where}.rho", 'needs law = "normal". Change the law, or remove rho.')
+    _check_correlation(pattern, law, where)
     if promotions := pattern.promotions:
         _check_promotions(promotions, f"{where}.promotions")
     if set(pattern.season) <= {0, 1}:  # any law can close for a day
@@ -141,6 +155,23 @@ def build_demand(choice: Any, where: str, warmup: int = 0) -> Demand:
         except InputError as error:
             raise InputError(f"{where}.{keys[0]}", error.problem) from None
     return Demand(law, pattern)
+
+
+def _check_correlation(pattern: Pattern, law: Law, where: str) -> None:
+    given = [key for key in CORRELATION_KEYS if getattr(pattern, key)]
+    if given and not isinstance(law, Normal):
+        problem = f'needs law = "normal". Change the law, or remove {given[0]}.'
+        raise InputError(f"{where}.{given[0]}", problem)
+    if pattern.rho and pattern.ar:
+        raise InputError(f"{where}.rho", "is short for ar = [rho]. Keep one of the two.")
+    if pattern.alpha and len(given) > 1:
+        raise InputError(f"{where}.alpha", f"does not go with {given[0]}. Keep one of the two.")
+    if pattern.ar and pattern.process and not pattern.process.is_stationary:
+        raise InputError(
+            f"{where}.ar",
+            "is not stationary: deviations would never fade. Give smaller coefficients, or for "
+            "demand that wanders give alpha.",
+        )
 
 
 def _check_promotions(promotions: Promotions, where: str) -> None:

@@ -1,5 +1,6 @@
 """What a scenario may say, but hardly means: it would run, and give numbers for something else."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 
 from .errors import InputError
@@ -21,7 +22,8 @@ _COSTS: dict[str, tuple[Callable[[Stock], object], str]] = {
 
 def doubts_about(network: Network) -> Iterator[InputError]:
     """The first doubt of each kind, in the form of an error so that it can be placed in a file."""
-    for kind in (_high_risks, _shifted_means, _idle_costs, _idle_limits, _lone_shares, _unused):
+    of_demand = _shifted_means, _wandering_means
+    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, _lone_shares, _unused):
         if found := list(kind(network)):
             count = len({doubt.args for doubt in found})
             others = f" There are {count:,} such cases." * (count > 1)
@@ -49,6 +51,19 @@ def _shifted_means(network: Network) -> Iterator[InputError]:
                     f"markets.{name}.demand.mean",
                     f"demand will average {drawn:,.4g}, not {mean:,g}, since a normal law is "
                     f'rounded and cut off at 0. The law "{better}" keeps its mean.',
+                )
+
+
+def _wandering_means(network: Network) -> Iterator[InputError]:
+    for name, market in network.scenario.markets.items():
+        law, days = market.demand, network.scenario.run.periods
+        if isinstance(law, Mapping) and (alpha := law.get("alpha")):
+            reach = 3 * law["sd"] * (1 + alpha**2 * (days - 1)) ** 0.5
+            if law["mean"] < reach:
+                yield InputError(
+                    f"markets.{name}.demand.mean",
+                    f"may wander down to 0 within {days:,} days, and demand is cut off there. "
+                    f"For a true IMA process give a mean of {math.ceil(reach):,} or more.",
                 )
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -11,7 +12,7 @@ from .changes import Changes
 from .errors import InputError, suggest
 from .routes import Route, route_of
 from .scenario import Scenario
-from .sources import Outlet, Station, outlet_of, stations_of
+from .sources import Outlet, Station, outlet_of, replay_of, stations_of
 from .stocks import Stock, StockKey, stocks_of
 
 
@@ -53,6 +54,7 @@ class Network:
             for name, market in scenario.markets.items()
         }
         self.end_items = self._end_items()
+        self._mark_replays()
         self._diverted: dict[tuple[StockKey, Route], float] = defaultdict(float)
         self._divert_overflows()
         if not has_run:
@@ -90,6 +92,13 @@ class Network:
         return self.usual[key].variance > 0 and any(
             isinstance(source, Station) or source.demand.law.moments()[1] for source in sources
         )
+
+    def _mark_replays(self) -> None:
+        marked = {end.stock for end in self.end_items if replay_of(end.source) is not None}
+        for key in sorted(self.stocks, key=self.depths.__getitem__) if marked else ():
+            if key in marked or not marked.isdisjoint(self.bom.succ[key]):
+                marked.add(key)
+                self.stocks[key] = replace(self.stocks[key], is_behind_replay=True)
 
     def _moments(self, weights: dict[int, float]) -> Usual:
         by_source: dict[Station | Outlet, list[float]] = {}

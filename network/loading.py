@@ -9,6 +9,7 @@ from .demand import Replay, is_replay
 from .errors import InputError, TierflowWarning, suggest
 from .fields import validate
 from .history import History, read_history
+from .migration import migrated
 from .scenario import FORMAT, Line, LineHistory, Market, Scenario
 
 
@@ -24,7 +25,7 @@ def scenario_from(data: Mapping[str, Any], folder: Path = Path()) -> Scenario:
             "format",
             f"{version} is newer than this tierflow, which reads {FORMAT}. Upgrade tierflow.",
         )
-    scenario = validate(Scenario, data)
+    scenario = validate(Scenario, migrated(data))
     read = {
         "lines": {n: _line_with_history(n, v, folder) for n, v in scenario.lines.items()},
         "markets": {n: _market_with_history(n, v, folder) for n, v in scenario.markets.items()},

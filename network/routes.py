@@ -64,6 +64,11 @@ class Process:
     wait: int  # days from the decision to the launch day, under decide = "at-start"
 
 
+def times_of(way: Process | Route) -> Timeline[Law]:
+    """The days of production or of transport."""
+    return way.lead_time if isinstance(way, Route) else way.time
+
+
 def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Route:
     where = f"links.{name}"
     if link.customer not in scenario.lines and link.customer not in scenario.plants:

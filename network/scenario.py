@@ -19,7 +19,9 @@ from .fields import (
     Whole,
 )
 
-FORMAT = 1
+FORMAT = 2
+UNSTATED_FORMAT = 1
+"""That of tables, frames and graphs that name none, as it has been since the first release."""
 
 
 def _usable_name(name: str) -> str:
@@ -59,9 +61,23 @@ class Margin(Section):
     shares: Amount = 0
 
 
+class ForecastStart(Section):
+    mean: Amount | None = None
+    sd: Amount | None = None
+    factor: Amount = 1
+
+    def applied_to(self, mean: float, variance: float) -> tuple[float, float]:
+        """The mean and variance of a day to start from, where these are the usual ones."""
+        given = mean if self.mean is None else self.mean
+        return self.factor * given, variance if self.sd is None else self.sd**2
+
+
 class StockSettings(Section):
     policy: PolicyChoice = "cover"
     forecast: ForecastChoice = None
+    forecast_start: ForecastStart | None = None
+    sizing: Literal["observed", "textbook"] = "observed"
+    learns_lead_time: bool = True
     risk: Risk = 0.0001
     tolerated_risk: Risk | None = None
     margin: Margin | None = None
@@ -229,7 +245,7 @@ class Disruption(Section):
 
 
 class Scenario(Section):
-    format: Literal[1]
+    format: Literal[2]
     run: Run = Run()
     defaults: StockSettings = StockSettings()
     lines: dict[Name, Line] = Field(default_factory=dict)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .changes import Changes, Key
 from .daily import Daily, tabulate
-from .demand import Demand, build_demand
+from .demand import CORRELATION_KEYS, Demand, build_demand
 from .errors import InputError
 from .fields import check_shares
 from .laws import Law
@@ -211,6 +211,11 @@ def _check_length(length: int, needed: int, periods: int, where: str) -> None:
         )
 
 
+def replay_of(source: Station | Outlet) -> Any:
+    """The history that it replays, or None."""
+    return source.demand.replay if isinstance(source, Outlet) else source.replay
+
+
 def outlet_of(name: str, market: Market, changes: Changes, run: Run, lookahead: int) -> Outlet:
     where = f"markets.{name}"
     demand = build_demand(market.demand, f"{where}.demand", run.warmup)
@@ -222,8 +227,10 @@ def outlet_of(name: str, market: Market, changes: Changes, run: Run, lookahead: 
         if demand.replay or shift.value.replay:
             problem = "a history cannot be changed. Write the change into its values."
             raise InputError(f"{where}.demand", problem)
-        if shift.value.pattern.rho != demand.pattern.rho:
-            raise InputError(f"{where}.demand.rho", "cannot change. Repeat it in each change.")
+        for key in CORRELATION_KEYS:
+            if getattr(shift.value.pattern, key) != getattr(demand.pattern, key):
+                problem = "cannot change. Repeat it in each change."
+                raise InputError(f"{where}.demand.{key}", problem)
     outlet = Outlet(where, (market.item,), demand, shifts, run.periods + lookahead)
     try:
         outlet.actual  # noqa: B018  (a law that cannot move gradually is refused here)

@@ -26,10 +26,16 @@ class Stock:
     first_review: int
     process: Process | None
     routes: dict[Route, float]  # each with its share of the orders
+    is_behind_replay: bool = False  # so that its usual demand is only an estimate
 
     @property
     def key(self) -> StockKey:
         return self.site, self.item
+
+    @property
+    def is_start_known(self) -> bool:
+        """Whether its forecasts start from the true mean and variance of its end demand."""
+        return not (self.is_behind_replay or self.settings.forecast_start)
 
     def where(self, setting: str) -> str:
         return f"{self.set_in.get(setting, 'defaults')}.{setting}"

@@ -15,8 +15,6 @@ from .tables import Table, read_table, sheet_names
 
 HOLDING_RATE = 0.25 / 365  # of an item's cumulative cost, a day
 _MEASURED_DAYS = 365
-# Smoothing amplifies by about 1 + 2 * gamma * days at each stage, so that product is held fixed.
-_GAMMA_TIMES_DAYS = 0.1
 _DIGITS = 10
 
 _NOTES = {
@@ -83,7 +81,6 @@ def read_chain(path: Path, chain: int | str | None) -> Imported:
         "A stage's time is its production time, in which lots may overtake; links take no time.",
         "Holding costs 25% a year of cumulative cost. The data give no cost of backlog.",
         "A stage's risk is 1 - the highest service level of the markets that it serves.",
-        f"A stage that forecasts smooths with gamma {_GAMMA_TIMES_DAYS} / its longest time.",
         *(text.format(f"{done[kind]:,}") for kind, text in _NOTES.items() if done[kind]),
     ]
     return Imported(data, notes)
@@ -155,10 +152,6 @@ def _plant(name: str, graph: Any, time: Any, cost: dict[str, float], risk: float
         "makes": {name: {key: value for key, value in recipe.items() if value or key == "time"}},
     }
     stocks = {each: {"holding_cost": _digits(cost[each] * HOLDING_RATE, 4)} for each in inputs}
-    # A forecast at a market's stock would hide the law that its plant knows.
-    if not graph.nodes[name]["stage"].has("avgDemand"):
-        gamma = _digits(_GAMMA_TIMES_DAYS / max(_longest(time), 1), 2)
-        plant["forecast"] = {"method": "smoothing", "gamma": gamma}
     return plant | ({"stocks": stocks} if stocks else {})
 
 

@@ -36,6 +36,7 @@ class Source:
     kind: Literal["law", "revised", "estimated"] = "law"
     firm_cut: Daily[int] = SAME_DAY  # days by which the firm horizon will be shorter than today's
     usual: Sequence[float] = ()  # each variant's mean over the seasons, if not that of day 0
+    is_guess: bool = False  # nobody knows its law: it is forecast, detected or replayed
 
 
 class Term(NamedTuple):

@@ -1,5 +1,7 @@
 """Goods under way: on a link, or in production."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from ..network.apportion import pro_rata
@@ -12,6 +14,14 @@ from ..network.timeline import Timeline
 from .messages import Shipment
 
 
+class Receipt(NamedTuple):
+    """Goods that were shipped, or started, on day `sent` and came on `day`."""
+
+    sent: int
+    day: int
+    quantities: Any
+
+
 class Pipeline:
     """What is sent on day t arrives on day t + `days`."""
 
@@ -19,6 +29,19 @@ class Pipeline:
         self.days = days
         self._shape = shape
         self._arriving: dict[int, Quantities] = {}
+        self._sent: list[tuple[int, Any, Quantities]] | None = None
+        self._least = 0
+
+    def keep_receipts(self, least: int = 0) -> None:
+        """Goods are not handed over in fewer than `least` days."""
+        self._sent, self._least = [], least
+
+    def receipts(self, day: int) -> list[Receipt]:
+        """What came that day, by its day of dispatch. Ask every day, and for no later one."""
+        assert self._sent is not None
+        self._sent = [each for each in self._sent if np.any(each[1] >= day)]
+        came = ((sent, q, arrival == day) for sent, arrival, q in self._sent)
+        return [Receipt(sent, day, q * is_there) for sent, q, is_there in came if np.any(is_there)]
 
     def arrival(self, day: int) -> int | Quantities:
         """When what is sent on `day`, which is today, arrives."""
@@ -26,6 +49,8 @@ class Pipeline:
 
     def send(self, day: int, quantities: Quantities) -> None:
         self.preload(day + self.days, quantities)
+        if self._sent is not None:
+            self._note(day, day + self.days, quantities)
 
     def preload(self, arrival: int, quantities: Quantities) -> None:
         held = self._arriving.get(arrival)
@@ -36,6 +61,14 @@ class Pipeline:
 
     def contents(self) -> Quantities:
         return sum(self._arriving.values(), np.zeros(self._shape))
+
+    def nights_to_come(self, today: int) -> Any:
+        """The units under way, each times the nights after tonight that it will still be."""
+        return sum(q * (arrival - today - 1) for arrival, q in sorted(self._arriving.items()))
+
+    def _note(self, day: int, arrival: Any, quantities: Quantities) -> None:
+        assert self._sent is not None
+        self._sent.append((day, np.maximum(arrival, day + self._least), quantities.copy()))
 
 
 class VaryingPipeline(Pipeline):
@@ -61,6 +94,8 @@ class VaryingPipeline(Pipeline):
         if not self._overtaking:
             self._latest = np.where(quantities.any(axis=0), arrival, self._latest)
         self._ring[arrival.astype(np.intp) % len(self._ring), self._columns] += quantities.T
+        if self._sent is not None:
+            self._note(day, arrival, quantities)
 
     def arrive(self, day: int) -> Quantities:
         slot = self._ring[day % len(self._ring)]
@@ -70,6 +105,10 @@ class VaryingPipeline(Pipeline):
 
     def contents(self) -> Quantities:
         return super().contents() + self._ring.sum(axis=0).T
+
+    def nights_to_come(self, today: int) -> Any:
+        nights = (np.arange(len(self._ring)) - today - 1) % len(self._ring)
+        return super().nights_to_come(today) + (self._ring * nights[:, None, None]).sum(axis=0).T
 
 
 def pipeline_for(

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from ...network.daily import always, tabulate
 from ...network.demand import Moments
 from ...network.fields import Quantities
@@ -12,9 +10,9 @@ from ...network.stocks import Stock
 from ...protocols.connection import Connection
 from ...protocols.messages import EndDemand, Message, PlanningBom
 from ...protocols.requirements import Requirement, Source, Term
+from ..demand.forecasting import forecast_of, start_forecast
 from ..rules.estimates import DemandForecast
 from ..rules.timing import Timing
-from ..stocks.replenishment import forecast_of
 
 
 class DeliveryOutlook:
@@ -30,27 +28,32 @@ class DeliveryOutlook:
         self._route, self._day, self._seen_through = connection.route, 1, 1
         self._sources = [
             Source(
-                f"links.{self._route.name}/{stock.item}", always(Moments(*law)), kind="estimated"
+                f"links.{self._route.name}/{stock.item}",
+                always(Moments(*law)),
+                kind="estimated",
+                is_guess=True,
             )
             for stock, law in zip(own, usual, strict=True)
         ]
         self._forecasts = [forecast_of(stock, lambda: self._day) for stock in own]
-        for forecast, law in zip(self._forecasts, usual, strict=True):
-            forecast.start(np.full((1, size), law.mean), np.full((1, size), law.variance))
+        for forecast, stock, law in zip(self._forecasts, own, usual, strict=True):
+            start_forecast(forecast, [stock.settings.forecast_start], [law], size)
         self._latest: Quantities | None = None
         self._terms: object = None
 
-    def observe(self, day: int, used: Quantities) -> None:
+    def observe(self, day: int, used: Quantities, delivered: Quantities) -> None:
         """The first morning's report comes before any end demand, and so says nothing."""
         if day > 1:
             self._latest, self._seen_through = used, day
             for row, forecast in enumerate(self._forecasts):
-                forecast.observe(used[row : row + 1])
+                forecast.observe_told(used[row : row + 1], delivered[row : row + 1])
 
     def news(self, day: int, timings: Sequence[Timing]) -> Iterator[Message]:
         self._day, container = day, self._route.container.on(day)
         if (timings, container) != self._terms or day in self._route.rescheduled_on:
             self._terms = timings, container
+            for forecast, timing in zip(self._forecasts, timings, strict=True):
+                forecast.is_rhythm_told = timing.period > 1
             pairs = zip(self._sources, timings, strict=True)
             yield PlanningBom(tuple(self._requirement(*pair, container) for pair in pairs))
         for source, forecast in zip(self._sources, self._forecasts, strict=True):

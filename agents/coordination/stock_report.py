@@ -8,6 +8,7 @@ import numpy as np
 
 from ...network.fields import Quantities
 from ...protocols.messages import Dated, Message, by_day, shown_number
+from ...protocols.transport import Receipt
 from ..placement import Placement
 from ..rules.timing import Timing
 from ..stocks.insight import orders_up_to_cover
@@ -35,6 +36,7 @@ class ReportedStock:
     slack: Quantities
     ended: Any
     timing: Timing
+    receipts: Sequence[Receipt]
 
     @property
     def on_order(self) -> Quantities:
@@ -117,4 +119,5 @@ def _reported(group: Replenishment, needs_only_cover: bool) -> ReportedStock:
         zeros + group.targets.slack,
         None if group.ended is None else group.ended.copy(),
         group.provision.timing,
+        tuple(group.receipts),
     )

@@ -88,11 +88,12 @@ class Vendor:
 
     def decide(self, day: int, signals: Sequence[Message]) -> list[Message]:
         """Send today's delivery, and say what the supplier's own stocks should expect."""
+        reported, earlier = [], dict(self._decided)
         for message in signals:
             assert isinstance(message, StockReport)
             self._report, pairs = message, zip(message.stocks, self._agreed, strict=True)
             used = sum((to_link(stock.demand) for stock, (_, to_link, _) in pairs), self._nothing)
-            self._outlook.observe(message.day, used)
+            reported.append((message.day, used))
             self._leaving += message.placed
         stocks = self._brought_up_to(day)
         delivery, shipping = self._delivery(day, stocks), self._route.shipping(day)
@@ -102,6 +103,8 @@ class Vendor:
             self._channel.enter(day, FirmOrder(due, delivery))
             self._channel.reply(day, Delivery(due, delivery))
             self._leaving.append((due, delivery))
+        for past, used in reported:
+            self._outlook.observe(past, used, (earlier | self._decided).get(past, self._nothing))
         # A day's shipment is fixed once no later delivery can join it.
         placed = by_day(entry for entry in self._leaving if entry[0] < shipping.day(day + 1))
         self._leaving = [entry for entry in self._leaving if entry[0] >= shipping.day(day + 1)]

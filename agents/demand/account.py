@@ -43,7 +43,7 @@ class Account:
         self._confirmed_through = 0
         self._told: Quantities | None = None
         self._age = 0
-        self._observation: tuple[int, Quantities] = 0, self._nothing
+        self._lawful_part: tuple[int, Quantities] = 0, self._nothing
         for outlook, place in self._outlooks:
             outlook.accounts.append((self, place))
         self.expect([Requirement.unannounced(flow, notice) for flow in usual])
@@ -112,14 +112,19 @@ class Account:
         """The part of today's demand that no announced law accounts for."""
         seen = self.end_demand() if self.is_told else None
         seen = self.latest if seen is None else seen
+        return self._less_lawful(seen)
+
+    def unannounced_orders(self) -> Quantities:
+        """The same part of its orders, whatever the user has told of end demand."""
+        return self._less_lawful(self.latest)
+
+    def _less_lawful(self, seen: Quantities) -> Quantities:
         if not self._is_lawful:
             return seen
-        if self._observation[0] != self.today:
-            self._observation = (
-                self.today,
-                (seen - self._lawful()) * np.array(self.is_open)[:, None],
-            )
-        return self._observation[1]
+        if self._lawful_part[0] != self.today:
+            self._lawful_part = self.today, self._lawful()
+        rest: Quantities = (seen - self._lawful_part[1]) * np.array(self.is_open)[:, None]
+        return rest
 
     def _lawful(self) -> Quantities:
         """The announced part of today's demand: as booked if it can be told apart, or its mean."""

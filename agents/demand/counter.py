@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 from ...network.daily import Daily, always
 from ...network.demand import Moments
 from ...network.fields import Quantities
-from ...network.sources import Outlet, Station
+from ...network.sources import Outlet, Station, replay_of
 from ...network.stocks import Stock
 from ...protocols.messages import Estimate
 from ...protocols.requirements import Requirement, Source, Term
 from ..rules.estimates import DemandForecast
 from ..rules.forecasts import Forecast
 from ..rules.lots.run_out import Survival
-from ..stocks.replenishment import forecast_of
 from ..supply.dispatch import Claim
 from .account import Account
+from .forecasting import forecast_of, start_forecast
 from .outlook import Outlook
 
 Kind = Literal["law", "revised", "estimated"]
@@ -44,7 +44,9 @@ class Counter:
         stocks: Sequence[Stock],
         outlooks: Sequence[Sequence[Outlook]],
         source: Station | Outlet,
+        is_watched: bool,
     ) -> None:
+        """`is_watched` says that the site detects changes in this demand."""
         self.name, self.claim = name, claim
         self._accounts = [_EndAccount(claim.items, claim.usual, each) for each in outlooks]
         self._sold: Quantities | None = None
@@ -52,15 +54,21 @@ class Counter:
         self._survival: Survival | None = None
         self.ended: NDArray[np.bool_] | None = None
         self._forecasts: dict[int, tuple[str, Moments, Forecast]] = {}
-        ones = np.ones((1, outlooks[0][0].replications))
+        replications = outlooks[0][0].replications
         first_law = source.first_law
-        has_no_law = isinstance(source, Outlet) and source.demand.replay is not None
+        is_market = isinstance(source, Outlet)
+        replay = replay_of(source)
+        self._is_guess = replay is not None or is_watched
         for row, stock in enumerate(stocks):
+            # A line that is told of changes, or watches for them, plans on its volume and mix.
+            is_alone = stock.settings.sizing == "observed" and not (is_watched or source.shifts)
+            has_no_law = replay is not None and (is_market or is_alone)
             if stock.settings.forecast is not None or has_no_law:
                 alone = [float(other == row) for other in range(len(stocks))]
                 mean, variance = first_law.means[row], first_law.variance_of(alone)
                 method = forecast_of(stock, lambda: self._accounts[0].today)
-                method.start(mean * ones, variance * ones)
+                start = stock.settings.forecast_start
+                start_forecast(method, [start], [(mean, variance)], replications)
                 self._forecasts[row] = f"{name}/{stock.item}", Moments(mean, variance), method
 
     def add_listener(self, listener: Any) -> None:
@@ -87,13 +95,14 @@ class Counter:
         kind: Kind,
     ) -> None:
         """The laws of the days to come, and how many of them, from today, are firm and forecast."""
-        whole = Source(self.name, laws, forecast_days, kind, firm_cut, self.claim.usual)
+        usual = self.claim.usual
+        whole = Source(self.name, laws, forecast_days, kind, firm_cut, usual, self._is_guess)
         requirements = []
         for row in range(len(self.claim.items)):
             source, variant = whole, row
             if row in self._forecasts:
-                name, usual, _ = self._forecasts[row]
-                source = Source(name, always(usual), forecast_days, "estimated", firm_cut)
+                name, start, _ = self._forecasts[row]
+                source = Source(name, always(start), forecast_days, "estimated", firm_cut, (), True)
                 variant = 0
             term = Term(source, variant, 1.0, horizon=firm_days - 1, settled=-1, lags=(0, 0))
             requirements.append(Requirement((term,), is_exact=self.is_final))

@@ -8,18 +8,21 @@ from ...network.errors import InputError
 from ...network.fields import Quantities
 from ...network.scenario import Detection
 from ..placement import Placement
+from ..rules.forecasts.auto import Auto
 from ..rules.forecasts.smoothing import Smoothing
 from ..rules.mix_smoother import over_variants
 from ..stocks.replenishment import Replenishment
 from .account import Account
 from .monitor import Monitor, Reading
 
+_AUTO_GAMMA = 0.1  # stands for the gamma of `auto`, in judging whether a pool is young
+
 
 class OrderMonitor(Monitor):
     """When it believes in a new mix, the forecasts go there at once, and smooth on from there.
 
     Smoothing is linear, so the monitor can keep the part of each forecast that is due to the
-    customers it watches, and move that part alone.
+    customers it watches, and move that part alone. Under `auto` it takes their usual part.
     """
 
     def __init__(
@@ -40,13 +43,14 @@ class OrderMonitor(Monitor):
             problem = "is for lines: a plant's levels already cover its forecast errors. Remove it."
             raise InputError(f"{where}.upper_limit", problem)
         self._gammas = np.zeros((len(items), 1))
-        self._forecasts = []
+        self._forecasts: list[tuple[Smoothing | Auto, Placement]] = []
         for group in self._groups:
-            if not isinstance(forecast := group.outlook.forecast, Smoothing):
+            if not isinstance(forecast := group.outlook.forecast, Smoothing | Auto):
                 problem = f'restarts smoothing, but "{group.items[0]}" uses "{forecast.name}".'
                 raise InputError(where, f"{problem} Remove one of the two.")
-            self._gammas[[item in group.items for item in items]] = forecast.gamma
-            self._forecasts.append(forecast)
+            gamma = forecast.gamma if isinstance(forecast, Smoothing) else _AUTO_GAMMA
+            self._gammas[[item in group.items for item in items]] = gamma
+            self._forecasts.append((forecast, Placement(group.items, items)))
         if "limits" not in settings.model_fields_set:
             settings = settings.model_copy(update={"limits": "errors"})
         super().__init__("orders", items, settings)
@@ -64,18 +68,25 @@ class OrderMonitor(Monitor):
         seen = sum(parts[1:], parts[0])
         counts = np.rint(seen).clip(0)
         self.readings = [Reading(day, counts, self.detector.observe(counts))]
+        for forecast, place in self._started():
+            if isinstance(forecast, Auto):
+                for row, watched in place.pairs:
+                    self._part[watched] = forecast.mean[row] * self._usual_parts[watched]
         # A pool is the better estimate until it is as long as the smoothing's own memory.
         total, pooled = over_variants(self._part), self.detector.pooled
         is_young = (pooled > 0) & (pooled * self._gammas < total)
         if is_young.any():
             moves = (self.detector.believed * total - self._part) * is_young
             self._part = self._part + moves
-            for group, forecast in zip(self._groups, self._forecasts, strict=True):
-                for row, item in enumerate(group.items):
-                    if item in self.items and hasattr(forecast, "mean"):
-                        forecast.mean = forecast.mean.copy()
-                        forecast.mean[row] += moves[self.items.index(item)]
+            for forecast, place in self._started():
+                by = np.zeros_like(forecast.mean)
+                for row, watched in place.pairs:
+                    by[row] = moves[watched]
+                forecast.move(by)
         self._part = self._part + self._gammas * (seen - self._part)
+
+    def _started(self) -> list[tuple[Smoothing | Auto, Placement]]:
+        return [pair for pair in self._forecasts if hasattr(pair[0], "mean")]
 
     def _open(self) -> None:
         """The first morning's signals show who announces no volume and mix."""
@@ -93,6 +104,7 @@ class OrderMonitor(Monitor):
             for item, mean in zip(self.items, usual, strict=True)
             if mean
         )
+        self._usual_parts = usual / [whole[item].mean or 1 for item in self.items]
         shares, replications = usual / usual.sum(), self._groups[0].outlook.replications
         self._start(shares, replications, max(variance / (usual * (1 - shares)).sum(), 1))
         self._part = np.outer(usual, np.ones(replications))

@@ -1,6 +1,6 @@
 """The demand on some stocks over the coming days: a firm part, and a law for the rest."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,12 +8,14 @@ import numpy as np
 
 from ...network.fields import Quantities
 from ...network.graph import Usual
+from ...network.scenario import ForecastStart
 from ...protocols.messages import Estimate
 from ...protocols.requirements import Draws, Requirement, combined
 from ..placement import Placement
 from ..rules.forecasts import Forecast
 from ..rules.pace import Pace
 from .account import Account
+from .forecasting import start_forecast
 
 News = tuple[int, Quantities, bool]
 """A day, what was added to its firm demand, and whether that is end demand."""
@@ -37,6 +39,7 @@ class Outlook:
         self.is_stale = True
         self.today = 0
         self.forecast = method
+        self.starts: Sequence[ForecastStart | None] = [None] * len(items)
         self.news: Sequence[News] = ()
         self.seen_in_all: Quantities | None = None
         """The running total of what it forecasts from, once somebody has asked for it."""
@@ -66,14 +69,18 @@ class Outlook:
             self.news, self._fresh = self._fresh, []
         self._foreseen = self._firm_orders.pop(day, 0.0), self._firm_end.pop(day - 1, 0.0)
         if self._watched:
-            seen = None
-            for account, place in self._watched:
-                part = place(account.observation())
-                seen = part if seen is None else seen + part
-            assert seen is not None
-            self.forecast.observe(seen)
+            seen = self._watched_total(Account.observation)
+            if any(account.is_told for account, _ in self._watched):
+                self.forecast.observe_told(seen, self._watched_total(Account.unannounced_orders))
+            else:
+                self.forecast.observe(seen)
             if self.seen_in_all is not None:
                 self.seen_in_all = self.seen_in_all + seen
+
+    def sold(self) -> Quantities | None:
+        """Yesterday's end demand at this site, if the stocks serve any."""
+        parts = [place(account.latest) for account, place in self.accounts if account.is_end]
+        return sum(parts[1:], parts[0]) if parts else None
 
     def firm(self) -> list[News]:
         """All firm demand that is not yet owed."""
@@ -131,6 +138,10 @@ class Outlook:
     def _paces(self) -> list[Pace]:
         return [Pace(requirement) for requirement in self.requirements]
 
+    def _watched_total(self, part: Callable[[Account], Quantities]) -> Quantities:
+        parts = [place(part(account)) for account, place in self._watched]
+        return sum(parts[1:], parts[0])
+
     def _combine(self) -> None:
         parts: list[list[Requirement]] = [[] for _ in self.items]
         for account, place in self.accounts:
@@ -145,6 +156,8 @@ class Outlook:
             for account, place in self.accounts
             if any(account.is_open[given] for given, _ in place.pairs)
         ]
+        terms = (term for each in self.requirements for term in each.terms)
+        self.forecast.is_rhythm_told = any(not t.source and t.reach.period > 1 for t in terms)
         if self._watched and not was_forecasting:
             self._start_forecast()
 
@@ -155,5 +168,5 @@ class Outlook:
             usual.variance * mean / usual.mean if usual.mean else 0.0
             for mean, usual in zip(means, self.usual, strict=True)
         ]
-        ones = np.ones(self.replications)
-        self.forecast.start(np.outer(means, ones), np.outer(variances, ones))
+        usual = list(zip(means, variances, strict=True))
+        start_forecast(self.forecast, self.starts, usual, self.replications)

@@ -32,6 +32,7 @@ class Coverage(NamedTuple):
     ignored: tuple[int, ...]
     shortfall: tuple[Distribution, float] | None
     under_way: tuple[tuple[float, int, list[Draws]], ...]  # chance, days and draws behind them
+    ends: Cases  # the law of the window's last day
     displaced: int = 0  # the part of the level for goods that come out of their turn
 
     @property
@@ -47,9 +48,13 @@ def cover(
     protection: Protection,
     margin: Margin | None = None,
     shortfall: tuple[Distribution, float] | None = None,
+    scheduled: Timing | None = None,
 ) -> Coverage:
+    """No firm day is used beyond the window of `scheduled`."""
     terms, end = requirement.terms, timing.window_end(review)
     ignored = ignored_days(requirement, timing, review, protection.firm_days)
+    if scheduled:
+        ignored = tuple(sorted({*ignored, *range(scheduled.window_end(review) + 1, end + 1)}))
     cases, estimated = [], []
     crossing = Crossing.of(requirement, timing, review, protection, ignored)
     ends = crossing.window_ends if crossing else timing.window_ends(review)
@@ -92,6 +97,7 @@ def cover(
         ignored,
         shortfall,
         tuple(under_way),
+        ends,
         displaced,
     )
 

@@ -83,6 +83,7 @@ class GrossNeeds:
             for own, demand, row in zip(orders, self._outlook.requirements, sized.rows, strict=True)
         ]
         gap: Quantities = targets.level(sized, review) + np.array(standing) - position
+        gap = gap + group.late_cover
         if defines(policy, "target"):  # what it holds above `cover`, it will go on holding
             gap = gap + policy.target(group) - group.cover()
         return gap

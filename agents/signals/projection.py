@@ -30,7 +30,7 @@ class Projection:
         self._variance = usual
         laws = map(Moments, purchase.connection.usual, usual[:, 0].tolist())
         self._sources = [
-            Source(f"links.{route.name}/{item}", always(law), kind="estimated")
+            Source(f"links.{route.name}/{item}", always(law), kind="estimated", is_guess=True)
             for item, law in zip(purchase.items, laws, strict=True)
         ]
         self._requirements: tuple[Requirement, ...] = ()

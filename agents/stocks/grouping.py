@@ -11,7 +11,16 @@ from ..rules.policies import POLICIES, Planner
 
 Groups = list[list[Stock]]
 
-_DECIDING = ("policy", "forecast", "risk", "tolerated_risk", "margin", "order_inflation")
+_DECIDING = (
+    "policy",
+    "forecast",
+    "sizing",
+    "learns_lead_time",
+    "risk",
+    "tolerated_risk",
+    "margin",
+    "order_inflation",
+)
 
 
 def made_levels(stocks: Sequence[Stock]) -> list[Groups]:
@@ -54,4 +63,5 @@ def _likeness(stock: Stock) -> Hashable:
     # An object's repr need not show all that it holds.
     chosen = [getattr(settings, key) for key in _DECIDING]
     choices = repr([id(each) if isinstance(each, Named) else each for each in chosen])
-    return source, choices, stock.review.start, stock.first_review
+    is_sure = settings.sizing == "textbook" or stock.is_start_known
+    return source, choices, stock.review.start, stock.first_review, is_sure

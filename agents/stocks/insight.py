@@ -17,7 +17,6 @@ from ..site import Site
 from ..vetting.policy import defines
 from .provision import Provision
 from .replenishment import Replenishment
-from .targets import Targets
 
 _LONGEST_PATTERN = 366
 
@@ -113,7 +112,7 @@ def sizes_of(group: Replenishment, review: int) -> tuple[Any, Any]:
 
 def variant_of(group: Replenishment, provision: Provision, review: int) -> tuple[Any, Any]:
     """The means and levels of `cover` under some provision. A margin raises only the level."""
-    targets = group.targets if provision is group.provision else Targets(group.outlook, provision)
+    targets = group.targets if provision is group.provision else group.targets.under(provision)
     sized = targets.on(review)
     level = targets.level(sized, review)
     if provision.margin:

@@ -1,12 +1,13 @@
 """How a group of stocks is refilled, as far as its site knows."""
 
+import copy
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from ...network.daily import tabulate
 from ...network.laws import Fixed, Law
-from ...network.routes import Process, Route
+from ...network.routes import Process, Route, times_of
 from ...network.stocks import Stock
-from ...network.timeline import Timeline
 from ..rules.levels import Protection
 from ..rules.policies import Policy
 from ..rules.timing import Lead, Timing, lead_of
@@ -26,6 +27,9 @@ class Provision:
 
     timing: Timing
     _ways: list[Process | Route]
+    scheduled: Timing | None = None
+    """The timing that suppliers were told, where it is not the one that is sized for."""
+    _learnt: Mapping[Process | Route, Law] = {}
 
     def __init__(self, stock: Stock, policy: Policy) -> None:
         self._stock, settings = stock, stock.settings
@@ -38,7 +42,7 @@ class Provision:
             defects = sum(route.link.defects * share for route, share in stock.routes.items())
             lump = 0
         tolerated = settings.tolerated_risk or settings.risk
-        self.margin = settings.margin
+        self.margin, self.is_start_known = settings.margin, stock.is_start_known
         self.lump = lump + policy.lump
         containers = [route.container.start for route in stock.routes]
         self.step = max([lump + 1, policy.position_step, *containers])
@@ -53,7 +57,7 @@ class Provision:
         self.memory = max((_longest_wait(r) + r.cooperation.delay for r in stock.routes), default=0)
         """How many days back the suppliers may still ask about."""
         ways: list[Process | Route] = [*self._ways, *stock.routes]
-        self.news_days = stock.review.news_days.union(*(_times(way).news_days for way in ways))
+        self.news_days = stock.review.news_days.union(*(times_of(way).news_days for way in ways))
         self._constant = next((r for r in stock.routes if r.link.constant_size), None)
         if route := self._constant:
             if len(stock.routes) > 1 or policy.name != "cover":
@@ -70,11 +74,24 @@ class Provision:
             leads = (self._lead_by(way, day, review(day)) for way in self._ways)
             return max(leads, key=lambda each: each.covered)
 
-        ends = [_times(way).course(today).steady_from for way in self._ways]
+        ends = [times_of(way).course(today).steady_from for way in self._ways]
         ends += [r.shipping(today).waits.steady_from for r in self._stock.routes]
         steady_from = max(review.steady_from, *ends)
         first = -max(map(_longest_wait, self._ways)) if steady_from else 0
         self.timing = Timing(self._stock.first_review, review, tabulate(lead, first, steady_from))
+
+    def with_times(self, learnt: Mapping[Process | Route, Law]) -> "Provision":
+        """The same, with the days that goods were seen to take in place of those told.
+
+        Suppliers plan on the told ones, so their firm days are ordered no sooner for that.
+        """
+        other, stock = copy.copy(self), self._stock
+        other._learnt = learnt
+        other.update(self._today)
+        uses = stock.process and stock.process.recipe.uses
+        if uses or any(route.link.supplier for route in stock.routes):
+            other.scheduled = self.timing
+        return other
 
     def overflow_delay(self, review: int) -> int:
         """How many days after the rest of an order its overflow comes."""
@@ -85,14 +102,17 @@ class Provision:
     def _lead_by(self, way: Process | Route, day: int, interval: int) -> Lead:
         """That of a day's order, as far as is known. Goods do not come before they are due."""
         risk, today = self.protection.risk, self._today
+        learnt = self._learnt.get(way)
         if isinstance(way, Route) and way.link.due is not None:
-            return lead_of(Fixed(way.promised(day, today)), 0, risk, interval, False)
+            days = max(way.promised(day, today), way.wait + learnt.exact.end if learnt else 0)
+            return lead_of(Fixed(days), 0, risk, interval, False)
         overtaking = (way.link if isinstance(way, Route) else way.recipe).overtaking
-        return lead_of(_times(way).on(day + way.wait, today), way.wait, risk, interval, overtaking)
-
-
-def _times(way: Process | Route) -> Timeline[Law]:
-    return way.lead_time if isinstance(way, Route) else way.time
+        if learnt:  # the receipts show already how shipments hold each other up
+            interval = interval if overtaking else learnt.exact.end + 1
+            return lead_of(learnt, way.wait, risk, interval, overtaking)
+        return lead_of(
+            times_of(way).on(day + way.wait, today), way.wait, risk, interval, overtaking
+        )
 
 
 def _longest_wait(way: Process | Route) -> int:

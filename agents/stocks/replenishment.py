@@ -1,6 +1,6 @@
 """Stocks of one site that share their settings and their source, and so decide as one array."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -8,20 +8,23 @@ from numpy.typing import NDArray
 
 from ...network.fields import Quantities
 from ...network.graph import Usual
+from ...network.routes import Process, Route, times_of
 from ...network.stocks import Stock
 from ...protocols.messages import Estimate
+from ...protocols.transport import Pipeline, Receipt
 from ..books import Books
+from ..demand.forecasting import forecast_of
 from ..demand.outlook import Outlook
-from ..rules.forecasts import FORECASTS, Forecast
 from ..rules.levels import ROUNDING
 from ..rules.policies import POLICIES, Planner, Policy, StockView
 from ..signals.plan_relay import PlanRelay
 from ..signals.relay import Relay
-from ..vetting.forecast import VettedForecast
 from ..vetting.policy import VettedPolicy
-from ..vetting.verdict import Clock, Verdict
+from ..vetting.verdict import Verdict
+from .observed import ObservedTargets
 from .open_orders import OpenOrders
 from .provision import Provision
+from .receipts import Receipts
 from .targets import Targets
 
 if TYPE_CHECKING:
@@ -88,12 +91,29 @@ class Replenishment:
         ]
         self.open_orders = OpenOrders.of(self)
         relay = PlanRelay if isinstance(self.policy, Planner) else Relay
-        self.relays = [relay(self, Targets(each, self.provision)) for each in self.outlooks]
+        for outlook in self.outlooks:
+            outlook.starts = [stock.settings.forecast_start for stock in stocks]
+        targets = ObservedTargets if self._observes_errors else Targets
+        self.relays = [relay(self, targets(each, self.provision)) for each in self.outlooks]
         self.outlook, self.targets = self.outlooks[0], self.relays[0].targets
         self.position = self._whole_position = _read_only(books.position)
         self.on_hand = _read_only(books.on_hand)
+        self._receipts: Receipts | None = None
         self._need: Quantities | float = 0.0
         self._cover: tuple[int, Quantities] | None = None
+
+    def watch(
+        self, way: Process | Route, pipeline: Pipeline, place: Callable[[Quantities], Quantities]
+    ) -> None:
+        """Keep the receipts of one source, if the policy may ask for them or they may teach.
+
+        With no unannounced change they could never refute the told time, so none need be kept.
+        """
+        may_differ = any(not shift.is_known(shift.day) for shift in times_of(way).shifts)
+        learns = may_differ and self.stocks[0].settings.learns_lead_time
+        if learns or isinstance(self.policy, VettedPolicy):
+            self._receipts = self._receipts or Receipts(self.targets)
+            self._receipts.watch(way, pipeline, place, learns)
 
     def open(self, day: int) -> None:
         self.day = day
@@ -101,6 +121,9 @@ class Replenishment:
             self.provision.update(day)
         for outlook in self.outlooks:
             outlook.open(day)
+        self.targets.learn(self.books.demand)
+        if self._receipts:
+            self._receipts.read(day)
 
     def need(self) -> Quantities | None:
         """What the policy orders today, in whole units, or None between reviews."""
@@ -136,8 +159,8 @@ class Replenishment:
 
     @property
     def demand(self) -> Quantities:
-        ends = (place(account.latest) for account, place in self.outlook.accounts if account.is_end)
-        return sum(ends, self.books.demand.copy())
+        sold = self.outlook.sold()
+        return self.books.demand + (0.0 if sold is None else sold)
 
     @property
     def lead_time(self) -> int:
@@ -167,8 +190,18 @@ class Replenishment:
 
     def cover(self) -> Quantities:
         if self._cover is None or self._cover[0] != self.day:
-            self._cover = self.day, self.targets.cover(self.day)
+            level = self.targets.cover(self.day)
+            self._cover = self.day, level + self.late_cover if self._receipts else level
         return self._cover[1]
+
+    @property
+    def late_cover(self) -> Quantities | float:
+        """What `cover` holds because goods take longer than was told. It may be negative."""
+        return self._receipts.added_cover if self._receipts else 0.0
+
+    @property
+    def receipts(self) -> Sequence[Receipt]:
+        return self._receipts.latest if self._receipts else ()
 
     @property
     def users(self) -> int:
@@ -178,6 +211,13 @@ class Replenishment:
         if self.obsolescence is None:
             return np.zeros((len(days), *self.position.shape))
         return self.obsolescence.gone_within(self.items, days, view)
+
+    @property
+    def _observes_errors(self) -> bool:
+        """A built-in rule that follows consumption has no use for them, nor has a percentage."""
+        is_fixed = self.policy.follows == "consumption" and type(self.policy) is not VettedPolicy
+        is_observed = self.stocks[0].settings.sizing == "observed"
+        return is_observed and not is_fixed and self.provision.protection.percentage is None
 
     @property
     def _has_end_demand(self) -> bool:
@@ -192,16 +232,6 @@ def whole_order(
     if ended is not None:
         order = np.where(ended, np.maximum(-position, 0.0), order)
     return np.ceil(order - ROUNDING)
-
-
-def forecast_of(stock: Stock, today: Clock = lambda: 1) -> Forecast:
-    choice = stock.settings.forecast
-    method: Forecast = FORECASTS.build(
-        "smoothing" if choice is None else choice, stock.where("forecast")
-    )
-    if method.is_built_in():
-        return method
-    return VettedForecast(method, Verdict.on(method, stock.site, lambda: max(today(), 1)))
 
 
 def _read_only(quantities: Quantities) -> Quantities:

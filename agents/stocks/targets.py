@@ -43,21 +43,21 @@ class Sized:
         )
         self.is_by_moments = self.is_forecast or bool(self.estimated)
         self.days, self.most_days, self.days_variance, self.skipped = map(
-            _column, zip(*opens, strict=True)
+            as_column, zip(*opens, strict=True)
         )
-        self.raised = _column(raised)
+        self.raised = as_column(raised)
         self.split: Any = None
         """1 for the rows with a partly firm day whose forecast `Split` can correct, if any."""
         self.is_plain = not any(
             each.skipped or each.days_variance or factor != 1 or protection.defects
             for each, factor in zip(opens, raised, strict=True)
         )
-        self.slack = _column([each.announced.level - each.announced.tolerated for each in rows])
-        self.fixed = _column(
+        self.slack = as_column([each.announced.level - each.announced.tolerated for each in rows])
+        self.fixed = as_column(
             [self._base(each, protection) + each.planned + each.lump for each in rows]
         )
         lawful = [(0, 0) if each.estimated else each.announced[2:] for each in rows]
-        self.mean, self.variance = map(_column, zip(*lawful, strict=True))
+        self.mean, self.variance = map(as_column, zip(*lawful, strict=True))
         self.has_law = any(any(moments) for moments in lawful)
         self.has_fixed = bool(np.any(self.fixed))
 
@@ -72,7 +72,7 @@ class Sized:
         return level - mean - protection.z * math.sqrt(variance)
 
 
-def _column(values: Sequence[float]) -> Any:
+def as_column(values: Sequence[float]) -> Any:
     """One number where all rows agree, since numpy is quicker with that."""
     return float(values[0]) if len(set(values)) == 1 else np.array(values, dtype=float)[:, None]
 
@@ -87,9 +87,20 @@ class Targets:
         self._timing: object = None
         self._sized: dict[int, Sized] = {}
         self._split: Split | None = None
+        self.learner: Any = self
+        """The one that learns from the days as they pass."""
         self.steady_from, self.period = 0, 1
         self.slack: Any = 0.0
         """How far below the last level found lies the one for the tolerated risk."""
+
+    def under(self, provision: Provision) -> "Targets":
+        """The levels of the same stocks, were they supplied in another way."""
+        other = type(self)(self.outlook, provision)
+        other.learner = self
+        return other
+
+    def learn(self, orders: Quantities) -> None:
+        """Called each morning, with the orders that have fallen due."""
 
     def on(self, review: int) -> Sized:
         requirements, timing = self.outlook.requirements, self.provision.timing
@@ -117,8 +128,12 @@ class Targets:
     def cover(self, review: int) -> Any:
         """The firm demand in the window, plus the level for the rest."""
         sized = self.on(review)
+        return self.with_firm(self.level(sized, review), sized, review)
+
+    def with_firm(self, total: Any, sized: Sized, review: int) -> Any:
+        """`total` and the firm demand that counts in a review's window."""
         ignored = [review + days for days in sized.ignored] if sized.ignored else ()
-        return self.outlook.plus_firm(self.level(sized, review), review + sized.days_ahead, ignored)
+        return self.outlook.plus_firm(total, review + sized.days_ahead, ignored)
 
     def level(self, sized: Sized, review: int) -> Any:
         self.slack = sized.slack
@@ -141,7 +156,7 @@ class Targets:
             mean, variance = sized.mean, sized.variance
         else:
             mean, variance = self._forecast(sized)
-            if sized.split is not None:
+            if sized.split is not None and self.learner is self:
                 self._split = self._split or Split(self.outlook)
                 moved = self._split.correction(review, review + sized.days_ahead, sized.skipped)
                 mean = mean + np.maximum(moved, -np.maximum(mean, 0)) * sized.split
@@ -177,7 +192,7 @@ class Targets:
 
     def _with_forecast_rejects(self, mean: Any, variance: Any, sized: Sized) -> tuple[Any, Any]:
         forecast = self.outlook.forecast
-        is_open = _column([row.unannounced is not None for row in sized.rows])
+        is_open = as_column([row.unannounced is not None for row in sized.rows])
         daily = is_open * np.maximum(forecast.mean, 0)
         behind = [
             (chance, days * daily, is_open * forecast.spread(days))
@@ -218,7 +233,7 @@ class Targets:
             margins = [provision.margin if c == "uncontrolled" else None for c in classes]  # type: ignore[misc]
         held_back = self._held_back(review)
         rows = [
-            cover(requirement, timing, review, protection, margin, shortfall)
+            cover(requirement, timing, review, protection, margin, shortfall, provision.scheduled)
             for requirement, margin, shortfall in zip(requirements, margins, held_back, strict=True)
         ]
         if provision.constant_size:
@@ -226,7 +241,7 @@ class Targets:
         raised = [(1 + m.volume) * (1 + m.shares) if m else 1.0 for m in margins]
         sized = Sized(review, timing.window_end(review), rows, protection, raised)
         split = [_is_split(*pair) for pair in zip(rows, requirements, strict=True)]
-        sized.split = _column(split) if any(split) else None
+        sized.split = as_column(split) if any(split) else None
         return sized
 
     def _held_back(self, review: int) -> list[Shortfall | None]:

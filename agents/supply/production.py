@@ -42,6 +42,7 @@ class Production:
         self.pipeline = pipeline_for(
             name, process.time, recipe.overtaking, len(group.items), streams
         )
+        group.watch(process, self.pipeline, np.asarray)
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
         self._inspection = Inspection.of(name, recipe.defects, ["made"], streams)

@@ -45,6 +45,8 @@ class Purchase:
         self.keeps_recent = bool(link.order_delay or self.route.rescheduled_on)
         self.arrears: Arrears | None = None
         self.nothing = nothing(len(self.items), streams.replications)
+        self.cancelled: Quantities | float = 0.0
+        """All that the supplier has said it will never ship."""
         self._channel, self._pipeline = connection.channel, connection.transport.pipeline
         self._draft: Quantities | None = None
         self.is_plain = (
@@ -67,6 +69,7 @@ class Purchase:
             raise refusal(self.route, f"the same settings for {items}. Make them alike")
         there, back = Placement(group.items, self.items), Placement(self.items, group.items)
         self.parts.append(Part(group, way, share, terms, there, back))
+        group.watch(self.route, self._pipeline, back)
         return self.parts[-1]
 
     def watch_arrears(self) -> Arrears:
@@ -174,6 +177,7 @@ class Purchase:
         for reply in self._channel.replies:
             if isinstance(reply, Cancellation):
                 self.books.write_off(reply.quantities)
+                self.cancelled = self.cancelled + reply.quantities
                 if self.arrears:
                     ordered = day - self.route.shipping(day).ages(day)
                     promise = ordered + self.route.promised(ordered, max(ordered, 1))

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...network.errors import InputError
 from ...network.fields import Quantities
+from ...protocols.transport import Receipt
 from ..rules.levels import Protection
 from ..rules.policies.policy import Follows, Policy, Rule, StockView
 from ..rules.policies.scalar import ScalarAdapter, ScalarPolicy
@@ -73,6 +74,10 @@ class _Copies:
             raise AttributeError(f'A stock has no "{name}". It has site, items, day, {offered}.')
         value = getattr(self._stock, name)
         return value.copy() if isinstance(value, np.ndarray) else value
+
+    @property
+    def receipts(self) -> list[Receipt]:
+        return [each._replace(quantities=each.quantities.copy()) for each in self._stock.receipts]
 
     def expected(self, days: int) -> Quantities:
         if days < 0 or days % 1:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..errors import InputError, suggest
 from ..fields import dotted
-from ..scenario import FORMAT
+from ..scenario import UNSTATED_FORMAT
 from ..tables import Table
 from ..tables.cells import is_remark, quoted
 from . import layout
@@ -24,7 +24,7 @@ def data_from_tables(tables: Mapping[Sheet, Table]) -> tuple[dict[str, Any], lis
     for sheet in layout.SHEETS:
         if sheet in tables:
             _SheetReader(draft, sheet, tables[sheet]).read()
-    return {"format": FORMAT} | draft.data, draft.places
+    return {"format": UNSTATED_FORMAT} | draft.data, draft.places
 
 
 def unused_name(name: str, taken: Container[str]) -> str:

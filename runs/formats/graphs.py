@@ -8,7 +8,7 @@ import networkx as nx
 
 from ...network.errors import InputError, suggest
 from ...network.graph import Network
-from ...network.scenario import FORMAT, Scenario
+from ...network.scenario import UNSTATED_FORMAT, Scenario
 from ...network.sheets.reading import unused_name
 from ..scenarios import ScenarioLike, blaming, load
 
@@ -57,7 +57,7 @@ def from_graph(graph: nx.DiGraph, *, ignore: Collection[str] = (), **tables: Any
     def keys_of(attributes: Mapping[str, Any]) -> dict[str, Any]:
         return {k: v for k, v in attributes.items() if k not in ignore and k not in _DERIVED}
 
-    data = copy.deepcopy({"format": FORMAT, **keys_of(graph.graph), **tables})
+    data = copy.deepcopy({"format": UNSTATED_FORMAT, **keys_of(graph.graph), **tables})
 
     def add(group: str, name: Any, keys: dict[str, Any]) -> None:
         if str(name) in data.get(group, ()):

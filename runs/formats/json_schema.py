@@ -35,6 +35,8 @@ def schema(
     load_installed()
     definitions: Schema = {}
     root = _schema_of(Scenario, definitions)
+    version = root["properties"]["format"]
+    version["enum"] = list(range(1, version.pop("const") + 1))  # earlier ones are migrated
     definitions |= {mark: _choice(mark, definitions) for mark in CATALOGUES}
     opening = {"$schema": "http://json-schema.org/draft-07/schema#", "title": "tierflow scenario"}
     whole: Schema = _with_references(opening | root | {"definitions": definitions})

@@ -4,6 +4,7 @@ WEIGHTS = {
     "fill_rate": "demand",
     "customer_fill_rate": "customer_demand",
     "cycle_risk": "cycles",
+    "lead_time": "ordered",
     "recovery_days": "episodes",
     "unrecovered": "episodes",
     "false_alarm_rate": "quiet_days",
@@ -25,7 +26,7 @@ MEANS = {
 }
 """The mean round which each variance was taken, as a signed sum of columns."""
 
-PARTS = frozenset({*WEIGHTS.values(), *MEANS, "end_demand"} - {"demand"})
+PARTS = frozenset({*WEIGHTS.values(), *MEANS, "end_demand"} - {"demand", "ordered"})
 """Columns of the replications that serve the pooling alone, and are no metrics."""
 
 

@@ -21,7 +21,8 @@ __all__ = ["SHARES", "differences", "gap_interval", "metric_interval", "settings
 # Every stock has a row for these, which is left empty where the metric is undefined.
 _ALWAYS_LISTED = ("cycle_risk", "fill_rate", *VARIANCE_RATIOS)
 _UP_TO_1 = (*SHARES, "unrecovered", "false_alarm_rate")
-_NEVER_NEGATIVE = (*_UP_TO_1, *SHORTAGES, *VARIANCE_RATIOS, "recovery_days", "detection_delay")
+_DAYS = ("lead_time", "recovery_days", "detection_delay")
+_NEVER_NEGATIVE = (*_UP_TO_1, *SHORTAGES, *VARIANCE_RATIOS, *_DAYS)
 _UNSEEN = -np.log(0.025)  # the events to be expected, at most, where none was seen
 _SPECK = 1e-12  # of a value: what rounding leaves
 _COLUMNS = ["site", "item", "metric", "mean", "ci_low", "ci_high"]

@@ -13,6 +13,7 @@ from scipy import special
 from ...agents.rules import past_mix
 from ...network.errors import InputError, TierflowWarning, suggest
 from ...network.history import History, history_from_table, read_history
+from ...network.scenario import FORMAT
 from ...network.tables import table_from_frame
 
 _FEWEST_FOR_GAMMA = 6
@@ -123,7 +124,9 @@ def _write(out: Path, result: Fit, section: str) -> None:
         else "A history does not tell `firm_horizon`: add yours."
     )
     out.parent.mkdir(parents=True, exist_ok=True)
-    out.write_text(f"# Fitted by `tierflow fit`. {todo}\n{section}", encoding="utf-8")
+    out.write_text(
+        f"# Fitted by `tierflow fit`. {todo}\nformat = {FORMAT}\n\n{section}", encoding="utf-8"
+    )
 
 
 def _since(history: History, since: str | int | None) -> History:

@@ -1,6 +1,16 @@
 """Forecasting methods. Importing a module here enters its method in the catalogue."""
 
-from . import holt, holt_winters, moving_average, smoothing
+from . import auto, autoregression, holt, holt_winters, intermittent, moving_average, smoothing
 from .forecast import FORECASTS, Forecast
 
-__all__ = ["FORECASTS", "Forecast", "holt", "holt_winters", "moving_average", "smoothing"]
+__all__ = [
+    "FORECASTS",
+    "Forecast",
+    "auto",
+    "autoregression",
+    "holt",
+    "holt_winters",
+    "intermittent",
+    "moving_average",
+    "smoothing",
+]

@@ -16,6 +16,12 @@ class Forecast(Named):
     catalogue = FORECASTS
     mean: Quantities
     variance: Quantities
+    days_ahead = 1.0
+    """About how many days one of the stock's orders has to cover."""
+    is_start_known = True
+    """Whether it starts from the truth, and not from an estimate."""
+    is_rhythm_told = False
+    """Whether schedules say when customers will order. The days asked for are then usual days."""
 
     def start(self, mean: Quantities, variance: Quantities) -> None:
         """Begin from the usual demand."""
@@ -24,6 +30,10 @@ class Forecast(Named):
     def observe(self, demand: Quantities) -> None:
         """Take in one more day. Copy `demand` to keep it."""
         raise NotImplementedError
+
+    def observe_told(self, told: Quantities, served: Quantities) -> None:
+        """Take in a day on which customers told of their end demand, and ordered `served`."""
+        self.observe(told)
 
     def snapshot(self) -> "Forecast":
         """The forecast as it stands now, to be announced."""

@@ -17,3 +17,7 @@ class Smoothing(Forecast):
         error = demand - self.mean
         self.mean = self.mean + self.gamma * error
         self.variance = self.variance + self.gamma * (error * error - self.variance)
+
+    def move(self, by: Quantities) -> None:
+        """Take the level to have jumped."""
+        self.mean = self.mean + by

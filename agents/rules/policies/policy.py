@@ -7,6 +7,7 @@ import numpy as np
 
 from ....network.catalogue import Catalogue, Named
 from ....network.fields import Quantities
+from ....protocols.transport import Receipt
 from ..levels import Protection
 
 POLICIES = Catalogue("policy", "rule")
@@ -54,6 +55,10 @@ class StockView(Protocol):
     @property
     def notes(self) -> Mapping[str, Mapping[str, Any]]:
         """What messages have noted of these stocks' customers, by the name of the link."""
+
+    @property
+    def receipts(self) -> Sequence[Receipt]:
+        """What has come from the day of the last review through yesterday, by day of dispatch."""
 
     def expected(self, days: int) -> Quantities:
         """The mean demand of the next `days` days that are not yet owed, by the outlook."""

@@ -1,12 +1,13 @@
 """Policies written for plain numbers, and the adapter that runs them on arrays."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ....network.fields import Quantities
+from ....protocols.transport import Receipt
 from .policy import Rule, StockView
 
 
@@ -34,6 +35,12 @@ class ScalarView:
             }
             for link, notes in self._arrays.once("notes", lambda: stock.notes).items()
         }
+
+    @property
+    def receipts(self) -> Sequence[Receipt]:
+        every = self._arrays.once("receipts", lambda: self._arrays.stock.receipts)
+        own = (Receipt(sent, day, float(each[self._cell])) for sent, day, each in every)
+        return [receipt for receipt in own if receipt.quantities]
 
     def expected(self, days: int) -> float:
         arrays = self._arrays

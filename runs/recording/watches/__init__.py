@@ -3,6 +3,7 @@
 from .alarms import Alarms
 from .customers import CustomerService
 from .cycles import CycleRisk
+from .lead_times import LeadTimes
 from .load import Load
 from .messages import MessageCount
 from .obsolete import Obsolete
@@ -15,6 +16,7 @@ from .watch import Watch
 
 WATCHES: list[type[Watch]] = [
     CycleRisk,
+    LeadTimes,
     CustomerService,
     Products,
     Stoppages,

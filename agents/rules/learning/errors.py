@@ -1,0 +1,231 @@
+"""The errors of a stock's forecasts over its whole window, and the safety stock that they ask."""
+
+import heapq
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ....network.fields import Floats, Quantities
+from ..levels import ROUNDING
+from .compiling import compiled
+from .priors import ESTIMATED_START, KNOWN_START
+from .smoothers import Smoothers
+
+_TAIL = 0.1  # the share of the errors that is taken to be their tail
+_MEMORY = 1000  # windows, of the tail's threshold and excess
+
+# The rows of the state, and of what is noted of a window.
+_THRESHOLD, _EXCESS, _CORRECTION, _FIRST_THRESHOLD, _FIRST_EXCESS = range(5)
+_USUAL, _HELD, _SQUARES, _SIZES, _COUNT = range(5, 10)
+_SAFETY, _SD, _SIZE, _EXPECTED, _COVERED = range(5)
+
+
+class _Window(NamedTuple):
+    """One that has not ended yet. Arrays are flat."""
+
+    end: int
+    opened: int
+    worth: float  # as a share of one that overlaps no other
+    rhythm: int
+    counts: Floats  # 1 for the stocks that forecast in it
+    noted: Floats
+
+
+class WindowErrors:
+    """An error is taken to be size x scale x shape, and the safety stock is its quantile.
+
+    The size grows with the root of the forecast. The scale is the smoothed root mean square of the
+    errors over their sizes. Of the shape, three things are tracked by stochastic approximation
+    (Robbins and Monro 1951): the threshold that a tenth exceed, their mean excess over it, and a
+    correction that rises with each shortage and sinks between them.
+    """
+
+    def __init__(
+        self, mean: Quantities, variance: Quantities, risk: float, is_start_known: bool
+    ) -> None:
+        """From the mean and the variance that are expected of the first window."""
+        prior = self._prior = KNOWN_START if is_start_known else ESTIMATED_START
+        self._shape, self._risk, self._tail = mean.shape, risk, max(risk, _TAIL)
+        usual, variance = np.maximum(mean, 0.0).ravel(), variance.ravel()
+        squares = variance / _squared_size.py_func(usual, usual)  # type: ignore[attr-defined]
+        self._squares = Smoothers(prior.scales, squares, 2 * squares**2)
+        z = float(-special.ndtri(self._tail))
+        density = math.exp(-z * z / 2) / math.sqrt(math.tau)
+        excess = density / self._tail - z
+        self._steepness = density * excess
+        unevenness = np.minimum(np.sqrt(variance) / np.maximum(usual, 1e-9), 2)
+        state = self._state = np.zeros((10, mean.size))
+        state[[_THRESHOLD, _FIRST_THRESHOLD]] = z * prior.threshold
+        state[[_EXCESS, _FIRST_EXCESS]] = excess * prior.excess * (1 + prior.skew * unevenness)
+        state[_USUAL], state[_HELD] = usual, -np.inf
+        self._open: list[_Window] = []
+        self._ones = np.ones(mean.size)
+        self._unscaled = 0.0
+        self._biases: dict[tuple[int, int], tuple[int, Floats]] = {}
+        self.windows = 0.0
+        """How many have ended, counted as if none overlapped."""
+
+    def bias(self, review: int, rhythm: int) -> Any:
+        """The mean error at that phase of a rhythm which the customers have told of."""
+        phase = rhythm, review % rhythm
+        return self._biases[phase][1].reshape(self._shape) if phase in self._biases else 0.0
+
+    def safety(self, mean: Quantities) -> tuple[Quantities, Quantities]:
+        """For a window with this forecast: what to hold beyond it, and the sd of its error."""
+        return self._read(self._sized(mean.ravel()))
+
+    def open(
+        self, days: range, worth: float, rhythm: int, rows: Any, known: Any, mean: Quantities
+    ) -> tuple[Quantities, Quantities]:
+        """Note a review's forecast for some `days`, and return its `safety`.
+
+        `known` is all other demand through the last of them. `rows` marks those that forecast.
+        """
+        noted = self._sized(mean.ravel())
+        _note(self._state, noted, mean.ravel(), (known + mean).ravel())
+        counts = self._ones if rows is None else (rows * np.ones(self._shape)).ravel()
+        heapq.heappush(self._open, _Window(days.stop - 1, days.start, worth, rhythm, counts, noted))
+        return self._read(noted)
+
+    def close(self, day: int, demand: Quantities) -> None:
+        """Called every day, with all the demand there has been through that day."""
+        while self._open and self._open[0].end <= day:
+            end, opened, worth, rhythm, counts, noted = heapq.heappop(self._open)
+            if end < day:  # it had no day to forecast
+                continue
+            idle = 0.0
+            if rhythm > 1:
+                # A window with no order to forecast is a cycle that does not end short. It counts,
+                # but not so far that the others would be short more often than one time in three.
+                idle, phase = min(1 / (3 * self._risk * rhythm), 1), (rhythm, opened % rhythm)
+                count, bias = self._biases.get(phase, (0, np.zeros(len(counts))))
+                error = counts * (demand.ravel() - noted[_EXPECTED])
+                self._biases[phase] = count + 1, bias + max(1 / (count + 2), 0.05) * error
+            windows = self.windows = self.windows + worth
+            # The first errors say more of a wrong scale than of the shape.
+            weight = worth * windows / (windows + 10)
+            gain = weight / (min(windows, _MEMORY) + self._prior.windows)
+            gains = (
+                gain / self._steepness,
+                gain / self._tail,
+                weight / (self._risk * windows / 2 + 2),
+            )
+            window = noted, demand.ravel(), counts, float(idle)
+            # Levels sink while the first caution wears off, so the correction aims a little lower.
+            aim = self._risk - 0.2 * min(self._risk, 1 - self._risk) / (
+                1 + self._risk * windows / 20
+            )
+            _learn(self._state, *window, self._tail, aim, *gains)
+            self._unscaled += worth
+            if self._unscaled >= 1:  # overlapping errors would flatter the fast smoothers
+                self._unscaled, block = 0.0, _block(self._state)
+                self._squares.observe(*block, *block)
+
+    def _sized(self, mean: Floats) -> Floats:
+        """The tail is exponential, with a mean that rests on so few errors that it has to widen."""
+        prior, windows = self._prior, self.windows
+        seen = 3 * self._tail * (min(windows, _MEMORY) + prior.windows)
+        beyond = seen * ((self._tail / self._risk) ** (1 / seen) - 1)
+        doubt = prior.firmness * (1 + beyond) ** 2 / (windows + 100)
+        widening = (1 + prior.widening / (1 + windows / 10)) ** 2
+        unseen = prior.unseen / (1 + windows / 3)
+        found: Floats = _safety(
+            self._state, mean, self._squares.mean, beyond, doubt, widening, unseen
+        )
+        return found
+
+    def _read(self, noted: Floats) -> tuple[Quantities, Quantities]:
+        return noted[_SAFETY].reshape(self._shape), noted[_SD].reshape(self._shape)
+
+
+@compiled
+def _squared_size(mean: Any, usual: Any) -> Any:
+    """Never 0, since a window can have an error where nothing was forecast."""
+    return np.maximum(mean, 0.0) + 0.1 * np.maximum(usual, 0.0) + 0.3
+
+
+@compiled
+def _safety(
+    state: Floats,
+    mean: Floats,
+    squares: Floats,
+    beyond: float,
+    doubt: float,
+    widening: float,
+    unseen: float,
+) -> Floats:
+    """The quantile leaves its prior only by as much as chance does not explain."""
+    noted = np.empty((5, len(mean)))
+    safety, sd, size, usual = noted[_SAFETY], noted[_SD], noted[_SIZE], state[_USUAL]
+    for i in range(len(mean)):
+        size[i] = _squared_size(mean[i], usual[i])
+        rare = unseen * max(1 - max(mean[i], usual[i]), 0.0)
+        sd[i] = np.sqrt(size[i] * max(squares[i], 0.0) * widening + rare)
+    for i in range(len(mean)):
+        first = state[_FIRST_THRESHOLD, i] + state[_FIRST_EXCESS, i] * beyond
+        gap = state[_THRESHOLD, i] + state[_EXCESS, i] * beyond + state[_CORRECTION, i] - first
+        quantile = first + gap * gap * gap / (gap * gap + (doubt if gap > 0 else 2 * doubt))
+        safety[i] = sd[i] * quantile - min(sd[i], 0.5)  # rounding up will add half a unit
+    return noted
+
+
+@compiled
+def _note(state: Floats, noted: Floats, mean: Floats, expected: Floats) -> None:
+    """No order is taken back, so a window is covered by the highest level there has been."""
+    usual, held = state[_USUAL], state[_HELD]
+    for i in range(len(mean)):
+        usual[i] += 0.02 * (mean[i] - usual[i])
+        held[i] = max(held[i], expected[i] + noted[_SAFETY, i])
+    noted[_EXPECTED], noted[_COVERED] = expected, held
+
+
+@compiled
+def _learn(
+    state: Floats,
+    noted: Floats,
+    demand: Floats,
+    counts: Floats,
+    idle: float,
+    tail: float,
+    risk: float,
+    threshold_gain: float,
+    excess_gain: float,
+    correction_gain: float,
+) -> None:
+    """An outlier counts only so far, or one huge order would raise the next tier's still more."""
+    threshold, excess, correction = state[_THRESHOLD], state[_EXCESS], state[_CORRECTION]
+    safety, sd, size, covered = noted[_SAFETY], noted[_SD], noted[_SIZE], noted[_COVERED]
+    squares, sizes, count, expected = (
+        state[_SQUARES],
+        state[_SIZES],
+        state[_COUNT],
+        noted[_EXPECTED],
+    )
+    for i in range(len(demand)):
+        error = min(abs(demand[i] - expected[i]), 3 * (sd[i] + np.sqrt(size[i])))
+        squares[i] += counts[i] * error * error
+        sizes[i] += counts[i] * size[i]
+        count[i] += counts[i]
+    for i in range(len(demand)):
+        weight, step = max(counts[i], idle) if sd[i] > 1e-9 else 0.0, max(excess[i], 0.2)
+        over = min((demand[i] - covered[i] + safety[i]) / max(sd[i], 1e-9) - threshold[i], 5 * step)
+        is_over = counts[i] if over > 0 else 0.0
+        is_short = counts[i] if demand[i] > np.ceil(covered[i] - ROUNDING) + ROUNDING else 0.0
+        threshold[i] += weight * threshold_gain * step * (is_over - tail)
+        excess[i] += weight * excess_gain * is_over * (over - excess[i])
+        # Batches have next to no excess, and a level just under a batch's size is often short.
+        correction[i] += weight * correction_gain * max(step, 1 - step) * (is_short - risk)
+
+
+@compiled
+def _block(state: Floats) -> tuple[Floats, Floats]:
+    """The mean squared error and the mean squared size since the last call, over the usual one."""
+    squares, sizes, count, usual = state[_SQUARES], state[_SIZES], state[_COUNT], state[_USUAL]
+    error, size = np.empty(len(count)), np.empty(len(count))
+    for i in range(len(count)):
+        share = 1 / (max(count[i], 1.0) * _squared_size(usual[i], usual[i]))
+        error[i], size[i] = squares[i] * share, sizes[i] * share
+        squares[i] = sizes[i] = count[i] = 0.0
+    return error, size

@@ -1,0 +1,196 @@
+"""Levels that rest on the observed errors of a stock's forecasts, wherever its law is not sure."""
+
+import copy
+import math
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...network.fields import Quantities
+from ...protocols.requirements import Requirement
+from ..demand.outlook import Outlook
+from ..rules.coverage import Coverage
+from ..rules.random_window import Lengths, level_over
+from ..rules.window import unknown_spans, usual_mean
+from .provision import Provision
+from .targets import Sized, Targets, as_column
+
+if TYPE_CHECKING:
+    from ..rules.learning.errors import WindowErrors
+
+_OVERLAP = 0.7  # windows of n days that start daily tell as much as one in 0.7 n days would
+_LONGEST_RHYTHM = 60
+
+
+class _Guessed(NamedTuple):
+    """The rows of one review day whose window holds a forecast, in place of a sure law."""
+
+    rows: Any  # a column of 1 and 0, or None for all
+    fixed: Any  # what they hold besides the forecast and its errors
+    lengths: dict[Lengths, list[int]]  # the rows by the law of their window, if that is random
+    rhythm: int  # the days after which the customers' reviews repeat, as far as they have told
+
+
+class ObservedTargets(Targets):
+    """At each review it notes the demand that it expects, and later sets the real one beside it.
+
+    The errors are those of the longest window that the risk covers, with no rejects. A random
+    lead time, defects and a capacity have known laws, and are added to them.
+    """
+
+    errors: "WindowErrors | None" = None
+
+    def __init__(self, outlook: Outlook, provision: Provision) -> None:
+        super().__init__(outlook, provision)
+        self._guessed: dict[Sized, _Guessed | None] = {}
+        self._plain: tuple[object, Targets | None] = None, None
+        self._today: tuple[int, Any] = 0, None
+        self._demand: Any = 0.0  # since it began to learn
+
+    def learn(self, orders: Quantities) -> None:
+        outlook, timing, today = self.outlook, self.provision.timing, self.outlook.today
+        sold = outlook.sold()
+        if self.errors:
+            if sold is None:
+                self._demand = self._demand + orders
+                self.errors.close(today, self._demand)
+            else:  # end demand comes in the evening, so only yesterday is complete
+                through_yesterday = self._demand + sold
+                self.errors.close(today - 1, through_yesterday)
+                self._demand = through_yesterday + orders
+        if not timing.is_review(today):
+            return
+        sized = self.on(today)
+        if guessed := self._guessed[sized]:
+            mean, errors = self._forecast_for(today, guessed)
+            planned = as_column([row.planned for row in sized.rows])
+            known = self.with_firm(self._demand + planned, sized, today)
+            length = sized.days_ahead + (sold is not None)
+            worth = min(timing.review(today) / max(_OVERLAP * length, 1), 1)
+            days = range(today, today + sized.days_ahead + 1)
+            found = errors.open(days, worth, guessed.rhythm, guessed.rows, known, mean)
+            self._today = today, (mean, *found)
+
+    def level(self, sized: Sized, review: int) -> Any:
+        guessed = self._guessed[sized]
+        if guessed is None or not (self.learner is self or self.learner.errors):
+            return super().level(sized, review)
+        if self._today[0] == review:
+            mean, safety, sd = self._today[1]
+        else:
+            mean, errors = self._forecast_for(review, guessed)
+            safety, sd = errors.safety(mean)
+        level = mean + safety
+        if self._plain[1]:
+            level, sd = self._with_supply(sized, review, guessed, mean, safety, sd)
+        level, slack = level + guessed.fixed, self._tolerance and self._tolerance * sd
+        if guessed.rows is not None:
+            level = np.where(guessed.rows, level, super().level(sized, review))
+            slack = np.where(guessed.rows, slack, self.slack)
+        self.slack = slack
+        return level
+
+    def _forecast_for(self, review: int, guessed: _Guessed) -> tuple[Quantities, "WindowErrors"]:
+        mean, variance = self._expected(review)
+        errors = self.learner._started(mean, variance)
+        if guessed.rhythm > 1 and self.learner is self:
+            mean = mean + errors.bias(review, guessed.rhythm)
+        return mean, errors
+
+    def _expected(self, review: int) -> tuple[Quantities, Any]:
+        """The mean and variance of the window's part that is not firm, with a plain supply."""
+        if self._plain[0] is not self.provision.timing:
+            supply = _plain(self.provision)
+            plain = Targets(self.outlook, supply) if supply else None
+            if plain and self.learner is not self:
+                plain.learner = None
+            self._plain = self.provision.timing, plain
+        targets = self._plain[1] or self
+        mean, variance = targets.moments(targets.on(review), review)
+        shape = len(self.outlook.items), self.outlook.replications
+        return (mean if np.shape(mean) == shape else mean + np.zeros(shape)), variance
+
+    def _started(self, mean: Quantities, variance: Any) -> "WindowErrors":
+        """A row that has nothing to forecast yet starts as if it had one usual day."""
+        if self.errors is None:
+            from ..rules.learning.errors import WindowErrors
+
+            usual = np.array(self.outlook.usual).T[..., None]
+            mean, variance = np.where(mean > 0, np.broadcast_arrays(mean, variance), usual)
+            risk, is_known = self.provision.protection.risk, self.provision.is_start_known
+            self.errors = WindowErrors(mean, variance, risk, is_known)
+        return self.errors
+
+    def _with_supply(
+        self, sized: Sized, review: int, guessed: _Guessed, mean: Any, safety: Any, sd: Any
+    ) -> tuple[Quantities, Quantities]:
+        """The level and its sd. What is not normal in the errors is kept as it was observed."""
+        protection, added = self.provision.protection, np.zeros_like(mean)
+        unlike_normal = safety - self._z * sd
+        if protection.defects or self.provision.margin:
+            added += self.moments(sized, review)[0] - mean
+            for lengths, rows in guessed.lengths.items():
+                added[rows] += mean[rows] * (1 - sum(chance * each for chance, each in lengths))
+        if rate := protection.defects:
+            widened = sd / (1 - protection.window_defects)
+            sd = np.sqrt(widened**2 + np.maximum(added, 0) / (1 - rate))
+        level = mean + self._z * sd
+        for lengths, rows in guessed.lengths.items():
+            level[rows] = level_over(lengths, protection.risk, mean[rows], sd[rows])
+        return level + unlike_normal + added, sd
+
+    def _size(self, review: int) -> Sized:
+        sized = super()._size(review)
+        if not self._sized:  # the earlier ones are out of date
+            self._guessed.clear()
+        self._guessed[sized] = self._guessed_in(sized)
+        return sized
+
+    def _guessed_in(self, sized: Sized) -> _Guessed | None:
+        review, end = sized.review, sized.review + sized.days_ahead
+        rows, lengths = [], {}  # type: ignore[var-annotated]
+        for number, (row, demand) in enumerate(
+            zip(sized.rows, self.outlook.requirements, strict=True)
+        ):
+            spans = unknown_spans(demand.terms, review, end, row.ignored)
+            rows.append(any(not s.term.source or s.term.source.is_guess for s in spans))
+            if rows[-1] and len(row.ends) > 1 and (law := _lengths(row, demand, review, end)):
+                lengths.setdefault(law, []).append(number)
+        terms = [term for demand in self.outlook.requirements for term in demand.terms]
+        rhythm = math.lcm(*(t.reach.period for t in terms if not t.source or t.source.is_guess))
+        rhythm = rhythm if rhythm <= _LONGEST_RHYTHM else 1
+        if not any(rows) and rhythm == 1:
+            return None
+        fixed = as_column([row.planned + self._held_for_limits(row) for row in sized.rows])
+        return _Guessed(None if all(rows) else as_column(rows), fixed, lengths, rhythm)
+
+    def _held_for_limits(self, row: Coverage) -> float:
+        """For a capacity, deliveries of a constant size, and orders that come out of turn."""
+        if not (row.shortfall or self.provision.constant_size):
+            return row.displaced
+        level, _, mean, variance = row.announced
+        return level - mean - self._z * math.sqrt(variance)
+
+
+def _lengths(row: Coverage, demand: Requirement, review: int, end: int) -> Lengths:
+    def usual(through: int) -> float:
+        return max(usual_mean(list(unknown_spans(demand.terms, review, through, row.ignored))), 0)
+
+    covered = usual(end)
+    return tuple((p, round(usual(last) / covered, 9)) for last, p in row.ends if covered)
+
+
+def _plain(provision: Provision) -> Provision | None:
+    """The same with a sure lead time, no defects and no margin, or None if it is so already."""
+    timing, protection = provision.timing, provision.protection
+    is_random = any(len(lead.cases) > 1 or lead.overtaking for lead in timing.lead.values)
+    if not (is_random or protection.defects or provision.margin):
+        return None
+    plain = copy.copy(provision)
+    plain.timing = timing.with_leads(
+        lambda lead: lead._replace(cases=((lead.covered, 1.0),), overtaking=None)
+    )
+    plain.protection = replace(protection, defects=0, quantile="normal")
+    plain.margin = plain.capacity = plain.overflow = plain.constant_size = None
+    return plain

@@ -54,6 +54,11 @@ class Outlook:
         """Whether some of the demand comes from other stocks, and so may be signalled."""
         return not all(account.is_end for account, _ in self.accounts)
 
+    @cached_property
+    def has_end_demand(self) -> bool:
+        """Ask only once the site is built."""
+        return any(account.is_end for account, _ in self.accounts)
+
     def book(self, day: int, quantities: Quantities, is_end: bool) -> None:
         calendar = self._firm_end if is_end else self._firm_orders
         held = calendar.get(day)
@@ -79,8 +84,10 @@ class Outlook:
 
     def sold(self) -> Quantities | None:
         """Yesterday's end demand at this site, if the stocks serve any."""
+        if not self.has_end_demand:
+            return None
         parts = [place(account.latest) for account, place in self.accounts if account.is_end]
-        return sum(parts[1:], parts[0]) if parts else None
+        return sum(parts[1:], parts[0])
 
     def firm(self) -> list[News]:
         """All firm demand that is not yet owed."""
@@ -138,9 +145,12 @@ class Outlook:
     def _paces(self) -> list[Pace]:
         return [Pace(requirement) for requirement in self.requirements]
 
-    def _watched_total(self, part: Callable[[Account], Quantities]) -> Quantities:
-        parts = [place(part(account)) for account, place in self._watched]
-        return sum(parts[1:], parts[0])
+    def _watched_total(self, part: Callable[[Account], Quantities]) -> Any:
+        total: Any = None
+        for account, place in self._watched:
+            own = place(part(account))
+            total = own if total is None else total + own
+        return total
 
     def _combine(self) -> None:
         parts: list[list[Requirement]] = [[] for _ in self.items]

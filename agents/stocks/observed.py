@@ -10,6 +10,7 @@ import numpy as np
 from ...network.fields import Quantities
 from ...protocols.requirements import Requirement
 from ..demand.outlook import Outlook
+from ..placement import nothing
 from ..rules.coverage import Coverage
 from ..rules.random_window import Lengths, level_over
 from ..rules.window import unknown_spans, usual_mean
@@ -27,7 +28,9 @@ class _Guessed(NamedTuple):
     """The rows of one review day whose window holds a forecast, in place of a sure law."""
 
     rows: Any  # a column of 1 and 0, or None for all
+    planned: Any  # the changes of stock that the customers have announced
     fixed: Any  # what they hold besides the forecast and its errors
+    has_fixed: bool
     lengths: dict[Lengths, list[int]]  # the rows by the law of their window, if that is random
     rhythm: int  # the days after which the customers' reviews repeat, as far as they have told
 
@@ -46,12 +49,12 @@ class ObservedTargets(Targets):
         self._guessed: dict[Sized, _Guessed | None] = {}
         self._plain: tuple[object, Targets | None] = None, None
         self._today: tuple[int, Any] = 0, None
-        self._demand: Any = 0.0  # since it began to learn
+        self._demand = nothing(len(outlook.items), outlook.replications)  # since it began to learn
 
     def learn(self, orders: Quantities) -> None:
         outlook, timing, today = self.outlook, self.provision.timing, self.outlook.today
-        sold = outlook.sold()
         if self.errors:
+            sold = outlook.sold()
             if sold is None:
                 self._demand = self._demand + orders
                 self.errors.close(today, self._demand)
@@ -64,9 +67,9 @@ class ObservedTargets(Targets):
         sized = self.on(today)
         if guessed := self._guessed[sized]:
             mean, errors = self._forecast_for(today, guessed)
-            planned = as_column([row.planned for row in sized.rows])
-            known = self.with_firm(self._demand + planned, sized, today)
-            length = sized.days_ahead + (sold is not None)
+            owed = self._demand + guessed.planned if guessed.has_fixed else self._demand
+            known = self.with_firm(owed, sized, today)
+            length = sized.days_ahead + outlook.has_end_demand
             worth = min(timing.review(today) / max(_OVERLAP * length, 1), 1)
             days = range(today, today + sized.days_ahead + 1)
             found = errors.open(days, worth, guessed.rhythm, guessed.rows, known, mean)
@@ -84,7 +87,8 @@ class ObservedTargets(Targets):
         level = mean + safety
         if self._plain[1]:
             level, sd = self._with_supply(sized, review, guessed, mean, safety, sd)
-        level, slack = level + guessed.fixed, self._tolerance and self._tolerance * sd
+        level = level + guessed.fixed if guessed.has_fixed else level
+        slack = self._tolerance and self._tolerance * sd
         if guessed.rows is not None:
             level = np.where(guessed.rows, level, super().level(sized, review))
             slack = np.where(guessed.rows, slack, self.slack)
@@ -109,7 +113,7 @@ class ObservedTargets(Targets):
         targets = self._plain[1] or self
         mean, variance = targets.moments(targets.on(review), review)
         shape = len(self.outlook.items), self.outlook.replications
-        return (mean if np.shape(mean) == shape else mean + np.zeros(shape)), variance
+        return (mean if getattr(mean, "shape", ()) == shape else mean + np.zeros(shape)), variance
 
     def _started(self, mean: Quantities, variance: Any) -> "WindowErrors":
         """A row that has nothing to forecast yet starts as if it had one usual day."""
@@ -163,7 +167,11 @@ class ObservedTargets(Targets):
         if not any(rows) and rhythm == 1:
             return None
         fixed = as_column([row.planned + self._held_for_limits(row) for row in sized.rows])
-        return _Guessed(None if all(rows) else as_column(rows), fixed, lengths, rhythm)
+        planned = as_column([row.planned for row in sized.rows])
+        has_fixed = bool(np.any(fixed) or np.any(planned))
+        return _Guessed(
+            None if all(rows) else as_column(rows), planned, fixed, has_fixed, lengths, rhythm
+        )
 
     def _held_for_limits(self, row: Coverage) -> float:
         """For a capacity, deliveries of a constant size, and orders that come out of turn."""

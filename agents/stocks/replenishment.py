@@ -172,7 +172,7 @@ class Replenishment:
 
     @property
     def window(self) -> int:
-        return self.lead_time + self.review - 1 + self._has_end_demand
+        return self.lead_time + self.review - 1 + self.outlook.has_end_demand
 
     @property
     def notes(self) -> Mapping[str, Mapping[str, Any]]:
@@ -186,7 +186,7 @@ class Replenishment:
         }
 
     def expected(self, days: int) -> Quantities:
-        return self.outlook.expected(self.day + days - self._has_end_demand)
+        return self.outlook.expected(self.day + days - self.outlook.has_end_demand)
 
     def cover(self) -> Quantities:
         if self._cover is None or self._cover[0] != self.day:
@@ -218,10 +218,6 @@ class Replenishment:
         is_fixed = self.policy.follows == "consumption" and type(self.policy) is not VettedPolicy
         is_observed = self.stocks[0].settings.sizing == "observed"
         return is_observed and not is_fixed and self.provision.protection.percentage is None
-
-    @property
-    def _has_end_demand(self) -> bool:
-        return any(account.is_end for account, _ in self.outlook.accounts)
 
 
 def whole_order(

@@ -9,6 +9,8 @@ from ....network.fields import Floats, Quantities
 from ..learning.priors import ESTIMATED_START, KNOWN_START
 from .forecast import Forecast
 
+_ONE_DAY = np.ones(1)
+
 
 @dataclass
 class Auto(Forecast):
@@ -20,13 +22,15 @@ class Auto(Forecast):
     name = "auto"
 
     def start(self, mean: Quantities, variance: Quantities) -> None:
+        from ..learning.seasons import RHYTHMS, YEAR, Season
         from ..learning.smoothers import Smoothers
 
         super().start(mean, variance)
         prior = KNOWN_START if self.is_start_known else ESTIMATED_START
         self._smoothers = Smoothers(prior.levels, mean.ravel(), variance.ravel(), self.days_ahead)
         self._ones = np.ones(mean.size)
-        self._seasons, self._told_seasons = self._new_seasons(), ()
+        self._seasons = Season(RHYTHMS, mean.size), Season(YEAR, mean.size)
+        self._told_seasons: tuple[Season, ...] = ()
 
     def observe(self, demand: Quantities) -> None:
         served = demand.ravel()
@@ -37,16 +41,17 @@ class Auto(Forecast):
     def observe_told(self, told: Quantities, served: Quantities) -> None:
         """The level follows what is told. Seasons and errors are those of what is served."""
         if not self._told_seasons:
-            self._told_seasons = self._new_seasons()
+            self._told_seasons = tuple(season.companion() for season in self._seasons)
             # Orders are noisier than end demand, so a wrong choice would take longer to show.
             self._smoothers.hesitate(30)
         seen, judged = told.ravel(), served.ravel()
-        indices = self._index(self._told_seasons, seen), self._index(self._seasons, judged)
-        self._smoothers.observe(seen, indices[0], judged, indices[1])
+        judged_index = self._index(self._seasons, judged)
+        self._smoothers.observe(seen, self._index(self._told_seasons, seen), judged, judged_index)
         self._read()
 
     def move(self, by: Quantities) -> None:
-        self._smoothers.move(by.ravel())
+        """Take the level to have jumped."""
+        self._smoothers.mean = self._smoothers.mean + by.ravel()
         self._read()
 
     def snapshot(self) -> Forecast:
@@ -57,31 +62,20 @@ class Auto(Forecast):
         return found
 
     def total(self, days: Quantities | float) -> Quantities:
-        if self.is_rhythm_told or not any(season.is_found for season in self._seasons):
-            return days * self.mean
-        each = (days + np.zeros(self.mean.shape)).ravel()
-        return (each * self._factor(self._seasons, each)).reshape(self.mean.shape) * self.mean
-
-    def _new_seasons(self) -> tuple[Any, ...]:
-        from ..learning.seasons import RHYTHMS, YEAR, Season
-
-        return Season(RHYTHMS, self.mean.size), Season(YEAR, self.mean.size)
+        total = days * self.mean
+        for season in self._seasons:
+            if season.is_found and not self.is_rhythm_told:
+                ahead = np.ravel(days + 0.0 * total if np.ndim(days) else float(days))
+                total = season.scaled(total.ravel(), ahead).reshape(total.shape)
+        return total
 
     def _index(self, seasons: tuple[Any, ...], day: Floats) -> Floats:
         """The factor that the seasons had for this day, which they then take in."""
-        index = self._factor(seasons, self._ones)
+        index = self._ones
         for season in seasons:
+            index = season.scaled(index, _ONE_DAY) if season.is_found else index
             season.observe(day)
         return index
-
-    def _factor(self, seasons: tuple[Any, ...], days: Floats) -> Floats:
-        """The mean factor of the next days. It is exactly 1 for a series with no pattern."""
-        factor = self._ones
-        for season in seasons:
-            if season.is_found:
-                ahead = np.maximum(days, 1e-9)
-                factor = factor * np.maximum(season.total(ahead) / ahead, 0.0)
-        return factor
 
     def _read(self) -> None:
         shape = self.mean.shape

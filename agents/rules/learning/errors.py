@@ -77,14 +77,14 @@ class WindowErrors:
         return self._read(self._sized(mean.ravel()))
 
     def open(
-        self, days: range, worth: float, rhythm: int, rows: Any, known: Any, mean: Quantities
+        self, days: range, worth: float, rhythm: int, rows: Any, known: Quantities, mean: Quantities
     ) -> tuple[Quantities, Quantities]:
         """Note a review's forecast for some `days`, and return its `safety`.
 
         `known` is all other demand through the last of them. `rows` marks those that forecast.
         """
         noted = self._sized(mean.ravel())
-        _note(self._state, noted, mean.ravel(), (known + mean).ravel())
+        _note(self._state, noted, mean.ravel(), known.ravel())
         counts = self._ones if rows is None else (rows * np.ones(self._shape)).ravel()
         heapq.heappush(self._open, _Window(days.stop - 1, days.start, worth, rhythm, counts, noted))
         return self._read(noted)
@@ -114,7 +114,7 @@ class WindowErrors:
             )
             window = noted, demand.ravel(), counts, float(idle)
             # Levels sink while the first caution wears off, so the correction aims a little lower.
-            aim = self._risk - 0.2 * min(self._risk, 1 - self._risk) / (
+            aim = self._risk - 0.1 * min(self._risk, 1 - self._risk) / (
                 1 + self._risk * windows / 20
             )
             _learn(self._state, *window, self._tail, aim, *gains)
@@ -159,26 +159,30 @@ def _safety(
     """The quantile leaves its prior only by as much as chance does not explain."""
     noted = np.empty((5, len(mean)))
     safety, sd, size, usual = noted[_SAFETY], noted[_SD], noted[_SIZE], state[_USUAL]
+    threshold, excess, correction = state[_THRESHOLD], state[_EXCESS], state[_CORRECTION]
+    first_threshold, first_excess = state[_FIRST_THRESHOLD], state[_FIRST_EXCESS]
     for i in range(len(mean)):
         size[i] = _squared_size(mean[i], usual[i])
         rare = unseen * max(1 - max(mean[i], usual[i]), 0.0)
         sd[i] = np.sqrt(size[i] * max(squares[i], 0.0) * widening + rare)
     for i in range(len(mean)):
-        first = state[_FIRST_THRESHOLD, i] + state[_FIRST_EXCESS, i] * beyond
-        gap = state[_THRESHOLD, i] + state[_EXCESS, i] * beyond + state[_CORRECTION, i] - first
+        first = first_threshold[i] + first_excess[i] * beyond
+        gap = threshold[i] + excess[i] * beyond + correction[i] - first
         quantile = first + gap * gap * gap / (gap * gap + (doubt if gap > 0 else 2 * doubt))
         safety[i] = sd[i] * quantile - min(sd[i], 0.5)  # rounding up will add half a unit
     return noted
 
 
 @compiled
-def _note(state: Floats, noted: Floats, mean: Floats, expected: Floats) -> None:
+def _note(state: Floats, noted: Floats, mean: Floats, known: Floats) -> None:
     """No order is taken back, so a window is covered by the highest level there has been."""
     usual, held = state[_USUAL], state[_HELD]
+    safety, expected, covered = noted[_SAFETY], noted[_EXPECTED], noted[_COVERED]
     for i in range(len(mean)):
         usual[i] += 0.02 * (mean[i] - usual[i])
-        held[i] = max(held[i], expected[i] + noted[_SAFETY, i])
-    noted[_EXPECTED], noted[_COVERED] = expected, held
+    for i in range(len(mean)):
+        expected[i] = known[i] + mean[i]
+        held[i] = covered[i] = max(held[i], expected[i] + safety[i])
 
 
 @compiled

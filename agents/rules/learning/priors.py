@@ -33,15 +33,15 @@ class Prior(NamedTuple):
     unseen: float  # the variance, in units, of a sale of something that has hardly sold
 
 
-_GAMMAS = 0, 0.03, 0.1, 0.3, 0.5
+_GAMMAS = 0, 0.04, 0.17, 0.5
 _SCALE_GAMMAS = 0, 0.03, 0.1
 
 KNOWN_START = Prior(
     Candidates(
         _GAMMAS,
-        start_steps=(1000, 8, 5, 2, 1),
-        odds=(1, 0.03, 0.02, 0.01, 0.006),
-        switches=(2e-3, 1e-4, 1e-4, 1e-4, 1e-4),
+        start_steps=(1000, 7, 3, 1),
+        odds=(1, 0.04, 0.02, 0.008),
+        switches=(2e-3, 1.3e-4, 1.3e-4, 1.3e-4),
         caution=0.07,
         jump=5.5,
     ),
@@ -58,9 +58,9 @@ KNOWN_START = Prior(
 
 ESTIMATED_START = Prior(
     KNOWN_START.levels._replace(
-        start_steps=(20, 8, 5, 2, 1),
-        odds=(1, 1, 0.6, 0.4, 0.2),
-        switches=(2e-3, 6e-3, 6e-3, 6e-3, 6e-3),
+        start_steps=(20, 7, 3, 1),
+        odds=(1, 1.2, 0.7, 0.3),
+        switches=(2e-3, 8e-3, 8e-3, 8e-3),
     ),
     Candidates(_SCALE_GAMMAS, (14, 4, 3), (1, 0.4, 0.6), (1e-2, 1e-2, 6e-3), caution=0.3),
     threshold=0.65,

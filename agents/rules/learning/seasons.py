@@ -10,11 +10,11 @@ from scipy import special
 from ....network.fields import Floats
 from .compiling import compiled
 
-_FALSE_ALARM = 2e-5  # for one period at one look
+_FALSE_ALARM = 2e-6  # for one period at one look
 _FEWEST_SALES = 4  # fewer lie evenly apart too often by chance
 _LEAST_GAIN = 0.08  # of a place in the pattern, at each repeat
 _TRUSTED = 0.4  # a pattern of which less comes true is dropped at the next look
-_MEAN, _RECENT, _TRUST, _SQUARES, _SEEN = range(5)
+_MEAN, _RECENT, _TRUST, _SQUARES, _REPEATS = range(5)
 
 
 class Search(NamedTuple):
@@ -24,10 +24,10 @@ class Search(NamedTuple):
     periods: tuple[int, ...]
     kept: int  # steps of history
     early_looks: tuple[int, ...]
-    every: int
+    every: int  # steps between later looks
 
 
-RHYTHMS = Search(1, (*range(2, 32), 52), 126, (12, 16, 21, 28, 42, 63, 84, 105), 126)
+RHYTHMS = Search(1, (*range(2, 32), 52), 126, (14, 21, 28, 42, 63, 105, 126), 189)
 YEAR = Search(14, (26,), 52, (), 13)
 
 
@@ -44,9 +44,17 @@ class Season:
         self._history = np.zeros((search.kept, size), dtype=np.float32)
         self._step = np.zeros(size)
         self._periods = np.zeros(size, dtype=np.int64)
+        self._found = np.flatnonzero(self._periods)
         self._profiles, self._state = np.zeros((2, 0, 0))
+        self._leader: Season | None = None
         self.is_found = False
         """Whether any of the series has a pattern."""
+
+    def companion(self) -> "Season":
+        """For a related series. It looks for patterns only where this one has found one."""
+        other = Season(self._search, len(self._periods))
+        other._leader = self
+        return other
 
     def observe(self, day: Floats) -> None:
         search, self._day = self._search, self._day + 1
@@ -58,16 +66,17 @@ class Season:
         steps = self._day // search.days
         self._history[(steps - 1) % search.kept] = day
         if self.is_found:
-            _follow(self._history, steps - 1, self._periods, self._profiles, self._state)
+            _follow(
+                self._history, steps - 1, self._found, self._periods, self._profiles, self._state
+            )
         if steps in search.early_looks or (steps >= search.kept and not steps % search.every):
             self._look(steps)
 
-    def total(self, days: Floats) -> Floats:
-        """The factors of each series' next `days` days, added up."""
-        found: Floats = _total(
-            self._periods, self._profiles, self._state, self._day, self._search.days, days
-        )
-        return found
+    def scaled(self, values: Floats, days: Floats) -> Floats:
+        """Each series' value times the mean factor of its next `days`. One number may serve all."""
+        pattern = self._found, self._periods, self._profiles, self._state
+        scaled: Floats = _scaled(values, days, *pattern, self._day, self._search.days)
+        return scaled
 
     def snapshot(self) -> "Season":
         """A copy that can give totals, and does not change."""
@@ -77,31 +86,35 @@ class Season:
 
     def _look(self, steps: int) -> None:
         count = min(steps, self._search.kept)
-        history = self._history[np.arange(steps - count, steps) % self._search.kept]
-        best, trust = _best_periods(history, *_limits(self._search.periods, count - 1))
+        series = self._leader._found if self._leader else np.arange(len(self._periods))
+        rows = np.arange(steps - count, steps) % self._search.kept
+        limits = _limits(self._search.periods, count - 1)
+        best, trust = _best_periods(self._history, rows, series, *limits)
         held = self._periods
         if self.is_found:
-            held = held * (self._state[:, _TRUST] > _TRUSTED)
+            held = held * (self._state[_TRUST] > _TRUSTED)
         elif best.any():
-            self._profiles = np.zeros((len(best), max(self._search.periods)))
-            self._state = np.zeros((len(best), 5))
+            self._profiles = np.zeros((max(self._search.periods), len(best)))
+            self._state = np.zeros((5, len(best)))
         self._periods = np.where(best, best, held)
-        self.is_found = bool(self._periods.any())
+        self._found = np.flatnonzero(self._periods)
+        self.is_found = bool(len(self._found))
         for period in np.unique(best[best != held]).tolist():
             if period:
                 new = np.flatnonzero((best == period) & (held != period))
-                self._adopt(new, period, history[:, new].astype(float), steps, trust[new])
+                self._adopt(
+                    new, period, self._history[np.ix_(rows, new)].astype(float), steps, trust[new]
+                )
 
     def _adopt(self, series: Any, period: int, history: Floats, steps: int, trust: Floats) -> None:
         repeats = len(history) // period
         whole = history[-repeats * period :].reshape(repeats, period, -1)
         profile = np.roll(sum(whole) / repeats, steps % period, axis=0)
         mean = sum(profile) / period
-        self._profiles[series, :period] = profile.T
+        self._profiles[:period, series] = profile
         squares = sum((profile - mean) ** 2) / period
-        self._state[series] = np.transpose(
-            [mean, sum(whole[-1]) / period, trust, squares, np.full_like(mean, repeats * period)]
-        )
+        recent = sum(whole[-1]) / period
+        self._state[:, series] = mean, recent, trust, squares, np.full_like(mean, repeats + 1)
 
 
 @cache
@@ -112,18 +125,21 @@ def _limits(periods: tuple[int, ...], count: int) -> tuple[Any, Floats]:
 
 
 @compiled
-def _best_periods(history: Any, periods: Any, limits: Floats) -> tuple[Any, Floats]:
+def _best_periods(
+    history: Any, rows: Any, series: Any, periods: Any, limits: Floats
+) -> tuple[Any, Floats]:
     """Among those that pass, the best by Schwarz's criterion, and how much of it is no noise."""
-    count, size = history.shape[0] - 1, history.shape[1]
+    count, size = len(rows) - 1, history.shape[1]
     best, trust = np.zeros(size, dtype=np.int64), np.zeros(size)
-    for first in range(0, size, 64):  # so many series at a time stay in the processor's cache
-        n = min(64, size - first)
+    for first in range(0, len(series), 64):  # so many at a time stay in the processor's cache
+        some = series[first : first + 64]
+        n = len(some)
         x, sums, places = np.empty((count + 1, n)), np.zeros((6, n)), np.empty((periods[-1], n))
         now, then, now2, both, then2, sales = sums
         for t in range(count + 1):
             for i in range(n):
-                x[t, i] = np.float64(history[t, first + i]) - history[count, first + i]
-                sales[i] += history[t, first + i] != 0
+                x[t, i] = np.float64(history[rows[t], some[i]]) - history[rows[-1], some[i]]
+                sales[i] += history[rows[t], some[i]] != 0
         for t in range(1, count + 1):
             for i in range(n):
                 now[i] += x[t, i]
@@ -160,47 +176,60 @@ def _best_periods(history: Any, periods: Any, limits: Floats) -> tuple[Any, Floa
                 if f > limits[which] and sales[i] >= _FEWEST_SALES:
                     score = count * np.log(within) + period * np.log(count)
                     if score < least[i]:
-                        least[i], best[first + i], trust[first + i] = score, period, 1 - 1 / f
+                        least[i], best[some[i]], trust[some[i]] = score, period, 1 - 1 / f
     return best, trust
 
 
 @compiled
-def _follow(history: Any, step: int, periods: Any, profiles: Floats, state: Floats) -> None:
+def _follow(
+    history: Any, step: int, series: Any, periods: Any, profiles: Floats, state: Floats
+) -> None:
     """The trust is the slope of what came on what the pattern foretold, round the recent mean."""
-    for i in range(len(periods)):
-        period, own = periods[i], state[i]
-        if period:
-            seen, place = np.float64(history[step % len(history), i]), step % period
-            own[_RECENT] += (seen - history[(step - period) % len(history), i]) / period
-            foretold = own[_RECENT] * (profiles[i, place] / max(own[_MEAN], 1e-100) - 1)
-            gain = 1 / (3 * period + 20)
-            own[_SQUARES] += gain * (foretold * foretold - own[_SQUARES])
-            error = seen - own[_RECENT] - own[_TRUST] * foretold
-            own[_TRUST] += gain * foretold * error / max(own[_SQUARES], 1e-100)
-            change = max(1 / (own[_SEEN] // period + 1), _LEAST_GAIN) * (seen - profiles[i, place])
-            profiles[i, place] += change
-            own[_MEAN] += change / period
-            own[_SEEN] += 1
+    latest, places = step % len(history), step % np.arange(1, len(profiles) + 1)
+    for i in series:
+        period = periods[i]
+        seen, place = np.float64(history[latest, i]), places[period - 1]
+        share = 1 / period
+        recent = state[_RECENT, i] + share * (seen - history[latest - period, i])
+        foretold = recent * (profiles[place, i] / max(state[_MEAN, i], 1e-100) - 1)
+        gain = 1 / (3 * period + 20)
+        squares = state[_SQUARES, i] + gain * (foretold * foretold - state[_SQUARES, i])
+        error = seen - recent - state[_TRUST, i] * foretold
+        state[_TRUST, i] += gain * foretold * error / max(squares, 1e-100)
+        change = max(1 / state[_REPEATS, i], _LEAST_GAIN) * (seen - profiles[place, i])
+        profiles[place, i] += change
+        state[_MEAN, i] += share * change
+        state[_REPEATS, i] += share
+        state[_RECENT, i], state[_SQUARES, i] = recent, squares
 
 
 @compiled
-def _total(
-    periods: Any, profiles: Floats, state: Floats, day: int, step: int, days: Floats
+def _scaled(
+    values: Floats,
+    days: Floats,
+    series: Any,
+    periods: Any,
+    profiles: Floats,
+    state: Floats,
+    day: int,
+    step: int,
 ) -> Floats:
     """Where a step has several days, a straight line joins the middles of the steps."""
-    totals = days.copy()
-    for i in range(len(periods)):
-        period, mean = periods[i], state[i, _MEAN]
-        if period and mean > 0:
-            left, added = days[i] % (period * step), 0.0  # whole periods add nothing
-            position = (day + 0.5) / step - 0.5
-            place, part = int(position) % period, position % 1
-            while left > 0:
-                following = place + 1 if place + 1 < period else 0
-                value = profiles[i, place] + part * (profiles[i, following] - profiles[i, place])
-                added += min(left, 1.0) * (value - mean)
-                left, part = left - 1, part + 1 / step
-                if part >= 1:
-                    place, part = following, part - 1
-            totals[i] += min(max(state[i, _TRUST], 0.0), 1.0) * added / mean
-    return totals
+    scaled, position = values.copy(), (day + 0.5) / step - 0.5
+    places, first_part = int(position) % np.arange(1, len(profiles) + 1), position % 1
+    for i in series:
+        period, mean, ahead = periods[i], state[_MEAN, i], days[i if len(days) > 1 else 0]
+        place, part, left, added = places[period - 1], first_part, ahead, 0.0
+        while left >= period * step:  # whole periods add nothing
+            left -= period * step
+        while left > 0:
+            following, value = place + 1 if place + 1 < period else 0, profiles[place, i]
+            if part:
+                value += part * (profiles[following, i] - value)
+            added += min(left, 1.0) * (value - mean)
+            left, part = left - 1, part + 1 / step
+            if part >= 1:
+                place, part = following, part - 1
+        if mean > 0 and ahead > 0:
+            scaled[i] *= max(1 + min(max(state[_TRUST, i], 0.0), 1.0) * added / (mean * ahead), 0.0)
+    return scaled

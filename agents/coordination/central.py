@@ -70,9 +70,12 @@ class Central(Coordinated):
 class Positions(Message):
     position: Quantities
     not_yet_due: tuple[tuple[str, Quantities], ...]  # orders, by supplier
+    widening: Quantities | None = None  # by how much its forecasts of end demand understate the sd
 
     def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
         shown = Message.content(self, items, column)
+        if self.widening is None:
+            del shown["widening"]
         return {**shown, "not_yet_due": dict(shown["not_yet_due"])}
 
 
@@ -130,7 +133,18 @@ class Liaison:
             if group.open_orders and 1 < day <= group.open_orders.last_day:
                 review = group.provision.timing.next_review(day)
                 position[rows] -= group.open_orders.too_late(review)
-        self._channel.signal(day, Positions(position, orders))
+        self._channel.signal(day, Positions(position, orders, self._widening()))
+
+    def _widening(self) -> Quantities | None:
+        found = None
+        for group, (_, rows) in zip(self._site.groups, self._policies, strict=True):
+            if (
+                group.outlook.is_end_demand_guessed
+                and group.stocks[0].settings.sizing == "observed"
+            ):
+                found = np.ones_like(self._site.books.position) if found is None else found
+                found[rows] = group.targets.widening()
+        return found
 
     def listen(self) -> None:
         told: Any = self._channel.replies.pop()
@@ -159,6 +173,7 @@ class CentralPlanner(Office):
         for liaison in self._liaisons:
             liaison.report(day)
         positions: dict[Echelon, Quantities] = {}
+        widenings: dict[Echelon, Quantities] = {}
         not_yet_due: dict[StockKey, Quantities] = {}
         for site, channel in self._lines.items():
             (report,) = channel.signals(day)
@@ -175,8 +190,14 @@ class CentralPlanner(Office):
                 for use in echelon.uses:
                     position = position + use.weight * positions[use.user]
                 positions[echelon] = position
+                # An echelon errs as much as the worst of the forecasts that it rests on.
+                worst = [widenings[use.user] for use in echelon.uses if use.user in widenings]
+                if report.widening is not None and echelon.ends:
+                    worst.append(report.widening[row])
+                if worst:
+                    widenings[echelon] = np.max(worst, axis=0)
                 if echelon.timing.is_review(day):
-                    self._levels[key] = echelon.level(day, self.estimates)
+                    self._levels[key] = echelon.level(day, self.estimates, widenings.get(echelon))
                     orders[row : row + 1] = np.maximum(self._levels[key] - position, 0)
                 levels[row : row + 1] = self._levels.get(key, 0)
                 for supplier, quantities in report.not_yet_due:

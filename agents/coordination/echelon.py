@@ -159,13 +159,13 @@ class Echelon:
             self._plans[key] = self._plan(review)
         return self._plans[key]
 
-    def level(self, today: int, estimates: Mapping[str, Estimate]) -> Any:
+    def level(self, today: int, estimates: Mapping[str, Estimate], widening: Any = None) -> Any:
         """The firm and the expected end demand that today's order covers, and the safety stock."""
         plan = self.plan(today)
         mean, sd = self._moments(plan, today, estimates)
         for ledger, days, explode in plan.firm:
             mean = mean + explode(ledger.ahead(days))
-        return self._rounded(plan, mean, sd)
+        return self._rounded(plan, mean, sd if widening is None else sd * widening)
 
     def shown(self, today: int, estimates: Mapping[str, Estimate]) -> EchelonPlan:
         """The next review in the first replication, with and without the users' echelons."""

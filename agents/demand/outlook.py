@@ -59,6 +59,12 @@ class Outlook:
         """Ask only once the site is built."""
         return any(account.is_end for account, _ in self.accounts)
 
+    @property
+    def is_end_demand_guessed(self) -> bool:
+        """Whether it serves end demand whose law nobody knows."""
+        ends = (account.requirements for account, _ in self.accounts if account.is_end)
+        return any(t.source and t.source.is_guess for each in ends for r in each for t in r.terms)
+
     def book(self, day: int, quantities: Quantities, is_end: bool) -> None:
         calendar = self._firm_end if is_end else self._firm_orders
         held = calendar.get(day)

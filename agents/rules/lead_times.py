@@ -13,7 +13,7 @@ from .demand_laws import resulting_lead_time
 _KEPT = 120  # receipts
 _SETTLED = 5  # receipts of one length, after which another length marks a change
 _RUN = 12  # receipts of one length, which mark a change if that length used to be rare
-_SURE = 8  # standard errors, which chance never gives
+_SURE = 7  # standard errors, which chance never gives
 
 
 class LeadTimeSample:
@@ -24,7 +24,10 @@ class LeadTimeSample:
 
     def __init__(self, told: Law, replications: int) -> None:
         self.told = told
-        self._mean = told.exact.mean, resulting_lead_time(told.exact, 1).mean
+        drawn, held_up = told.exact, resulting_lead_time(told.exact, 1)
+        self._mean = drawn.mean, held_up.mean
+        # Shipments that hold each other up say as much as fewer independent ones.
+        self._sd = math.sqrt(max(drawn.variance, held_up.variance * (drawn.end - drawn.start) / 2))
         self._days = np.full((_KEPT, replications), np.nan)  # the latest first
         self._is_refuted = np.zeros(replications, dtype=bool)
 
@@ -40,30 +43,37 @@ class LeadTimeSample:
         earlier[:, was_refuted & is_rare & (held[:_RUN] == days).all(axis=0)] = np.nan
         mean = np.nanmean(held, axis=0)
         gap = np.maximum(self._mean[0] - mean, mean - self._mean[1])
-        is_far = gap > _SURE * (told.end - told.start) / 2 / np.sqrt(count) + 1e-9
+        is_far = gap > _SURE * self._sd / np.sqrt(count) + 1e-9
         self._days[:, has_come] = held
         self._is_refuted[has_come] = was_refuted | is_ruled_out | is_far
 
     def summaries(self) -> Any:
-        """For `law_of`: the fewest, the most and the mean days in quarters, or -1 for as told."""
-        found = np.full((3, len(self._is_refuted)), -1)
+        """For `law_of`: the fewest and the most days, and quarters of the mean and the sd; or -1."""
+        found = np.full((4, len(self._is_refuted)), -1)
         held = self._days[:, self._is_refuted]
         found[:, self._is_refuted] = (
             np.nanmin(held, axis=0),
             np.nanmax(held, axis=0),
             np.rint(4 * np.nanmean(held, axis=0)),
+            np.ceil(4 * np.nanstd(held, axis=0)),
         )
         return found
 
 
 @lru_cache(maxsize=4096)
-def law_of(low: int, high: int, quarters: int) -> Law:
-    """The law on that range, with that mean, which assumes the least: its chances are geometric."""
-    from scipy.optimize import brentq
+def law_of(low: int, high: int, mean_quarters: int, sd_quarters: int) -> Law:
+    """The law of greatest entropy on that range, with about that mean and sd."""
+    from scipy.optimize import minimize
 
     if low == high:
         return Fixed(low)
-    days, mean = np.arange(low, high + 1), min(max(quarters / 4, low + 0.1), high - 0.1)
-    tilt = brentq(lambda tilt: special.softmax(tilt * days) @ days - mean, -9, 9)
-    chances = special.softmax(tilt * days)
-    return Table(tuple(days.tolist()), tuple((chances / math.fsum(chances)).tolist()))
+    days = np.arange(low, high + 1)
+    scores = (4 * days - mean_quarters) / sd_quarters
+    gaps = np.array([scores, scores**2 - 1])
+
+    def dual(tilts: Any) -> Any:
+        """The last term keeps it finite where rounding has left moments that no law has."""
+        return special.logsumexp(tilts @ gaps) + 0.01 * tilts @ tilts
+
+    chances = special.softmax(minimize(dual, np.zeros(2)).x @ gaps)
+    return Table(tuple(days.tolist()), tuple(chances.tolist()))

@@ -48,6 +48,7 @@ class ObservedTargets(Targets):
         super().__init__(outlook, provision)
         self._guessed: dict[Sized, _Guessed | None] = {}
         self._plain: tuple[object, Targets | None] = None, None
+        self._claimed: tuple[Any, Any] | None = None
         self._today: tuple[int, Any] = 0, None
         self._demand = nothing(len(outlook.items), outlook.replications)  # since it began to learn
 
@@ -66,7 +67,7 @@ class ObservedTargets(Targets):
             return
         sized = self.on(today)
         if guessed := self._guessed[sized]:
-            mean, errors = self._forecast_for(today, guessed)
+            mean, variance, errors = self._forecast_for(today, guessed)
             owed = self._demand + guessed.planned if guessed.has_fixed else self._demand
             known = self.with_firm(owed, sized, today)
             length = sized.days_ahead + outlook.has_end_demand
@@ -74,6 +75,15 @@ class ObservedTargets(Targets):
             days = range(today, today + sized.days_ahead + 1)
             found = errors.open(days, worth, guessed.rhythm, guessed.rows, known, mean)
             self._today = today, (mean, *found)
+            self._claimed = guessed.rows, variance
+
+    def widening(self) -> Any:
+        if self._claimed is None:
+            return 1.0
+        (rows, variance), (_, safety, sd) = self._claimed, self._today[1]
+        sd = np.maximum(safety, 0.0) / self._z if self._z > 1 else sd
+        is_known = (variance > 0) * (1 if rows is None else rows)
+        return np.where(is_known, sd / np.sqrt(np.maximum(variance, 1e-9)), 1.0)
 
     def level(self, sized: Sized, review: int) -> Any:
         guessed = self._guessed[sized]
@@ -82,7 +92,7 @@ class ObservedTargets(Targets):
         if self._today[0] == review:
             mean, safety, sd = self._today[1]
         else:
-            mean, errors = self._forecast_for(review, guessed)
+            mean, _, errors = self._forecast_for(review, guessed)
             safety, sd = errors.safety(mean)
         level = mean + safety
         if self._plain[1]:
@@ -95,12 +105,12 @@ class ObservedTargets(Targets):
         self.slack = slack
         return level
 
-    def _forecast_for(self, review: int, guessed: _Guessed) -> tuple[Quantities, "WindowErrors"]:
+    def _forecast_for(self, review: int, guessed: _Guessed) -> tuple[Any, Any, "WindowErrors"]:
         mean, variance = self._expected(review)
         errors = self.learner._started(mean, variance)
         if guessed.rhythm > 1 and self.learner is self:
             mean = mean + errors.bias(review, guessed.rhythm)
-        return mean, errors
+        return mean, variance, errors
 
     def _expected(self, review: int) -> tuple[Quantities, Any]:
         """The mean and variance of the window's part that is not firm, with a plain supply."""

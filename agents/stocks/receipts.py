@@ -11,7 +11,7 @@ from ...protocols.transport import Pipeline, Receipt
 from ..rules.lead_times import LeadTimeSample, law_of
 from .targets import Targets
 
-_MOST_KEPT = 256  # sets of levels, each for one learnt law
+_MOST_KEPT = 512  # sets of levels, each for one learnt law
 
 
 class Receipts:
@@ -89,7 +89,9 @@ class Receipts:
         if provision.timing is not self._timing or len(self._learnt) > _MOST_KEPT:
             self._timing, self._learnt = provision.timing, {}
         if kind not in self._learnt:
-            each = zip(self._samples, np.reshape(kind, (-1, 3)).tolist(), strict=True)
+            each = zip(
+                self._samples, np.reshape(kind, (len(self._samples), -1)).tolist(), strict=True
+            )
             laws = {way: law_of(*summary) for way, summary in each if summary[0] >= 0}
             self._learnt[kind] = self._targets.under(provision.with_times(laws))
         return self._learnt[kind]

@@ -99,6 +99,10 @@ class Targets:
         other.learner = self
         return other
 
+    def widening(self) -> Any:
+        """The sd that its latest level allowed for, over the one that its forecast claimed."""
+        return 1.0
+
     def learn(self, orders: Quantities) -> None:
         """Called each morning, with the orders that have fallen due."""
 

@@ -113,11 +113,7 @@ class WindowErrors:
                 weight / (self._risk * windows / 2 + 2),
             )
             window = noted, demand.ravel(), counts, float(idle)
-            # Levels sink while the first caution wears off, so the correction aims a little lower.
-            aim = self._risk - 0.1 * min(self._risk, 1 - self._risk) / (
-                1 + self._risk * windows / 20
-            )
-            _learn(self._state, *window, self._tail, aim, *gains)
+            _learn(self._state, *window, self._tail, self._risk, *gains)
             self._unscaled += worth
             if self._unscaled >= 1:  # overlapping errors would flatter the fast smoothers
                 self._unscaled, block = 0.0, _block(self._state)

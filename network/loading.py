@@ -25,6 +25,8 @@ def scenario_from(data: Mapping[str, Any], folder: Path = Path()) -> Scenario:
             "format",
             f"{version} is newer than this tierflow, which reads {FORMAT}. Upgrade tierflow.",
         )
+    if version not in range(1, FORMAT + 1):
+        raise InputError("format", f"{version} is not a format. Write `format = {FORMAT}`.")
     scenario = validate(Scenario, migrated(data))
     read = {
         "lines": {n: _line_with_history(n, v, folder) for n, v in scenario.lines.items()},

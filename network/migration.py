@@ -9,7 +9,7 @@ _FORMAT_1_DEFAULTS = {"sizing": "textbook", "learns_lead_time": False}
 def migrated(data: Mapping[str, Any]) -> Mapping[str, Any]:
     """Format 2 changed two defaults, so the old ones are written out."""
     defaults = data.get("defaults", {})
-    if data["format"] != 1 or data["format"] is True:
+    if data["format"] != 1:
         return data
     if hasattr(defaults, "model_dump"):
         defaults = defaults.model_dump(exclude_unset=True)

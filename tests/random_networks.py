@@ -30,6 +30,10 @@ FORECASTS = [
     {"method": "moving-average", "window": 3},
     {"method": "holt", "gamma": 0.4, "trend_gamma": 0.3},
     {"method": "holt-winters", "period": 3},
+    "auto",
+    "croston",
+    {"method": "tsb", "gamma": 0.3},
+    {"method": "autoregressive", "rho": 0.5},
 ]
 SCHEMES = ["orders", "demand", "schedule", "planning-bom", "planning-bom-no-lag"]
 SCHEMES += [{"scheme": "two-level", "period": 3, "horizon": 2}]
@@ -38,6 +42,8 @@ RATIONING = ["pro-rata", "priority", "past-sales"]
 DEMANDS = [
     {"law": "normal", "mean": 12, "sd": 3},
     {"law": "normal", "mean": 12, "sd": 3, "rho": 0.6},
+    {"law": "normal", "mean": 12, "sd": 3, "ar": [0.4, 0.2], "ma": [0.5]},
+    {"law": "normal", "mean": 20, "sd": 2, "alpha": 0.3},
     {"law": "poisson", "mean": 0.7},
     {"law": "poisson", "mean": 9, "trend": -0.5, "step": {"day": 8, "by": 3}},
     {"law": "poisson", "mean": 5, "promotions": {"every": 6, "lift": 2}},
@@ -130,7 +136,7 @@ def scenarios(draw):
     disruptions = some_disruptions(draw, plants, links)
     scheme = a_scheme(draw, plants, lines, links)
     scenario = {
-        "format": 1,
+        "format": draw(st.sampled_from([2, 2, 1])),
         "run": {
             "periods": PERIODS,
             "warmup": draw(st.integers(0, 3)),

@@ -55,7 +55,8 @@ def surprises(scenario, day):
         changes += [{"line": name, key: value, "day": first} for key, value in demand.items()]
     for name, market in scenario["markets"].items():
         if market["demand"]["law"] != "history":
-            law = {"law": "normal", "mean": 2, "sd": 1, "rho": market["demand"].get("rho", 0)}
+            law = {"law": "normal", "mean": 2, "sd": 1}
+            law |= {k: v for k, v in market["demand"].items() if k in ("rho", "ar", "ma", "alpha")}
             first = day + market["firm_horizon"]
             changes.append({"market": name, "demand": law, "day": first})
     for name in scenario["links"]:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from textwrap import fill
 from typing import NamedTuple
 
-from . import batches, engine, planning, risk, rules, sizing
+from . import batches, engine, forecasts, information, planning, risk, rules, sizing
 from .row import Row
 
 
@@ -25,7 +25,7 @@ replications, so about one in twenty misses by chance. This page is written by
 $ python -m tierflow.runs.validation docs/validation.md
 ```
 
-which takes about five minutes of one core, most of it for the last section.
+which takes about seven minutes of one core, most of it for the last section.
 """
 
 SECTIONS = [
@@ -53,6 +53,21 @@ SECTIONS = [
         "[Defects](plan.md#defects).",
         "Promised",
         risk.rows,
+    ),
+    Section(
+        "Stocks that forecast",
+        "The per cent of cycles that end short at the three suppliers behind a shop, with the "
+        "[default forecast](forecasts.md), for promises of 5%, 2% and 1%. Each figure is of 100 "
+        "runs of 800 days after a warm-up of 400, in a chain that ends at that supplier, so that "
+        "its own source is never short. Lead times are 2 days. Under `schedule` 4 days are firm.",
+        "Promised",
+        forecasts.rows,
+    ),
+    Section(
+        "The value of information",
+        "Classic studies, set up with built-in rules, in 200 runs of 1,000 days.",
+        "Known",
+        information.rows,
     ),
     Section(
         "Rules inside runs",

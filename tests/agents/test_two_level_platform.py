@@ -121,6 +121,7 @@ def test_the_forecast_goes_weekly_as_true_as_the_customer_is(scheme, weekly, pro
 
 def test_too_low_a_forecast_costs_service_and_too_high_a_one_costs_stock():
     key, short = "run.sharing.forecast_factor", {"run.periods": 100}
+    short["defaults.sizing"] = "textbook"  # or the supplier learns to allow for the lie
     results = sweep("two-level-platform", {key: [0.5, 1, 2]}, set=short, replications=20)
     printer = results.replications.query("site == 'printer' and item == '*'")
     low, true, high = (rows.mean(numeric_only=True) for _, rows in printer.groupby(key))

@@ -85,9 +85,16 @@ def test_flows_on_a_real_chain_are_its_exploded_demand(real_data, number):
 
 def test_orders_run_away_on_a_deep_chain_with_gamma_a_tenth_and_the_run_says_so(real_data):
     data = real_chain(real_data, 22)
-    for plant in data["plants"].values():
-        plant.pop("forecast", None)
+    data["defaults"] = {"sizing": "textbook"}
     with pytest.warns(tierflow.TierflowWarning, match="orders run away"):
         tierflow.run(
             data, "orders", replications=1, trace=0, set={"run.periods": 200, "run.warmup": 0}
         )
+
+
+@pytest.mark.filterwarnings("error:.*run away")
+@pytest.mark.parametrize("chain", [8, pytest.param(22, marks=pytest.mark.long)])
+def test_with_the_default_forecast_they_do_not_and_the_importer_sets_none(real_data, chain):
+    data = real_chain(real_data, chain)
+    assert data["format"] == 2 and not any("forecast" in each for each in data["plants"].values())
+    assert "runaways" not in tierflow.run(data, "orders", replications=4, trace=0).record

@@ -38,10 +38,12 @@ def test_the_tiers_behind_a_silent_plant_are_back_on_their_own_forecasts():
 
 def test_a_shared_supplier_forecasts_only_the_silent_plants_part():
     forecast = 600 * (0.7 * 3 + 0.3 * 4)
-    for order in silent_plant().loc["piston-works", "casting"]["ordered"].loc[:55]:
+    textbook = {"defaults.sizing": "textbook"}
+    for order in silent_plant(textbook).loc["piston-works", "casting"]["ordered"].loc[:55]:
         forecast += 0.1 * (order - forecast)
     gearboxes = 2 * 800 * 1.4  # two days that are not firm, at the volume announced for day 60
-    mean = tierflow.plan("silent-plant", day=55).loc[("foundry", "casting"), "mean"]
+    plan = tierflow.plan("silent-plant", day=55, set=textbook)
+    mean = plan.loc[("foundry", "casting"), "mean"]
     assert mean == pytest.approx(gearboxes + 3 * forecast)
 
 

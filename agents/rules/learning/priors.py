@@ -16,6 +16,7 @@ class Candidates(NamedTuple):
     odds: tuple[float, ...]  # of its being the right one at the start
     switches: tuple[float, ...]  # the chance at each step that it becomes the right one
     caution: float  # how much an error that all of them share weakens that step's evidence
+    rise: float = 2.5  # the sds by which a level may rise in a step, on top of doubling
     jump: float = math.inf  # an error of so many sds, in a steady series, is taken for a jump
 
 
@@ -43,6 +44,7 @@ KNOWN_START = Prior(
         odds=(1, 0.04, 0.02, 0.008),
         switches=(2e-3, 1.3e-4, 1.3e-4, 1.3e-4),
         caution=0.07,
+        rise=1,
         jump=5.5,
     ),
     Candidates(_SCALE_GAMMAS, (50, 4, 3), (1, 0.5, 0.15), (1e-2, 1e-3, 1e-3), caution=0.3),
@@ -61,11 +63,12 @@ ESTIMATED_START = Prior(
         start_steps=(20, 7, 3, 1),
         odds=(1, 1.2, 0.7, 0.3),
         switches=(2e-3, 8e-3, 8e-3, 8e-3),
+        rise=2.5,
     ),
     Candidates(_SCALE_GAMMAS, (14, 4, 3), (1, 0.4, 0.6), (1e-2, 1e-2, 6e-3), caution=0.3),
     threshold=0.65,
     excess=1.7,
-    skew=0.1,
+    skew=0.05,
     windows=50,
     firmness=0.7,
     widening=0.04,

@@ -28,8 +28,8 @@ class Smoothers:
         """Forecasts are judged at every distance ahead, on average as far as in that `window`."""
         gammas, steps, odds, switches = np.array(candidates[:4], dtype=float)
         self._rates = np.array([gammas**2 / (1 - gammas), switches], dtype=Single)
-        recency, rise = 2 / (max(window, 1) + 1), min(_DAYS_AT_ONCE / max(window, 1), 1)
-        self._settings = np.array([recency, rise, candidates.caution, candidates.jump**2])
+        recency, pace = 2 / (max(window, 1) + 1), min(_DAYS_AT_ONCE / max(window, 1), 1)
+        self._settings = np.array([recency, pace, *candidates[4:]])
         self._state = np.zeros((len(gammas), 5, len(mean)), dtype=Single)
         self._state[:, 1], self._state[:, 2] = 1 / steps[:, None], (odds / odds.sum())[:, None]
         self._steps = 0
@@ -66,7 +66,7 @@ def _step(
     Levels are kept as gaps from their weighted mean, for which single precision is enough. That
     and short loops let the compiler do eight series at once.
     """
-    recency, rise, caution, jump = settings
+    recency, pace, caution, rise, jump = settings
     count, size, one, recent = len(state), len(seen), Single(1), Single(recency)
     losses, work = np.empty((count, size), dtype=Single), np.zeros((11, size), dtype=Single)
     news, factor, error, judged_factor, least = work[0], work[1], work[2], work[3], work[4]
@@ -93,12 +93,12 @@ def _step(
     for i in range(size):
         # A customer that fills its pipeline sends one huge order. Were the level to follow that,
         # each tier would multiply it.
-        most[i] = rise * (1.2 * abs(level[i]) + np.sqrt(Single(variance[i] + _SPECK)))
+        most[i] = pace * (1.2 * abs(level[i]) + rise * np.sqrt(Single(variance[i] + _SPECK)))
     fastest = state[count - 1, 2]
     for i in range(size if jump < np.inf else 0):
         # The lumpier a series is, the larger an error has to be to stand out.
         square, known = level[i] * level[i] + _SPECK, variance[i] + _SPECK
-        surprise = min(least[i] * square / (known * jump * (square + 7 * known)), 1.3)
+        surprise = min(least[i] * square / (known * jump * jump * (square + 7 * known)), 1.3)
         fastest[i] += ((surprise * surprise) ** 2) ** 2
 
     for k in range(count):

@@ -83,7 +83,7 @@ LOOP = '\n[links.back]\nfrom = "engine-works"\nto = "foundry"\nitems = ["M1"]\nl
         ("volume = 962", "volume = inf", ["lines.assembly.volume"]),
         ("risk = 0.01", "risk = nan", ["defaults.risk"]),
         ("volume = 962", 'volume = 962\nhistory = "h.csv"', ["history", "needs 265"]),
-        ("format = 1", "format = 2", ["format", "Upgrade"]),
+        ("format = 1", "format = 3", ["format", "Upgrade"]),
         ('"planning-bom"', '"planing-bom"', ["run.sharing", '"planning-bom"']),
         ("[defaults]", "[defaults", ["line 12"]),
     ],

@@ -38,7 +38,8 @@ def test_each_known_scenario_is_valid(validator, file):
 @pytest.mark.parametrize(
     ("key", "good", "bad"),
     [
-        ("format", 1, 2),
+        ("format", 1, 3),
+        ("format", 2, 0),
         ("run.periods", 5, 0.5),
         ("run.sharing", "orders", "order"),
         ("run.sharing", {"scheme": "demand"}, {"rule": "demand"}),

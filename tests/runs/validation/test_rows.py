@@ -10,7 +10,7 @@ import pytest
 from pytest import approx
 from scipy import stats
 
-from tierflow.runs.validation import batches, engine, planning, rules, sizing
+from tierflow.runs.validation import batches, engine, information, planning, rules, sizing
 
 
 def figures(text):
@@ -122,3 +122,18 @@ def test_the_engine():
         "L = 5": approx([1 + 2 * 5 / 9 + 2 * (5 / 9) ** 2 / (2 - 1 / 9)], rel=0.01),
     }
     check(engine.rows(), right)
+
+
+def test_the_value_of_information():
+    right = {
+        "from the last order alone": approx([1143.3], rel=0.05),
+        "told the law and the demand": approx([879.9], rel=0.015),
+        "cost, under `demand`": approx([879.9], rel=0.05),
+        "cost, under `orders`": approx([879.9], rel=0.05),
+        "of 5, under `orders`": approx([1.665, 2.993, 5.718, 11.430], rel=0.01),
+        "of 5, under `demand`": approx([1.665, 2.607, 3.825, 5.321], rel=0.01),
+        "whose law is known": approx([59.53, 97.9], rel=0.015),
+        "smoothed with 0.3": approx([59.53, 97.9], rel=0.03),
+        "firm days": approx([9.151, 8.186, 7.123, 5.869, 4.221, 0], rel=0.015),
+    }
+    check(information.rows(), right)

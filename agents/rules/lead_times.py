@@ -48,7 +48,7 @@ class LeadTimeSample:
         self._is_refuted[has_come] = was_refuted | is_ruled_out | is_far
 
     def summaries(self) -> Any:
-        """For `law_of`: the fewest and the most days, and quarters of the mean and the sd; or -1."""
+        """The arguments of `law_of` for each replication, or -1 where the told law stands."""
         found = np.full((4, len(self._is_refuted)), -1)
         held = self._days[:, self._is_refuted]
         found[:, self._is_refuted] = (

@@ -174,8 +174,14 @@ class Cautions:
             f"A promised risk is missed{self._scope(list(worst), setting)} "
             f"{_place(row.site, row['item'])} is short in {percent(row.risk)} of cycles, for a "
             f"promised {percent(row.promised_risk)}{also * bool(others)}. Quote the achieved risk, "
-            "or try a lower one there and at its suppliers.",
+            f"or try a lower one there and at its suppliers.{self._textbook_hint(row)}",
         )
+
+    def _textbook_hint(self, row: Any) -> str:
+        stock = self._results.network.stocks.get((row.site, row["item"]))
+        if stock is None or stock.settings.sizing != "textbook" or row.opp_class == "to-order":
+            return ""
+        return ' If it forecasts, sizing = "observed" allows for the errors that it makes.'
 
     def _free_shortages(self) -> Iterator[Caution]:
         """Shortages that a promise allows do not count: there the risk stands in for a price."""

@@ -52,7 +52,7 @@ def warn_of_runaways(
         f"under {setting}, orders run away at {count:,} of {len(times):,} stocks: those for "
         f'"{worst[1]}" at "{worst[0]}" are {times[worst]:,.0f} times the size of its end demand.'
         f"{others} No planner would allow that, so do not take these figures for a real chain's. "
-        "A smaller forecast gamma, shorter lead times or more sharing would calm them.",
+        "A calmer forecast, shorter lead times or more sharing would calm them.",
         TierflowWarning,
         stacklevel=4,
     )

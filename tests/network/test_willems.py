@@ -97,4 +97,6 @@ def test_orders_run_away_on_a_deep_chain_with_gamma_a_tenth_and_the_run_says_so(
 def test_with_the_default_forecast_they_do_not_and_the_importer_sets_none(real_data, chain):
     data = real_chain(real_data, chain)
     assert data["format"] == 2 and not any("forecast" in each for each in data["plants"].values())
-    assert "runaways" not in tierflow.run(data, "orders", replications=4, trace=0).record
+    results = tierflow.run(data, "orders", replications=4, trace=0)
+    assert not results.record.get("runaways")
+    assert results.mean("customer_fill_rate").loc["*", "*"].item() > 0.8

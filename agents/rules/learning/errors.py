@@ -51,6 +51,7 @@ class WindowErrors:
         usual, variance = np.maximum(mean, 0.0).ravel(), variance.ravel()
         squares = variance / _squared_size.py_func(usual, usual)  # type: ignore[attr-defined]
         self._squares = Smoothers(prior.scales, squares, 2 * squares**2)
+        self._square = squares
         z = float(-special.ndtri(self._tail))
         density = math.exp(-z * z / 2) / math.sqrt(math.tau)
         excess = density / self._tail - z
@@ -118,6 +119,10 @@ class WindowErrors:
             if self._unscaled >= 1:  # overlapping errors would flatter the fast smoothers
                 self._unscaled, block = 0.0, _block(self._state)
                 self._squares.observe(*block, *block)
+            if worth < 1 / 3:  # phased in, or the orders would leap once in a window
+                self._square = self._square + 1.5 * worth * (self._squares.mean - self._square)
+            else:
+                self._square = self._squares.mean
 
     def _sized(self, mean: Floats) -> Floats:
         """The tail is exponential, with a mean that rests on so few errors that it has to widen."""
@@ -127,9 +132,7 @@ class WindowErrors:
         doubt = prior.firmness * (1 + beyond) ** 2 / (windows + 100)
         widening = (1 + prior.widening / (1 + windows / 10)) ** 2
         unseen = prior.unseen / (1 + windows / 3)
-        found: Floats = _safety(
-            self._state, mean, self._squares.mean, beyond, doubt, widening, unseen
-        )
+        found: Floats = _safety(self._state, mean, self._square, beyond, doubt, widening, unseen)
         return found
 
     def _read(self, noted: Floats) -> tuple[Quantities, Quantities]:
@@ -216,6 +219,8 @@ def _learn(
         threshold[i] += weight * threshold_gain * step * (is_over - tail)
         excess[i] += weight * excess_gain * is_over * (over - excess[i])
         # Batches have next to no excess, and a level just under a batch's size is often short.
+        # The threshold sinks for the same reason, and would otherwise be followed too far down.
+        correction[i] -= min(correction[i], 0.0) * 0.02 * threshold_gain
         correction[i] += weight * correction_gain * max(step, 1 - step) * (is_short - risk)
 
 

@@ -16,7 +16,8 @@ class Candidates(NamedTuple):
     odds: tuple[float, ...]  # of its being the right one at the start
     switches: tuple[float, ...]  # the chance at each step that it becomes the right one
     caution: float  # how much an error that all of them share weakens that step's evidence
-    rise: float = 2.5  # the sds by which a level may rise in a step, on top of doubling
+    rise: float = 2.5  # a step may add about the usual level, and so many usual sds
+    recency: float = 1  # the weight of the latest step in what is usual
     jump: float = math.inf  # an error of so many sds, in a steady series, is taken for a jump
 
 
@@ -45,6 +46,7 @@ KNOWN_START = Prior(
         switches=(2e-3, 1.3e-4, 1.3e-4, 1.3e-4),
         caution=0.07,
         rise=1,
+        recency=0.02,
         jump=5.5,
     ),
     Candidates(_SCALE_GAMMAS, (50, 4, 3), (1, 0.5, 0.15), (1e-2, 1e-3, 1e-3), caution=0.3),
@@ -64,6 +66,7 @@ ESTIMATED_START = Prior(
         odds=(1, 1.2, 0.7, 0.3),
         switches=(2e-3, 8e-3, 8e-3, 8e-3),
         rise=2.5,
+        recency=0.5,
     ),
     Candidates(_SCALE_GAMMAS, (14, 4, 3), (1, 0.4, 0.6), (1e-2, 1e-2, 6e-3), caution=0.3),
     threshold=0.65,

@@ -10,7 +10,7 @@ from .compiling import compiled
 from .priors import Candidates
 
 _SPECK = 0.1  # a variance, in units, that keeps a constant series from dividing by 0
-_DAYS_AT_ONCE = 10  # over a longer window a level rises more slowly, since each day is ordered for
+_SHORT = 10  # days. The longest window over which a stock moves its level at full pace
 _HUGE = 1e16  # its square fits single precision with room to spare
 
 
@@ -27,12 +27,15 @@ class Smoothers:
     ) -> None:
         """Forecasts are judged at every distance ahead, on average as far as in that `window`."""
         gammas, steps, odds, switches = np.array(candidates[:4], dtype=float)
-        self._rates = np.array([gammas**2 / (1 - gammas), switches], dtype=Single)
-        recency, pace = 2 / (max(window, 1) + 1), min(_DAYS_AT_ONCE / max(window, 1), 1)
-        self._settings = np.array([recency, pace, *candidates[4:]])
+        # Each move of the level is ordered for the whole window, so a long one asks more proof.
+        pace = _SHORT / max(window, _SHORT)
+        odds[1:] *= pace**2
+        self._rates = np.array([gammas**2 / (1 - gammas), switches * pace**2], dtype=Single)
+        nearness, jump = 2 / (max(window, 1) + 1), candidates.jump / pace**2
+        self._settings = np.array([nearness, pace, *candidates[4:7], jump])
         self._state = np.zeros((len(gammas), 5, len(mean)), dtype=Single)
         self._state[:, 1], self._state[:, 2] = 1 / steps[:, None], (odds / odds.sum())[:, None]
-        self._steps = 0
+        self._slow, self._steps = np.array([np.abs(mean), variance]), 0
         self.mean, self.variance = np.array([mean, variance])
 
     def observe(self, seen: Floats, index: Floats, judged: Floats, judged_index: Floats) -> None:
@@ -40,7 +43,7 @@ class Smoothers:
         self._steps += 1
         series = self.mean, self.variance, seen, index, judged, judged_index
         self.mean, self.variance = _step(
-            self._state, self._rates, self._settings, self._steps, *series
+            self._state, self._slow, self._rates, self._settings, self._steps, *series
         )
 
     def hesitate(self, times: float) -> None:
@@ -51,6 +54,7 @@ class Smoothers:
 @compiled
 def _step(
     state: Any,
+    slow: Floats,
     rates: Any,
     settings: Floats,
     steps: int,
@@ -66,8 +70,8 @@ def _step(
     Levels are kept as gaps from their weighted mean, for which single precision is enough. That
     and short loops let the compiler do eight series at once.
     """
-    recency, pace, caution, rise, jump = settings
-    count, size, one, recent = len(state), len(seen), Single(1), Single(recency)
+    nearness, pace, caution, rise, recency, jump = settings
+    count, size, one, recent = len(state), len(seen), Single(1), Single(nearness)
     losses, work = np.empty((count, size), dtype=Single), np.zeros((11, size), dtype=Single)
     news, factor, error, judged_factor, least = work[0], work[1], work[2], work[3], work[4]
     noise, usual, most, total, shift, gain = work[5], work[6], work[7], work[8], work[9], work[10]
@@ -89,11 +93,13 @@ def _step(
     for i in range(size):
         limit = 25 * (variance[i] + _SPECK)  # or an outlier would pass for noise, and hide a change
         new_variance[i] = variance[i] + variance_gain * (min(noise[i], limit) - variance[i])
-        usual[i] = min(8 * (new_variance[i] + caution * least[i]), _HUGE**2) + 1e-30
+        usual[i] = min(8 / pace * (new_variance[i] + caution * least[i]), _HUGE**2) + 1e-30
     for i in range(size):
-        # A customer that fills its pipeline sends one huge order. Were the level to follow that,
-        # each tier would multiply it.
-        most[i] = pace * (1.2 * abs(level[i]) + rise * np.sqrt(Single(variance[i] + _SPECK)))
+        # A customer that fills its pipeline sends a few huge orders. Were the level to follow them,
+        # each tier would multiply them. So it rises by no more than its `slow` mean and sd allow.
+        slow[0, i] += recency * (abs(level[i]) - slow[0, i])
+        slow[1, i] += max(recency, variance_gain) * (variance[i] - slow[1, i])
+        most[i] = pace * (1.2 * slow[0, i] + rise * np.sqrt(Single(slow[1, i] + _SPECK)))
     fastest = state[count - 1, 2]
     for i in range(size if jump < np.inf else 0):
         # The lumpier a series is, the larger an error has to be to stand out.

@@ -12,6 +12,7 @@ from shops import constant, days, link, market, mean, network, shop
 
 import tierflow
 from tierflow.runs.validation.forecasts import DEMANDS, RISKS, SCHEMES, achieved
+from tierflow.runs.validation.information import serial
 
 pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
 
@@ -101,8 +102,9 @@ def test_a_supplier_holds_nothing_against_the_rhythm_of_its_customer(sharing):
 
 def test_the_unannounced_part_of_mixed_demand_is_covered_once():
     """Each of the two shops asks an sd of 10 a day. One of them announces its law."""
-    markets = {name: market(name, NORMAL) for name in ("open", "silent")}
-    links = {name: link(name, 1, "depot") for name in markets} | {"in": link("depot", 4)}
+    shops = "open", "silent"
+    markets = {f"at {name}": market(name, NORMAL) for name in shops}
+    links = {name: link(name, 1, "depot") for name in shops} | {"in": link("depot", 4)}
     links["silent"]["sharing"] = "orders"
     plants = {"open": {}, "silent": {}, "depot": {"risk": 0.05}}
     results = run(
@@ -190,3 +192,12 @@ def test_a_wrong_start_is_soon_forgotten(factor):
     results = run(scenario, **{"defaults.forecast_start.factor": factor})
     assert kept(mean(results, "cycle_risk"), 0.05)
     assert mean(results, "stock") < 1.3 * 1.645 * 10 * 2**0.5
+
+
+def test_a_deep_chain_with_long_lead_times_stays_calm_and_serves():
+    """Lumpy orders, with long gaps between, must not pass for changes of level."""
+    lumpy = {"law": "negative-binomial", "mean": 1500, "sd": 3000}
+    chain = serial(lumpy, [12, 11, 36, 34, 18, 12, 120, 83], risk=0.05)
+    results = run(chain, **{"run.periods": 900, "run.warmup": 500, "run.replications": 30})
+    assert mean(results, "customer_fill_rate", "*", "*") > 0.85
+    assert mean(results, "bullwhip", "8", "x") < 5

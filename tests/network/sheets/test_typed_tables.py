@@ -8,6 +8,7 @@ from workbooks import workbook
 import tierflow
 from tierflow.network.errors import InputError, TierflowWarning
 from tierflow.network.graph import Network
+from tierflow.network.migration import migrated
 from tierflow.runs.scenarios import blaming
 
 TABLES = {
@@ -73,7 +74,7 @@ def check(source):
 
 
 def test_plain_tables_are_the_scenario(folder):
-    assert check(folder()).scenario.as_data() == SAME
+    assert check(folder()).scenario.as_data() == migrated(SAME)
 
 
 def test_tables_saved_in_another_country_are_the_same_scenario(folder):
@@ -87,7 +88,7 @@ def test_tables_saved_in_another_country_are_the_same_scenario(folder):
         settings="Setting;Value\nRun.Periods;50\ndefaults.lost sales;No\nrun.seed;",
         stocks="Site;Item",
     )
-    assert tierflow.load(source).as_data() == SAME
+    assert tierflow.load(source).as_data() == migrated(SAME)
 
 
 @pytest.mark.parametrize(

@@ -42,7 +42,7 @@ def graph():
 
 
 def test_frames_make_a_scenario(frames):
-    assert tierflow.from_frames(**frames).as_data() == SHOP
+    assert tierflow.from_frames(**frames) == tierflow.load(SHOP)
 
 
 def test_an_error_names_the_frame_the_row_and_the_column(frames):
@@ -63,7 +63,7 @@ def test_frames_hold_numbers_to_compute_with():
 
 
 def test_a_graph_makes_a_scenario(graph):
-    assert tierflow.from_graph(graph, run={"periods": 30}).as_data() == SHOP
+    assert tierflow.from_graph(graph, run={"periods": 30}) == tierflow.load(SHOP)
 
 
 def test_the_graph_follows_the_goods():

@@ -17,6 +17,7 @@ SPECK = 1e-6
 # These need what agents believed or said, or the shocks, and have hand-worked tests of their own.
 NOT_IN_THE_TRACE = {"messages", "obsolete", "recovery_days", "unrecovered", "plan_changes"}
 NOT_IN_THE_TRACE |= {"false_alarms", "false_alarm_rate", "detection_delay", "missed_changes"}
+NOT_IN_THE_TRACE |= {"lead_time"}
 
 
 def share(above, below):

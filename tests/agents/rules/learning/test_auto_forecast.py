@@ -88,7 +88,9 @@ def test_a_pattern_is_not_taken_for_noise(pattern, days):
 def test_it_foresees_the_days_of_a_periodic_customer(period):
     means = 100 * period * (np.arange(500) % period == 1)[:, None, None]
     said = forecasts(means + noise(500) * (means > 0))
-    assert np.abs(said - means)[300:].max() < 0.1 * means.max()
+    errors, has_order = (said - means)[300:], means[300:, 0, 0] > 0
+    assert rms(errors[has_order]) < 10 / 2  # half of the noise in an order
+    assert rms(errors[~has_order]) < 1
 
 
 @pytest.mark.parametrize("kind", ["independent", "random walk", "trend", "rare"])

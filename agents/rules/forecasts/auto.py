@@ -78,6 +78,9 @@ class Auto(Forecast):
         return index
 
     def _read(self) -> None:
+        for season in self._seasons:
+            if season.noise is not None:  # what a new pattern explains is noise no longer
+                self._smoothers.variance = np.minimum(self._smoothers.variance, season.noise)
         shape = self.mean.shape
         self.mean = self._smoothers.mean.reshape(shape)
         self.variance = self._smoothers.variance.reshape(shape)

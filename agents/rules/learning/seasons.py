@@ -49,6 +49,8 @@ class Season:
         self._leader: Season | None = None
         self.is_found = False
         """Whether any of the series has a pattern."""
+        self.noise: Floats | None = None
+        """On the day on which patterns are found: the variance round each, and inf for the rest."""
 
     def companion(self) -> "Season":
         """For a related series. It looks for patterns only where this one has found one."""
@@ -57,7 +59,7 @@ class Season:
         return other
 
     def observe(self, day: Floats) -> None:
-        search, self._day = self._search, self._day + 1
+        search, self._day, self.noise = self._search, self._day + 1, None
         if search.days > 1:
             self._step += day
             if self._day % search.days:
@@ -114,6 +116,9 @@ class Season:
         self._profiles[:period, series] = profile
         squares = sum((profile - mean) ** 2) / period
         recent = sum(whole[-1]) / period
+        self.noise = np.full(len(self._periods), np.inf) if self.noise is None else self.noise
+        left = sum(sum((whole - sum(whole) / repeats) ** 2))
+        self.noise[series] = left / ((repeats - 1) * period * self._search.days)
         self._state[:, series] = mean, recent, trust, squares, np.full_like(mean, repeats + 1)
 
 

@@ -72,9 +72,10 @@ def _step(
     """
     nearness, pace, caution, rise, recency, jump = settings
     count, size, one, recent = len(state), len(seen), Single(1), Single(nearness)
-    losses, work = np.empty((count, size), dtype=Single), np.zeros((11, size), dtype=Single)
+    losses, work = np.empty((count, size), dtype=Single), np.zeros((12, size), dtype=Single)
     news, factor, error, judged_factor, least = work[0], work[1], work[2], work[3], work[4]
     noise, usual, most, total, shift, gain = work[5], work[6], work[7], work[8], work[9], work[10]
+    days = work[11]
     for i in range(size):
         news[i], factor[i] = min(max(seen[i] - index[i] * level[i], -_HUGE), _HUGE), index[i]
     for i in range(size):
@@ -92,8 +93,12 @@ def _step(
     new_variance, variance_gain = np.empty(size), max(1 / (steps + 4), 0.02)
     for i in range(size):
         limit = 25 * (variance[i] + _SPECK)  # or an outlier would pass for noise, and hide a change
-        new_variance[i] = variance[i] + variance_gain * (min(noise[i], limit) - variance[i])
-        usual[i] = min(8 / pace * (new_variance[i] + caution * least[i]), _HUGE**2) + 1e-30
+        days[i] = max(judged_factor[i], one)  # an order for a week has the noise of a week
+        step = min(variance_gain * judged_factor[i], 0.5)
+        new_variance[i] = variance[i] + step * (min(noise[i] / days[i], limit) - variance[i])
+        usual[i] = (
+            min(8 / pace * (new_variance[i] * days[i] + caution * least[i]), _HUGE**2) + 1e-30
+        )
     for i in range(size):
         # A customer that fills its pipeline sends a few huge orders. Were the level to follow them,
         # each tier would multiply them. So it rises by no more than its `slow` mean and sd allow.
@@ -104,7 +109,9 @@ def _step(
     for i in range(size if jump < np.inf else 0):
         # The lumpier a series is, the larger an error has to be to stand out.
         square, known = level[i] * level[i] + _SPECK, variance[i] + _SPECK
-        surprise = min(least[i] * square / (known * jump * jump * (square + 7 * known)), 1.3)
+        surprise = min(
+            least[i] * square / (known * days[i] * jump * jump * (square + 7 * known)), 1.3
+        )
         fastest[i] += ((surprise * surprise) ** 2) ** 2
 
     for k in range(count):

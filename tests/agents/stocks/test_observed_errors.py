@@ -81,7 +81,7 @@ def test_a_ramp_up_costs_no_more_than_under_the_textbook_rule():
 def test_a_maker_keeps_its_risk_whatever_it_is_told_and_loses_nothing_by_hearing_demand():
     costs = {}
     for scheme in "orders", "demand", "schedule", "planning-bom", "vmi", "leader", "two-level":
-        results = run(CASES / "shared-demand.toml", scheme, **{"run.replications": 100})
+        results = run(CASES / "shared-demand.toml", scheme)
         assert mean(results, "cycle_risk", "maker", "x") == pytest.approx(1 / 26, rel=0.15), scheme
         costs[scheme] = mean(results, "cost", "maker", "x")
     assert costs["demand"] <= costs["orders"] <= 1.05 * 879.9

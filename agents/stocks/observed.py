@@ -55,6 +55,8 @@ class ObservedTargets(Targets):
     def learn(self, orders: Quantities) -> None:
         outlook, timing, today = self.outlook, self.provision.timing, self.outlook.today
         if self.errors:
+            if outlook.forecast.has_new_pattern is not None:
+                self.errors.forget_shape(outlook.forecast.has_new_pattern)
             sold = outlook.sold()
             if sold is None:
                 self._demand = self._demand + orders

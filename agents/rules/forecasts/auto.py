@@ -78,9 +78,11 @@ class Auto(Forecast):
         return index
 
     def _read(self) -> None:
+        self.has_new_pattern = None
         for season in self._seasons:
             if season.noise is not None:  # what a new pattern explains is noise no longer
                 self._smoothers.variance = np.minimum(self._smoothers.variance, season.noise)
+                self.has_new_pattern = np.isfinite(season.noise)
         shape = self.mean.shape
         self.mean = self._smoothers.mean.reshape(shape)
         self.variance = self._smoothers.variance.reshape(shape)

@@ -1,5 +1,7 @@
 """What a forecasting method is given, and what it must answer."""
 
+from typing import Any
+
 from ....network.catalogue import Catalogue, Named
 from ....network.fields import Quantities
 
@@ -20,6 +22,8 @@ class Forecast(Named):
     """About how many days one of the stock's orders has to cover."""
     is_start_known = True
     """Whether it starts from the truth, and not from an estimate."""
+    has_new_pattern: Any = None
+    """On a day on which it finds patterns: the series, flat, whose past errors that outdates."""
     is_rhythm_told = False
     """Whether schedules say when customers will order. The days asked for are then usual days."""
 

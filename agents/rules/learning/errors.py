@@ -63,6 +63,7 @@ class WindowErrors:
         state[_USUAL], state[_HELD] = usual, -np.inf
         self._open: list[_Window] = []
         self._ones = np.ones(mean.size)
+        self._has_forgotten = np.zeros(mean.size, dtype=bool)
         self._unscaled = 0.0
         self._biases: dict[tuple[int, int], tuple[int, Floats]] = {}
         self.windows = 0.0
@@ -123,6 +124,13 @@ class WindowErrors:
                 self._square = self._square + 1.5 * worth * (self._squares.mean - self._square)
             else:
                 self._square = self._squares.mean
+
+    def forget_shape(self, series: Any) -> None:
+        """Only once, since batches at nearly even intervals show pattern after pattern."""
+        state, series = self._state, series & ~self._has_forgotten
+        self._has_forgotten |= series
+        state[_THRESHOLD, series] = state[_FIRST_THRESHOLD, series]
+        state[_EXCESS, series], state[_CORRECTION, series] = state[_FIRST_EXCESS, series], 0
 
     def _sized(self, mean: Floats) -> Floats:
         """The tail is exponential, with a mean that rests on so few errors that it has to widen."""

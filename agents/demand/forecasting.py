@@ -12,17 +12,22 @@ from ..vetting.forecast import VettedForecast
 from ..vetting.verdict import Clock, Verdict
 
 
-def forecast_of(stock: Stock, today: Clock = lambda: 1) -> Forecast:
-    """A fresh one, which has not been started."""
+def forecast_of(stock: Stock, today: Clock = lambda: 1, only_covers: bool = False) -> Forecast:
+    """A fresh one, which has not been started.
+
+    `only_covers` says that it will serve only to cover orders over the window. A stock that is
+    refilled on the day has none, so the cheapest forecast is then its default.
+    """
+    ways = [stock.process] if stock.process else [r for r, share in stock.routes.items() if share]
+    days = stock.review.start + max(way.wait + times_of(way).start.means[0] for way in ways)
     choice = stock.settings.forecast
     if choice is None:
-        choice = "auto" if stock.settings.sizing == "observed" else "smoothing"
+        is_plain = stock.settings.sizing == "textbook" or (only_covers and days == 1)
+        choice = "smoothing" if is_plain else "auto"
     method: Forecast = FORECASTS.build(choice, stock.where("forecast"))
     if not method.is_built_in():
         return VettedForecast(method, Verdict.on(method, stock.site, lambda: max(today(), 1)))
-    ways = [stock.process] if stock.process else [r for r, share in stock.routes.items() if share]
-    lead = max(way.wait + times_of(way).start.means[0] for way in ways)
-    method.days_ahead, method.is_start_known = stock.review.start + lead, stock.is_start_known
+    method.days_ahead, method.is_start_known = days, stock.is_start_known
     return method
 
 

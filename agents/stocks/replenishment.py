@@ -1,6 +1,7 @@
 """Stocks of one site that share their settings and their source, and so decide as one array."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
@@ -85,9 +86,9 @@ class Replenishment:
             self.policy = VettedPolicy(self.policy, verdict, shape, first.where("policy"))
         self.provision = Provision(first, self.policy)
         replications = books.position.shape[1]
+        forecast = partial(forecast_of, first, lambda: self.day, self.policy.is_foreseeable)
         self.outlooks = [
-            Outlook(self.items, usual, forecast_of(first, lambda: self.day), known, replications)
-            for known in estimates
+            Outlook(self.items, usual, forecast(), known, replications) for known in estimates
         ]
         self.open_orders = OpenOrders.of(self)
         relay = PlanRelay if isinstance(self.policy, Planner) else Relay

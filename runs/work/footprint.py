@@ -6,6 +6,7 @@ from typing import Any
 
 from ...network.errors import InputError
 from ...network.graph import Network, longest_window
+from ...network.stocks import Stock
 from ...protocols.channel import differs_by_replication
 
 # Measured on the bundled examples and the real chains, and rounded up.
@@ -14,6 +15,8 @@ _SECONDS_MORE_A_REPLICATION = 1e-7
 _NUMBERS_A_STOCK = 80
 _NUMBERS_A_WINDOW_DAY = 1.5
 _NUMBERS_AN_END_ITEM = 110
+_NUMBERS_A_LEARNER = 190
+_NUMBERS_A_LEARNT_WINDOW_DAY = 5
 
 _UNITS = "KMGTPE"
 
@@ -33,6 +36,11 @@ class Footprint:
             _NUMBERS_A_STOCK + firm + _NUMBERS_A_WINDOW_DAY * longest_window(stock)
             for stock in network.stocks.values()
         )
+        numbers += sum(
+            _NUMBERS_A_LEARNER + _NUMBERS_A_LEARNT_WINDOW_DAY * longest_window(stock)
+            for stock in network.stocks.values()
+            if _may_learn(network, stock)
+        )
         return cls(
             len(network.stocks) * scenario.run.periods,
             int(8 * numbers),
@@ -42,6 +50,12 @@ class Footprint:
     def seconds(self, replications: int) -> float:
         """Of one batch."""
         return seconds_for(self.stock_days, replications)
+
+
+def _may_learn(network: Network, stock: Stock) -> bool:
+    """Under the planning BOM of a known law, it has nothing to forecast."""
+    is_told = network.scenario.run.sharing == "planning-bom" and stock.is_start_known
+    return stock.settings.sizing == "observed" and longest_window(stock) > 1 and not is_told
 
 
 def seconds_for(stock_days: int, replications: int) -> float:

@@ -1,7 +1,9 @@
 """The small networks on which the rules are checked."""
 
+import warnings
 from typing import Any
 
+from ...network.errors import TierflowWarning
 from ..experiment import run
 
 Table = dict[str, Any]
@@ -31,6 +33,7 @@ def made(
 
 
 def measured(scenario: Table, settings: Table | None = None) -> Any:
-    """A run's summary, by site, item and metric."""
-    summary = run(scenario, set=settings, trace=0, workers=1).summary
+    """A run's summary, by site, item and metric. Cautions about its other stocks are left out."""
+    with warnings.catch_warnings(action="ignore", category=TierflowWarning):
+        summary = run(scenario, set=settings, trace=0, workers=1).summary
     return summary.set_index(["site", "item", "metric"]).sort_index()

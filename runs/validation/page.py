@@ -25,7 +25,7 @@ replications, so about one in twenty misses by chance. This page is written by
 $ python -m tierflow.runs.validation docs/validation.md
 ```
 
-which takes about seven minutes of one core, most of it for the last section.
+which takes about five minutes of one core, most of it for the last section.
 """
 
 SECTIONS = [

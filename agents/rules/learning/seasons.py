@@ -117,7 +117,7 @@ class Season:
         squares = sum((profile - mean) ** 2) / period
         recent = sum(whole[-1]) / period
         self.noise = np.full(len(self._periods), np.inf) if self.noise is None else self.noise
-        left = sum(sum((whole - sum(whole) / repeats) ** 2))
+        left = sum(((whole - sum(whole) / repeats) ** 2).reshape(repeats * period, -1))
         self.noise[series] = left / ((repeats - 1) * period * self._search.days)
         self._state[:, series] = mean, recent, trust, squares, np.full_like(mean, repeats + 1)
 

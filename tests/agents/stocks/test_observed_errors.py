@@ -201,3 +201,18 @@ def test_a_deep_chain_with_long_lead_times_stays_calm_and_serves():
     results = run(chain, **{"run.periods": 900, "run.warmup": 500, "run.replications": 30})
     assert mean(results, "customer_fill_rate", "*", "*") > 0.85
     assert mean(results, "bullwhip", "8", "x") < 5
+
+
+def test_a_plant_that_detects_a_new_mix_moves_its_default_forecast_there():
+    line = {"volume": 1000, "stations": {"main": {"A": 0.5, "B": 0.5}}}
+    plant = {"makes": {"A": {"time": 20}, "B": {"time": 20}}}
+    tables = {"lines": {"line": line}, "plants": {"works": plant}}
+    tables["links"] = {"parts": link("line", 1, "works") | {"items": ["A", "B"]}}
+    tables["changes"] = [{"day": 50, "line": "line", "stations": {"main": {"A": 0.58, "B": 0.42}}}]
+
+    def daily_forecast(**settings):
+        scenario = network(60, **tables) | {"format": 2}
+        return tierflow.plan(scenario, day=56, set=settings).loc[("works", "A"), "mean"] / 20
+
+    assert daily_forecast(**{"plants.works.detection": {}}) == pytest.approx(580, abs=15)
+    assert daily_forecast() < 560

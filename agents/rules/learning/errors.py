@@ -94,36 +94,13 @@ class WindowErrors:
     def close(self, day: int, demand: Quantities) -> None:
         """Called every day, with all the demand there has been through that day."""
         while self._open and self._open[0].end <= day:
-            end, opened, worth, rhythm, counts, noted = heapq.heappop(self._open)
-            if end < day:  # it had no day to forecast
-                continue
-            idle = 0.0
-            if rhythm > 1:
-                # A window with no order to forecast is a cycle that does not end short. It counts,
-                # but not so far that the others would be short more often than one time in three.
-                idle, phase = min(1 / (3 * self._risk * rhythm), 1), (rhythm, opened % rhythm)
-                count, bias = self._biases.get(phase, (0, np.zeros(len(counts))))
-                error = counts * (demand.ravel() - noted[_EXPECTED])
-                self._biases[phase] = count + 1, bias + max(1 / (count + 2), 0.05) * error
-            windows = self.windows = self.windows + worth
-            # The first errors say more of a wrong scale than of the shape.
-            weight = worth * windows / (windows + 10)
-            gain = weight / (min(windows, _MEMORY) + self._prior.windows)
-            gains = (
-                gain / self._steepness,
-                gain / self._tail,
-                weight / (self._risk * windows / 2 + 2),
-            )
-            window = noted, demand.ravel(), counts, float(idle)
-            _learn(self._state, *window, self._tail, self._risk, *gains)
-            self._unscaled += worth
-            if self._unscaled >= 1:  # overlapping errors would flatter the fast smoothers
-                self._unscaled, block = 0.0, _block(self._state)
-                self._squares.observe(*block, *block)
-            if worth < 1 / 3:  # phased in, or the orders would leap once in a window
-                self._square = self._square + 1.5 * worth * (self._squares.mean - self._square)
-            else:
-                self._square = self._squares.mean
+            window = heapq.heappop(self._open)
+            if window.end == day:  # or else it had no day to forecast
+                self.windows += window.worth
+                if window.rhythm > 1:
+                    self._learn_bias(window, demand.ravel())
+                self._learn_shape(window, demand.ravel())
+                self._learn_scale(window.worth)
 
     def forget_shape(self, series: Any) -> None:
         """Only once, since batches at nearly even intervals show pattern after pattern."""
@@ -131,6 +108,33 @@ class WindowErrors:
         self._has_forgotten |= series
         state[_THRESHOLD, series] = state[_FIRST_THRESHOLD, series]
         state[_EXCESS, series], state[_CORRECTION, series] = state[_FIRST_EXCESS, series], 0
+
+    def _learn_bias(self, window: _Window, demand: Floats) -> None:
+        phase = window.rhythm, window.opened % window.rhythm
+        count, bias = self._biases.get(phase, (0, np.zeros_like(demand)))
+        error = window.counts * (demand - window.noted[_EXPECTED])
+        self._biases[phase] = count + 1, bias + max(1 / (count + 2), 0.05) * error
+
+    def _learn_shape(self, window: _Window, demand: Floats) -> None:
+        windows, risk, tail = self.windows, self._risk, self._tail
+        # In a rhythm, a window with no order to forecast is a cycle that does not end short. It
+        # counts, but not so far that the others would be short more often than one time in three.
+        idle = min(1 / (3 * risk * window.rhythm), 1.0) if window.rhythm > 1 else 0.0
+        # The first errors say more of a wrong scale than of the shape.
+        weight = window.worth * windows / (windows + 10)
+        gain = weight / (min(windows, _MEMORY) + self._prior.windows)
+        gains = gain / self._steepness, gain / tail, weight / (risk * windows / 2 + 2)
+        _learn(self._state, window.noted, demand, window.counts, idle, tail, risk, *gains)
+
+    def _learn_scale(self, worth: float) -> None:
+        self._unscaled += worth
+        if self._unscaled >= 1:  # overlapping errors would flatter the fast smoothers
+            self._unscaled, block = 0.0, _block(self._state)
+            self._squares.observe(*block, *block)
+        if worth < 1 / 3:  # phased in, or the orders would leap once in a window
+            self._square = self._square + 1.5 * worth * (self._squares.mean - self._square)
+        else:
+            self._square = self._squares.mean
 
     def _sized(self, mean: Floats) -> Floats:
         """The tail is exponential, with a mean that rests on so few errors that it has to widen."""

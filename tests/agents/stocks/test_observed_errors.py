@@ -100,6 +100,14 @@ def test_a_supplier_holds_nothing_against_the_rhythm_of_its_customer(sharing):
     assert mean(results, "stock", "depot") < 1.65 * 22.4
 
 
+def test_a_schedule_of_periodic_orders_asks_no_more_stock_two_tiers_up_than_the_orders_alone():
+    """The tier between orders for the lumps sooner than the schedule's rhythm says."""
+    chain = serial(NORMAL, [2, 2, 2], risk=0.05)
+    settings = {"plants.1.review": 5, "markets.town.firm_horizon": 4, "run.replications": 30}
+    told, untold = (run(chain, scheme, **settings) for scheme in ("schedule", "orders"))
+    assert mean(told, "stock", "3", "x") < mean(untold, "stock", "3", "x")
+
+
 def test_the_unannounced_part_of_mixed_demand_is_covered_once():
     """Each of the two shops asks an sd of 10 a day. One of them announces its law."""
     shops = "open", "silent"

@@ -123,7 +123,11 @@ class ObservedTargets(Targets):
                 plain.learner = None
             self._plain = self.provision.timing, plain
         targets = self._plain[1] or self
-        mean, variance = targets.moments(targets.on(review), review)
+        sized = targets.on(review)
+        mean, variance = targets.moments(sized, review)
+        if self.errors is None and not (sized.has_law or sized.estimated):
+            # The textbook rule takes a partly firm day for a whole one, which is too high a start.
+            variance = variance * np.clip(sized.days / np.maximum(sized.most_days, 1e-9), 0, 1)
         shape = len(self.outlook.items), self.outlook.replications
         return (mean if getattr(mean, "shape", ()) == shape else mean + np.zeros(shape)), variance
 

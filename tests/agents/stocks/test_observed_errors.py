@@ -73,6 +73,12 @@ def test_with_no_setting_touched_orders_cost_little_more_than_at_the_best_gamma(
     assert mean(run("automotive", "orders"), "cost", "*", "*") <= 1.1 * 260
 
 
+@pytest.mark.filterwarnings("error::tierflow.TierflowWarning")
+def test_a_stock_whose_days_are_partly_firm_starts_near_its_promise():
+    results = run("automotive", "schedule", **{"run.periods": 100})
+    assert kept(mean(results, "cycle_risk", "engine-works", "P1"), 0.01)
+
+
 def test_a_ramp_up_costs_no_more_than_under_the_textbook_rule():
     costs = [mean(run("ramp-up", "orders", format=n), "cost", "*", "*") for n in (1, 2)]
     assert costs[1] <= costs[0]

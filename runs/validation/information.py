@@ -99,5 +99,5 @@ def _firm_horizons() -> Row:
         "Cost with Poisson 5, a lead time of 4, and 0 to 5 firm days",
         ", ".join(f"{cost:.3f}" for cost in costs),
         "9.151, 8.186, 7.123, 5.869, 4.221, 0",
-        "A firm day is worth a day less of lead time (Hariharan and Zipkin 1995).",
+        "A firm day is worth a day less of lead time.",
     )

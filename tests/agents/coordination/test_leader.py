@@ -55,7 +55,8 @@ def test_plants_report_to_the_line_and_send_each_other_only_orders():
 
 
 def test_a_silent_plant_harms_others_less():
-    relayed, led = (measured("silent-plant", scheme) for scheme in ("planning-bom", "leader"))
+    textbook = {"defaults.sizing": "textbook"}  # the factor of 5 is that rule's
+    relayed, led = (measured("silent-plant", each, textbook) for each in ("planning-bom", "leader"))
     assert led["stockout_risk"].max() < 0.02
     assert relayed.loc[("piston-works", "piston"), "stockout_risk"] > 0.05
     assert relayed.loc[("*", "*"), "stock"] > 5 * led.loc[("*", "*"), "stock"]

@@ -3,7 +3,7 @@ BIN := .venv/bin
 LOWEST := .venv-lowest
 SOURCE_FOLDERS := $(shell find api network protocols agents runs -type d -not -name __pycache__)
 
-.PHONY: demo test test-long test-lowest lint validation install
+.PHONY: baselines demo test test-long test-lowest lint validation install
 
 demo: install
 	$(BIN)/tierflow compare automotive --out results/demo --overwrite
@@ -28,6 +28,9 @@ lint: install
 
 validation: install
 	$(BIN)/python -m tierflow.runs.validation docs/validation.md
+
+baselines: install
+	$(BIN)/python tests/baselines.py
 
 install: .venv/installed
 

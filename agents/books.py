@@ -29,14 +29,13 @@ class Books:
     def part(self, first: int, size: int) -> "Books":
         return Books(self.table[:, first : first + size])
 
-    def select(self, items: Sequence[str], among: Sequence[str]) -> "Books":
-        """Books that take entries for `items` in that order. `among` names the rows of these."""
-        place = {item: row for row, item in enumerate(among)}
-        rows = [place[item] for item in items]
-        span = slice(min(rows), max(rows) + 1)
-        if list(among[span]) == list(items):
-            return Books(self.table[:, span])
-        return _Scattered(self.table[:, span], Placement(items, among[span]))
+    def select(self, rows: Sequence[int]) -> "Books":
+        """Books that take entries for these rows, in that order."""
+        span = range(min(rows), max(rows) + 1)
+        table = self.table[:, span.start : span.stop]
+        return (
+            Books(table) if list(span) == list(rows) else _Scattered(table, Placement(rows, span))
+        )
 
     def backlog(self) -> Quantities:
         """What customers are owed, and what waiting production lacks."""

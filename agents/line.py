@@ -8,49 +8,53 @@ import mesa
 
 from ..network.daily import Daily
 from ..network.fields import Quantities
-from ..network.randomness import Streams, Uniforms, replayed
-from ..network.scenario import Line
-from ..network.sources import Station
+from ..network.graph.sources import Station
+from ..network.laws.randomness import Streams, Uniforms, replayed
+from ..network.scenario import keys
 from ..network.timeline import Timeline
-from .demand.counter import Counter
-from .demand.monitor import StationMonitor
+from .demand.end_demand import EndDemandPoint
 from .demand.order_book import OrderBook
-from .rules.revisions import redrawn
-from .site import Premises, Site
+from .demand.revisions import redrawn
+from .site import Site, SiteInputs
 
 
 class Horizons(NamedTuple):
+    """For how many days ahead a line's sequence is firm, and its volume and mix announced."""
+
     firm: Timeline[int]
     forecast: Timeline[int | None]
 
 
-class AssemblyLine(Site):
+class Line(Site):
+    """An assembly line: a site whose stations use up its stocks of parts.
+
+    Subclass it to override the hooks of `SiteHooks`, `setup` or `step`.
+    """
+
     def __init__(
         self,
         model: mesa.Model,
-        premises: Premises,
-        line: Line,
+        given: SiteInputs,
+        line: keys.Line,
         horizons: Horizons,
         stations: Sequence[tuple[Station, Quantities]],
     ) -> None:
         """Each station comes with the rows in which its consumption is recorded."""
-        super().__init__(model, premises)
+        super().__init__(model, given)
         self.order_books = [
             StationBook(
                 station,
-                self.open_counter(
-                    station.name, self.name, station, is_watched=bool(line.detection)
-                ),
+                self.add_end_demand(station.name, self.name, station),
                 line,
                 horizons,
-                premises.streams,
+                given.streams,
                 record,
             )
             for station, record in stations
         ]
-        self.monitors += [book.monitor for book in self.order_books if book.monitor]
 
     def reveal(self) -> None:
+        """The early morning: sequence the day that comes within the firm horizon."""
         for book in self.order_books:
             book.reveal(self.model.day)
 
@@ -61,13 +65,16 @@ class AssemblyLine(Site):
 
 
 class StationBook(OrderBook):
-    """With `revisions`, it books a provisional day and corrects it to the one that was drawn."""
+    """One station's demand for parts.
+
+    With `revisions`, it books a provisional day and corrects it to the one that was drawn.
+    """
 
     def __init__(
         self,
         station: Station,
-        counter: Counter,
-        line: Line,
+        point: EndDemandPoint,
+        line: keys.Line,
         horizons: Horizons,
         streams: Streams,
         record: Quantities,
@@ -76,19 +83,15 @@ class StationBook(OrderBook):
             draw = streams.daily(station.name, station.actual)
         else:
             draw = replayed(station.replay, streams.replications)
-        super().__init__(counter, draw, horizons.firm, record)
+        super().__init__(point, draw, horizons.firm, record)
         self.station, self._forecast_horizon = station, horizons.forecast
-        self._laws = station.course(1, self.forecast_horizon(1))
+        self.announced_laws = station.course(1, self.forecast_horizon(1))
         self._settled = station.settled
         self._news_days = {s.told for s in station.shifts} | horizons.forecast.news_days
-        self.monitor = None
-        if line.detection:
-            self.kind = "revised"
-            self.monitor = StationMonitor(station, line.detection, streams.replications)
         self._revisions = line.revisions
         self._corrections: dict[int, Quantities] = {}
         if line.revisions:
-            counter.is_final = False
+            point.is_final = False
             parts = Uniforms(2 * len(station.items) + 1)
             self._chances = streams.daily(f"{station.name}.revisions", parts)
 
@@ -97,20 +100,18 @@ class StationBook(OrderBook):
             horizon = self.forecast_horizon(day)
             # The course is the same as yesterday's, unless a new law has come over the horizon.
             farthest = self.station.on(int(min(self._settled, day + horizon - 1)), day)
-            if day in self._news_days or farthest != self._laws.values[-1]:
-                self._laws = self.station.course(day, horizon)
-        return self._laws
+            if day in self._news_days or farthest != self.announced_laws.values[-1]:
+                self.announced_laws = self.station.course(day, horizon)
+        return self.announced_laws
 
     def forecast_horizon(self, day: int) -> float:
         days = self._forecast_horizon.on(day)
         return math.inf if days is None else days
 
-    def reveal(self, day: int) -> None:
-        super().reveal(day)
+    def _book(self, day: int) -> None:
+        super()._book(day)
         if self._revisions and (due := day + self._revisions.notice) in self._corrections:
-            self.counter.book(due, self._corrections.pop(due))
-        if self.monitor:
-            self.counter.revise(self.monitor.belief(day, self._laws, self.forecast_horizon(day)))
+            self.point.book(due, self._corrections.pop(due))
 
     def first_version(self, day: int, today: int) -> Quantities:
         told = final = self.frozen[day]
@@ -119,12 +120,4 @@ class StationBook(OrderBook):
             products, law = station.products_on(day), station.actual(day)
             told = redrawn(final, products, law, share, self._chances(day))
             self._corrections[day] = final - told
-        if self.monitor:
-            self.monitor.note(day, told)
         return told
-
-    def consume(self, day: int) -> Quantities:
-        was_firm, quantities = bool(self.frozen), super().consume(day)
-        if self.monitor and not was_firm:
-            self.monitor.note(day, quantities)
-        return quantities

@@ -7,21 +7,24 @@ from typing import Any
 import mesa
 import numpy as np
 
-from ..network.arma import product
 from ..network.daily import Daily, tabulate
 from ..network.fields import Quantities
-from ..network.randomness import Normals, Stream, Streams, Uniforms, replayed
-from ..network.scenario import RunOut
-from ..network.sources import Outlet
+from ..network.graph.sources import Outlet
+from ..network.laws.arma import product
+from ..network.laws.randomness import Normals, Stream, Streams, replayed
 from ..network.timeline import Timeline
-from .demand.counter import Counter
+from .agent import NamedAgent
+from .demand.end_demand import EndDemandPoint
 from .demand.order_book import OrderBook
-from .rules.correlated import ArmaEstimate
+from .hooks import DemandHooks
+from .rules.forecasts.correlated import ArmaEstimate
 
 
-class Market(mesa.Agent):
-    survival = 1.0
-    """The probability that its demand outlasts a day."""
+class Market(NamedAgent, DemandHooks):
+    """End customers who buy one item at a plant.
+
+    Subclass it to override the hooks of `DemandHooks`, `setup` or `step`.
+    """
 
     def __init__(
         self,
@@ -29,61 +32,39 @@ class Market(mesa.Agent):
         name: str,
         outlet: Outlet,
         firm_horizon: int,
-        counter: Counter,
+        point: EndDemandPoint,
         streams: Streams,
         record: Quantities,
     ) -> None:
-        super().__init__(model)
-        self.name = name
+        super().__init__(model, name, streams)
         kind = _CorrelatedBook if outlet.demand.pattern.process else _MarketBook
-        self.book = kind(outlet, counter, _draws(outlet, streams), firm_horizon, record)
+        self.book = kind(outlet, point, _draws(outlet, streams), firm_horizon, record)
+        self.book.attach(self)
 
     def reveal(self) -> None:
+        """The early morning: tell the plant what has become firm or been announced."""
         self.book.reveal(self.model.day)
 
     def consume(self) -> None:
+        """The evening: ask the plant for today's demand."""
         self.book.consume(self.model.day)
 
 
-class MortalMarket(Market):
-    """Its demand ends for good on a random day, which it tells once that day is firm or here."""
+class _MarketBook(OrderBook):
+    """A market's demand, whose law changes only when a change is announced."""
 
     def __init__(
         self,
-        model: mesa.Model,
-        name: str,
         outlet: Outlet,
+        point: EndDemandPoint,
+        draw: Stream,
         firm_horizon: int,
-        counter: Counter,
-        streams: Streams,
         record: Quantities,
-        run_out: RunOut,
     ) -> None:
-        super().__init__(model, name, outlet, firm_horizon, counter, streams, record)
-        self.survival = (1 - run_out.probability) ** (1 / run_out.days)
-        chance = 1 - streams.daily(f"{outlet.name}.run_out", Uniforms(1))(1)
-        self._last_day = np.floor(np.log(chance) / min(np.log(self.survival), -1e-300))
-        self.book.end_after(self._last_day)
-
-    def reveal(self) -> None:
-        super().reveal()
-        day, last = self.model.day, self._last_day
-        self.book.counter.hear_of_run_out(last < max(day, self.book.frozen_through), last < day)
-
-
-class _MarketBook(OrderBook):
-    def __init__(
-        self, outlet: Outlet, counter: Counter, draw: Stream, firm_horizon: int, record: Quantities
-    ) -> None:
-        super().__init__(counter, draw, Timeline(firm_horizon), record)
+        super().__init__(point, draw, Timeline(firm_horizon), record)
         self._outlet = outlet
         self._news_days = {shift.told for shift in outlet.shifts}
         self._laws = outlet.course(1) if outlet.shifts else outlet.actual
-
-    def end_after(self, last_day: Quantities) -> None:
-        draw = self._draw
-        self._draw = lambda day: draw(day) * (day <= last_day)
-        self.kind = "revised" if self.kind == "law" else self.kind
 
     def laws(self, day: int) -> Daily[Any]:
         if day in self._news_days:
@@ -92,18 +73,21 @@ class _MarketBook(OrderBook):
 
 
 class _CorrelatedBook(_MarketBook):
-    """The site knows the law, so it can tell from the days that it has seen what is to come."""
+    """Demand whose days are correlated.
+
+    The site knows the law, so it can tell from the days that it has seen what is to come.
+    """
 
     kind = "estimated"
     _views: dict[int, ArmaEstimate]  # after yesterday, and after each firm day
 
-    def reveal(self, day: int) -> None:
-        super().reveal(day)
+    def _book(self, day: int) -> None:
+        super()._book(day)
         if day == 1 or day in self._news_days:
             self._views = {day - 1: self._restarted(day)}
         for firm in range(max(self._views) + 1, self.frozen_through + 1):
             self._see(firm, self.frozen[firm])
-        self.counter.revise(self._views[max(self._views)])
+        self.point.revise(self._views[max(self._views)])
 
     def consume(self, day: int) -> Quantities:
         sold = super().consume(day)
@@ -120,7 +104,7 @@ class _CorrelatedBook(_MarketBook):
             lambda day: math.sqrt(laws(day).moments()[1]), laws.first, laws.steady_from, laws.period
         )
         if day == 1:
-            return ArmaEstimate.at_start(self.counter.name, process, sds, self._record.shape[1])
+            return ArmaEstimate.at_start(self.point.name, process, sds, self._record.shape[1])
         return replace(self._views[day - 1], sds=sds)
 
     def _see(self, day: int, demand: Quantities) -> None:

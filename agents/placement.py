@@ -1,6 +1,6 @@
 """Quantities moved from one list of items to another."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -29,7 +29,7 @@ def rows_of(places: Sequence[int]) -> Rows:
 class Placement:
     """Puts the rows of `given` items where they belong among `wanted` ones, with 0 for the rest."""
 
-    def __init__(self, given: Sequence[str], wanted: Sequence[str]) -> None:
+    def __init__(self, given: Sequence[Hashable], wanted: Sequence[Hashable]) -> None:
         place = {item: row for row, item in enumerate(given)}
         self.pairs = [(place[item], row) for row, item in enumerate(wanted) if item in place]
         self._size = len(wanted)

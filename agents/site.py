@@ -1,31 +1,36 @@
 """What lines and plants have in common: stocks, suppliers, and end demand to serve."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Protocol
 
 import mesa
 
 from ..network.fields import Quantities
-from ..network.graph import Usual
-from ..network.randomness import Streams
-from ..network.sources import Outlet, Station
-from ..network.stocks import Stock
+from ..network.graph.network import Usual
+from ..network.graph.sources import Outlet, Station
+from ..network.graph.stocks import Stock
+from ..network.laws.randomness import Streams
 from ..protocols.connection import Connection
 from ..protocols.messages import Estimate
+from .agent import NamedAgent
 from .books import Books
-from .demand.counter import Counter
-from .demand.monitor import Monitor
+from .checks.hooks import checked_order
+from .demand.claim import Claim
+from .demand.end_demand import EndDemandPoint
 from .demand.outlook import Outlook
+from .hooks import SiteHooks, overridden
 from .rules.policies import Planner
-from .signals.disclosure import Disclosure
+from .stocks.group import StockGroup
 from .stocks.grouping import bought_groups, made_levels
-from .stocks.replenishment import Replenishment
-from .supply.dispatch import Claim, Dispatch
+from .supply.disclosure import Disclosure
+from .supply.dispatch import Dispatch
+from .supply.production import Production
 from .supply.purchase import Purchase
+from .supply.sale import Sale
 from .supply.sourcing import Sourcing
 
 
-class Premises(NamedTuple):
+class SiteInputs(NamedTuple):
     """All that a site is given. It holds nothing of any other site."""
 
     name: str
@@ -36,92 +41,143 @@ class Premises(NamedTuple):
     streams: Streams
 
 
-class Site(mesa.Agent):
-    """`items` names the rows of `books`, where a site's state can be read at any time."""
+class Sender(Protocol):
+    """What tells one supplier more than the orders do."""
 
-    def __init__(self, model: mesa.Model, premises: Premises, outlooks: int = 1) -> None:
-        super().__init__(model)
-        self.name, self.books = premises.name, premises.books
+    def send(self, day: int) -> None:
+        """Called each morning, after the order."""
+
+
+class Site(NamedAgent, SiteHooks):
+    """A place that holds stocks, and orders or makes goods to refill them.
+
+    `books` has its state, with a row for each of `items` and a column for each replication.
+    `groups` are the same stocks as their policies see them.
+    """
+
+    sales: Sequence[Sale] = ()
+    productions: Sequence[Production] = ()
+    working: Quantities | None = None
+    """0 in the replications where a disruption has stopped the site today."""
+    _after_reading: tuple[Callable[[int], None], ...] = ()
+    _after_ordering: tuple[Callable[[int], None], ...] = ()
+    _after_moving: tuple[Callable[[int], None], ...] = ()
+
+    def __init__(self, model: mesa.Model, given: SiteInputs, views: int = 1) -> None:
+        """A site that passes on signals which it does not heed has two `views` of its demand."""
+        super().__init__(model, given.name, given.streams)
+        self.books = given.books
         self.stocks: list[Stock] = []
-        self.groups: list[Replenishment] = []
-        self._estimates: list[dict[str, Estimate]] = [{} for _ in range(outlooks)]
-        self.made = [
-            [self._group(stocks, premises) for stocks in level]
-            for level in made_levels(premises.stocks)
+        self.groups: list[StockGroup] = []
+        self._estimates: list[dict[str, Estimate]] = [{} for _ in range(views)]
+        self._made = [
+            [self._group(stocks, given) for stocks in level] for level in made_levels(given.stocks)
         ]
-        bought = [self._group(stocks, premises) for stocks in bought_groups(premises.stocks)]
+        bought = [self._group(stocks, given) for stocks in bought_groups(given.stocks)]
         self.items = [stock.item for stock in self.stocks]
+        self._row_of = {item: row for row, item in enumerate(self.items)}
         self._group_of = {item: group for group in self.groups for item in group.items}
 
         # A fallback orders last, once it is known what the others could not take.
-        suppliers = sorted(premises.suppliers, key=lambda each: each.route.link.fallback)
+        suppliers = sorted(given.suppliers, key=lambda each: each.route.link.fallback)
         self.purchases = [
-            Purchase(each, self.books_of(each.route.link.items), premises.streams)
+            Purchase(each, self._books_of(each.route.link.items), given.streams)
             for each in suppliers
         ]
         by_link = {purchase.route.name: purchase for purchase in self.purchases}
         self.sourcings = [Sourcing(group, by_link) for group in bought]
         for purchase in self.purchases:
             purchase.load_in_transit()
-        self.disclosures = [Disclosure(p) for p in self.purchases if p.connection.carries_signals]
-        self.monitors: list[Monitor] = []
+        self.senders: list[Sender] = [
+            Disclosure(each, given.streams)
+            for each in self.purchases
+            if each.connection.carries_signals
+        ]
         self.claims: list[Claim] = []
-        self.counters: list[Counter] = []
+        self.end_points: list[EndDemandPoint] = []
         self.dispatch: Dispatch | None = None
-        self.working: Quantities | None = None
 
-    def books_of(self, items: Sequence[str]) -> Books:
-        return self.books.select(items, self.items)
+    def attach(self, hooks: SiteHooks) -> None:
+        """Have the site call these hooks too, after those that it has already."""
+        self._after_reading += overridden(hooks, "after_reading")
+        self._after_ordering += overridden(hooks, "after_ordering")
+        self._after_moving += overridden(hooks, "after_moving")
+        for adjust in overridden(hooks, "adjust_order"):
+            for group in self.groups:
+                group.adjustments += (checked_order(adjust, self.name, group),)
+                group.is_adjusted = True
 
-    def outlooks_of(self, items: Sequence[str]) -> list[list[Outlook]]:
-        """The outlooks that the items belong to, for each of the site's views."""
-        groups = dict.fromkeys(self._group_of[item] for item in items)
-        return [[group.outlooks[view] for group in groups] for view in range(len(self._estimates))]
-
-    def open_counter(
-        self,
-        name: str,
-        customer: str,
-        source: Station | Outlet,
-        priority: int = 1,
-        is_watched: bool = False,
-    ) -> Counter:
+    def add_end_demand(
+        self, name: str, customer: str, source: Station | Outlet, priority: int = 1
+    ) -> EndDemandPoint:
+        """Serve a station or a market from the site's stocks."""
         items, law = source.items, source.first_law
-        claim = Claim(customer, items, self.books_of(items), law.means, priority, is_end=True)
+        outlooks = self._outlooks_of(items)
+        claim = Claim(customer, items, self._books_of(items), law.means, priority, is_end=True)
         self.claims.append(claim)
-        stocks = [self.stocks[self.items.index(item)] for item in items]
-        outlooks = self.outlooks_of(items)
-        self.counters.append(Counter(name, claim, stocks, outlooks, source, is_watched))
-        return self.counters[-1]
+        stocks = [self.stocks[self._row_of[item]] for item in items]
+        self.end_points.append(EndDemandPoint(name, claim, stocks, outlooks, source, self._streams))
+        return self.end_points[-1]
 
     def settle(self) -> None:
-        """Called once, when all the site's customers are known."""
+        """Finish building, once all the site's customers and features are known."""
+        for point in self.end_points:
+            point.start_forecasts()
         if self.claims:
-            self.dispatch = Dispatch(self.books, self.stocks, self.claims)
+            self.dispatch = Dispatch(self.books, self.stocks, self.claims, self._streams)
         for group in self.groups:
             if isinstance(group.policy, Planner):
                 group.policy.start(group, self.groups)
+        self.attach(self)
 
     def decide(self) -> None:
+        """The morning: read the customers' messages, launch, order, and tell the suppliers."""
         day = self.model.day
+        if self.dispatch and self.dispatch.is_shared:
+            self.dispatch.open_day()
+        for sale in self.sales:
+            sale.read(day)
+        for hook in self._after_reading:
+            hook(day)
+        for production in self.productions:
+            production.decide(day)
         for sourcing in self.sourcings:
             sourcing.decide(day)
         for purchase in self.purchases:
             purchase.place(day)
-        for disclosure in self.disclosures:
-            disclosure.send(day)
+        for sender in self.senders:
+            sender.send(day)
+        for hook in self._after_ordering:
+            hook(day)
 
     def move(self) -> None:
+        """The working day: receive, produce and ship."""
+        day = self.model.day
         for purchase in self.purchases:
-            purchase.receive(self.model.day)
+            purchase.receive(day)
+        self._work(day)
+        for hook in self._after_moving:
+            hook(day)
 
     def consume(self) -> None:
+        """The evening: serve end demand from what is on hand."""
         assert self.dispatch
-        self.dispatch.serve(self.model.day, self.working, is_evening=True)
+        self.dispatch.serve(self.model.day, self.working, True)
 
-    def _group(self, stocks: Sequence[Stock], premises: Premises) -> Replenishment:
+    def _work(self, day: int) -> None:
+        """Produce and ship, if the site does."""
+
+    def _books_of(self, items: Sequence[str]) -> Books:
+        return self.books.select([self._row_of[item] for item in items])
+
+    def _outlooks_of(self, items: Sequence[str]) -> list[list[Outlook]]:
+        """The outlooks that the items belong to, for each of the site's views."""
+        groups = dict.fromkeys(self._group_of[item] for item in items)
+        return [[group.outlooks[view] for group in groups] for view in range(len(self._estimates))]
+
+    def _group(self, stocks: Sequence[Stock], given: SiteInputs) -> StockGroup:
         books = self.books.part(len(self.stocks), len(stocks))
-        usual = [premises.usual[stock.item] for stock in stocks]
+        usual = [given.usual[stock.item] for stock in stocks]
         self.stocks += stocks
-        self.groups.append(Replenishment(stocks, usual, books, self._estimates))
+        self.groups.append(StockGroup(stocks, usual, books, self._estimates, given.streams))
         return self.groups[-1]

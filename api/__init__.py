@@ -6,23 +6,27 @@ from typing import TYPE_CHECKING, Any
 # Each name is imported when first used, so that the command line starts at once.
 _HOMES = {
     ".network.errors": ["InputError", "TierflowWarning"],
-    ".network.distribution": ["Distribution"],
-    ".network.scenario": ["Scenario"],
+    ".network.laws.distribution": ["Distribution"],
+    ".network.scenario.keys": ["Scenario"],
     ".network.fields": ["Quantities"],
-    ".network.laws": ["Law"],
+    ".network.laws.families": ["Law"],
     ".protocols.messages": ["Listener", "Message"],
     ".protocols.schemes": ["Customer", "Scheme"],
     ".agents.rules.forecasts": ["Forecast"],
     ".agents.rules.policies": ["Policy", "StockView"],
     ".agents.rules.policies.scalar": ["ScalarPolicy", "ScalarView"],
-    ".agents.rules.rationing": ["Rationing"],
-    ".agents.rules.sizing": ["Sizing", "StationDemand", "size_stock"],
+    ".agents.rules.supply.rationing": ["Rationing"],
+    ".agents.rules.levels.sizing": ["Sizing", "StationDemand", "size_stock"],
     ".agents.rules": ["published"],
+    ".agents.plant": ["Plant"],
+    ".agents.line": ["Line"],
+    ".agents.market": ["Market"],
+    ".runs.collecting": ["DataCollector"],
     ".runs.scenarios": ["load"],
     ".runs.experiment": ["check", "compare", "run", "sweep"],
     ".runs.model": ["Model"],
-    ".runs.plan.explanation": ["explain"],
-    ".runs.plan.planning": ["plan"],
+    ".runs.studies.explanation": ["explain"],
+    ".runs.studies.planning": ["plan"],
     ".runs.report.stored": ["report"],
     ".runs.results.results": ["Results"],
     ".runs.formats.exporting": ["export", "import_chain", "init"],
@@ -39,26 +43,30 @@ _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 # A type checker cannot follow that table. It is kept from `__getattr__`, which would make any
 # misspelt name pass.
 if TYPE_CHECKING:
+    from .agents.line import Line as Line
+    from .agents.market import Market as Market
+    from .agents.plant import Plant as Plant
     from .agents.rules import published as published
     from .agents.rules.forecasts import Forecast as Forecast
+    from .agents.rules.levels.sizing import Sizing as Sizing
+    from .agents.rules.levels.sizing import StationDemand as StationDemand
+    from .agents.rules.levels.sizing import size_stock as size_stock
     from .agents.rules.policies import Policy as Policy
     from .agents.rules.policies import StockView as StockView
     from .agents.rules.policies.scalar import ScalarPolicy as ScalarPolicy
     from .agents.rules.policies.scalar import ScalarView as ScalarView
-    from .agents.rules.rationing import Rationing as Rationing
-    from .agents.rules.sizing import Sizing as Sizing
-    from .agents.rules.sizing import StationDemand as StationDemand
-    from .agents.rules.sizing import size_stock as size_stock
-    from .network.distribution import Distribution as Distribution
+    from .agents.rules.supply.rationing import Rationing as Rationing
     from .network.errors import InputError as InputError
     from .network.errors import TierflowWarning as TierflowWarning
     from .network.fields import Quantities as Quantities
-    from .network.laws import Law as Law
-    from .network.scenario import Scenario as Scenario
+    from .network.laws.distribution import Distribution as Distribution
+    from .network.laws.families import Law as Law
+    from .network.scenario.keys import Scenario as Scenario
     from .protocols.messages import Listener as Listener
     from .protocols.messages import Message as Message
     from .protocols.schemes import Customer as Customer
     from .protocols.schemes import Scheme as Scheme
+    from .runs.collecting import DataCollector as DataCollector
     from .runs.experiment import check as check
     from .runs.experiment import compare as compare
     from .runs.experiment import run as run
@@ -72,11 +80,11 @@ if TYPE_CHECKING:
     from .runs.formats.graphs import to_graph as to_graph
     from .runs.formats.json_schema import schema as schema
     from .runs.model import Model as Model
-    from .runs.plan.explanation import explain as explain
-    from .runs.plan.planning import plan as plan
     from .runs.report.stored import report as report
     from .runs.results.results import Results as Results
     from .runs.scenarios import load as load
+    from .runs.studies.explanation import explain as explain
+    from .runs.studies.planning import plan as plan
     from .runs.tools.batches import batches as batches
     from .runs.tools.fitting import fit as fit
     from .runs.tools.lots import LotResults as LotResults
@@ -95,6 +103,12 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         home = import_module(_HOME_OF[name], __name__)
         found = getattr(home, name, None) or import_module(f"{home.__name__}.{name}")
+        if name in (
+            "Policy",
+            "ScalarPolicy",
+            "Scheme",
+        ):  # so that no subclass takes a built-in name
+            import_module(".agents.features", __name__).load_features()
         globals()[name] = found
         return found
 

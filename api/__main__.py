@@ -1,4 +1,4 @@
-from .runs.cli import main
+from .runs.cli.app import main
 
 if __name__ == "__main__":
     main()

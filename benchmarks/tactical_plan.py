@@ -12,9 +12,9 @@ from time import process_time
 import numpy as np
 from scipy.optimize import linprog
 
-from tierflow.agents.rules.tactical.forecast import roll_forecast
-from tierflow.agents.rules.tactical.planner import RollingPlanner
-from tierflow.agents.rules.tactical.programme import POLICIES, build_programme
+from tierflow.agents.features.tactical.forecast import roll_forecast
+from tierflow.agents.features.tactical.planner import RollingPlanner
+from tierflow.agents.features.tactical.programme import POLICIES, build_programme
 from tierflow.runs.tools.tactical_file import load_case
 
 TARGET = 4

@@ -11,6 +11,9 @@ from pydantic_core import ErrorDetails, PydanticCustomError
 from .errors import InputError, suggest
 
 Floats = NDArray[np.float64]
+ROUNDING = 1e-6
+"""What floating-point arithmetic may leave over a whole number."""
+
 Quantities = Floats
 """Items x replications. Floats hold whole numbers exactly, and cannot wrap round in a runaway."""
 

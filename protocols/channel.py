@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..network.fields import Quantities
-from ..network.randomness import Normals, Streams, Uniforms
-from ..network.scenario import Cooperation
+from ..network.laws.randomness import Normals, Streams, Uniforms
+from ..network.scenario.keys import Cooperation
 from .messages import Estimate, FirmOrder, Message
 
 Log = Callable[[int, "Channel", Message, bool], None]

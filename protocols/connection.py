@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from ..network.randomness import Streams
-from ..network.routes import Route
-from ..network.scenario import Cooperation
+from ..network.graph.routes import Route
+from ..network.laws.randomness import Streams
+from ..network.scenario.keys import Cooperation
 from .channel import Channel, ImperfectChannel, is_faulty
 from .schemes import Scheme
 from .transport import Transport

@@ -15,8 +15,8 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
 from ..network.daily import Daily, always, tabulate
-from ..network.laws import Law
-from ..network.mix import Mix
+from ..network.laws.families import Law
+from ..network.laws.mix import Mix
 
 SAME_DAY = always(0)
 NOTHING = always(0.0)

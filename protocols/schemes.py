@@ -5,6 +5,8 @@ from typing import Protocol
 
 from ..network.catalogue import Catalogue, Named
 from ..network.fields import Quantities
+from ..network.graph.stocks import Stock
+from ..network.laws.draws import KeyedDraws
 from .messages import EndDemand, Estimate, FirmHorizon, Message, PlanningBom, Schedule
 from .requirements import Requirement
 from .run_out import RunOutForecast
@@ -47,10 +49,16 @@ class Scheme(Named):
     """Each link has a copy of its own, so a scheme may keep state."""
 
     catalogue = SCHEMES
+    draws: KeyedDraws
+    _is_network_wide = False  # whether it also replaces the links' own `sharing`
 
     def signals(self, customer: Customer) -> Iterable[Message]:
         """The messages to send this morning."""
         return ()
+
+    def _stock_as_run(self, stock: Stock) -> Stock:
+        """A stock with the settings that it has when this is the whole network's scheme."""
+        return stock
 
 
 class Orders(Scheme):

@@ -6,10 +6,10 @@ import numpy as np
 
 from ..network.apportion import pro_rata
 from ..network.fields import Quantities
-from ..network.laws import Fixed, Law
-from ..network.outages import Outages
-from ..network.randomness import Streams
-from ..network.routes import Route
+from ..network.graph.disruptions import Disruptions
+from ..network.graph.routes import Route
+from ..network.laws.families import Fixed, Law
+from ..network.laws.randomness import Streams
 from ..network.timeline import Timeline
 from .messages import Shipment
 
@@ -59,6 +59,10 @@ class Pipeline:
     def arrive(self, day: int) -> Quantities | None:
         return self._arriving.pop(day, None)
 
+    def arriving(self, day: int) -> Quantities:
+        """What is under way and will arrive on `day`, which is today."""
+        return np.zeros(self._shape) + self._arriving.get(day, 0.0)
+
     def contents(self) -> Quantities:
         return sum(self._arriving.values(), np.zeros(self._shape))
 
@@ -103,6 +107,9 @@ class VaryingPipeline(Pipeline):
         slot.fill(0)
         return arrived
 
+    def arriving(self, day: int) -> Quantities:
+        return super().arriving(day) + self._ring[day % len(self._ring)].T
+
     def contents(self) -> Quantities:
         return super().contents() + self._ring.sum(axis=0).T
 
@@ -127,7 +134,9 @@ class Transport:
         shape = len(link.items), streams.replications
         self.pipeline = pipeline_for(name, route.lead_time, link.overtaking, shape[0], streams)
         self._capacity = link.capacity
-        self._outages = Outages(name, route.disruptions, streams) if route.disruptions else None
+        self._disruptions = (
+            Disruptions(name, route.disruptions, streams) if route.disruptions else None
+        )
         self.working: Quantities | None = None
         self._dock = np.zeros(shape) if link.capacity or route.disruptions else None
         self._early: Quantities | float = 0.0
@@ -138,11 +147,15 @@ class Transport:
         if self._dock is not None:
             waiting = self._dock + leaving
             leaving = pro_rata(waiting, self._capacity, day) if self._capacity else waiting
-            if self._outages:
-                self.working = self._outages.working(day)
+            if self._disruptions:
+                self.working = self._disruptions.working(day)
                 leaving = leaving * self.working
             self._dock = waiting - leaving
         self.pipeline.send(day, leaving)
+
+    def waiting(self, day: int) -> Quantities:
+        """What could be delivered today: it arrives, or came early and is kept by the carrier."""
+        return self.pipeline.arriving(day) + self._early
 
     def hand_over(self, arrived: Quantities, due: Quantities) -> Quantities:
         """What is delivered today. The carrier keeps the rest until it is due."""

@@ -4,17 +4,18 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..agents.population import AgentClasses
 from ..network.errors import InputError
-from ..network.graph import Network
+from ..network.graph.network import Network
 from ..network.plugins import PluginFiles, load_plugins
 from ..protocols.schemes import SCHEMES
+from .execution.limits import check_limits
+from .execution.request import Progress, Request, check_count
+from .execution.runner import run_experiment
+from .execution.variation import SCHEME, Variation, split_values
 from .model import Model
 from .results.results import Results
-from .scenarios import ScenarioLike, blaming, load, warn_of_doubts
-from .variation import SCHEME, Variation, split_values
-from .work.conductor import conduct
-from .work.limits import check_limits
-from .work.request import Progress, Request, check_count
+from .scenarios import ScenarioLike, blaming, load, warn_of_scenario
 
 
 def run(
@@ -29,6 +30,7 @@ def run(
     overwrite: bool = False,
     resume: bool = False,
     plugins: PluginFiles = None,
+    agents: AgentClasses | None = None,
     precision: str | None = None,
     max_replications: int | None = None,
     workers: int | None = None,
@@ -42,6 +44,7 @@ def run(
     rules. The first `trace` replications are kept day by day. With `out`, the results are also
     written to that folder, and `resume` finishes a run to it that was cut short.
 
+    `agents` gives some sites or markets a subclass of your own, as in {"foundry": MyPlant}.
     `precision`, such as "cost=1%", adds replications until that metric's interval is so narrow, or
     until `max_replications` (100,000 by default).
 
@@ -51,7 +54,7 @@ def run(
     several = split_values(sharing) if isinstance(sharing, str) and sharing.strip() else sharing
     if isinstance(several, list | tuple) and len(several) > 1:
         raise InputError("sharing", "names several schemes. Use `compare`, or name one.")
-    return conduct("run", scenario, Request.among(locals()), sharing=sharing)
+    return run_experiment("run", scenario, Request.among(locals()), sharing=sharing)
 
 
 def compare(
@@ -66,6 +69,7 @@ def compare(
     overwrite: bool = False,
     resume: bool = False,
     plugins: PluginFiles = None,
+    agents: AgentClasses | None = None,
     precision: str | None = None,
     max_replications: int | None = None,
     workers: int | None = None,
@@ -78,7 +82,7 @@ def compare(
     By default they are `orders`, `demand`, `schedule`, `planning-bom` and the scenario's own.
     A link that has a `sharing` of its own keeps it under every scheme but `central`.
     """
-    return conduct("compare", scenario, Request.among(locals()), schemes=sharing)
+    return run_experiment("compare", scenario, Request.among(locals()), schemes=sharing)
 
 
 def sweep(
@@ -96,6 +100,7 @@ def sweep(
     overwrite: bool = False,
     resume: bool = False,
     plugins: PluginFiles = None,
+    agents: AgentClasses | None = None,
     precision: str | None = None,
     max_replications: int | None = None,
     workers: int | None = None,
@@ -117,7 +122,7 @@ def sweep(
         if sharing is not None:
             raise InputError(SCHEME, "is varied, and --sharing lists schemes too. Keep one.")
         sharing = vary[SCHEME]
-    return conduct("sweep", scenario, request, schemes=sharing, variation=variation)
+    return run_experiment("sweep", scenario, request, schemes=sharing, variation=variation)
 
 
 def check(
@@ -131,7 +136,7 @@ def check(
         network = Network(loaded)
         SCHEMES.build(loaded.run.sharing, "run.sharing")
         model = Model(network, replications=1, trace=0)
-        if any(link.constant_size for link in loaded.links.values()):
-            model.step()  # whether a link is built to order shows only in the messages
-    warn_of_doubts(network, scenario, set)
+        if model.population.needs_a_day_to_check:
+            model.step()
+    warn_of_scenario(network, scenario, set)
     return network

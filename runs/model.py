@@ -1,20 +1,25 @@
 """The mesa model: one scenario under one scheme, for any number of replications at once."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import Any, Self, SupportsIndex, cast
 
 import mesa
 import numpy as np
 import pandas as pd
 
+from ..agents.features import load_features
+from ..agents.population import AgentClasses, Population
 from ..network.errors import InputError
-from ..network.graph import Network
-from .building import Population
+from ..network.graph.network import Network
+from .collecting import DataCollector, batch_iteration, usual_collector
 from .copying import saving
 from .copying.snapshot import take_snapshot
 from .recording.recorder import Recorder
 from .scenarios import ScenarioLike, blaming, load, run_settings
 from .streams import KeyedStreams
+
+FEATURES = load_features()
 
 
 class Model(mesa.Model):
@@ -22,11 +27,13 @@ class Model(mesa.Model):
 
     `sites` and `markets` hold the agents by name. Replications count from 0, and those below
     `trace` are kept day by day. `sharing`, `replications` and `seed` replace the scenario's.
+    `agents` gives some sites or markets a subclass of your own, as in {"foundry": MyPlant}.
     A copy or a pickle, made between days, goes on exactly as the original and apart from it.
     """
 
     running: bool
     _last_id = 0
+    _collector: Any = None
 
     def __init__(
         self,
@@ -38,7 +45,11 @@ class Model(mesa.Model):
         set: Mapping[str, Any] | None = None,
         trace: int = 1,
         first_replication: int = 0,
+        agents: AgentClasses | None = None,
     ) -> None:
+        if seed is None and (iteration := batch_iteration()):
+            seed = load(scenario, set).run.seed + iteration
+        seed = seed.item() if isinstance(seed, np.integer) else seed
         settings = run_settings(set, sharing=sharing, replications=replications, seed=seed)
         with blaming(scenario, settings):
             if isinstance(scenario, Network) and settings.keys() <= {"run.replications"}:
@@ -49,9 +60,13 @@ class Model(mesa.Model):
             run = self.network.scenario.run
             super().__init__(rng=run.seed)
             self.day = 0
+            self._stepped = self._in_order([])
             self.replications = range(first_replication, first_replication + count)
             streams = KeyedStreams(run.seed, first_replication, count)
-            population = Population(self, self.network, streams)
+            population = self.population = Population(self, self.network, streams, agents or {})
+            for feature in FEATURES:
+                feature.attach(population)
+            population.settle()
         self._is_random = streams.is_random
         self.sites, self.markets, self.books = (
             population.sites,
@@ -59,6 +74,7 @@ class Model(mesa.Model):
             population.books,
         )
         self.connections, self.coordinators = population.connections, population.coordinators
+        self.end_demand = population.end_demand
         self.recorder = Recorder(self.network, population, self.replications, trace)
 
         sites = list(self.sites.values())
@@ -68,6 +84,9 @@ class Model(mesa.Model):
         self.customers_first = self._in_order(sites)
         self.suppliers_first = self._in_order(reversed(sites))
         self.consumers = self._in_order([*self.markets.values(), *ends])
+        for agent in *sites, *self.markets.values():
+            agent.setup()
+        self.datacollector = usual_collector()
 
     def step(self) -> None:
         """Simulate one day."""
@@ -81,8 +100,35 @@ class Model(mesa.Model):
         self.customers_first.do("decide")
         self.suppliers_first.do("move")
         self.consumers.do("consume")
+        if self._stepped:
+            self._stepped.do("step")
         self.recorder.record(self.day)
         self.running = self.day < self.network.scenario.run.periods
+        if isinstance(self._collector, DataCollector):
+            self._collector.collect(self)
+
+    @property
+    def datacollector(self) -> Any:
+        """A `tierflow.DataCollector` here collects at once, and then at the end of each day."""
+        return self._collector
+
+    @datacollector.setter
+    def datacollector(self, collector: Any) -> None:
+        self._collector = collector
+        if isinstance(collector, DataCollector) and hasattr(self, "recorder"):
+            collector.collect(self)
+
+    @cached_property
+    def graph(self) -> Any:
+        """A networkx graph of the sites and markets, each with its `agent`. Edges follow goods."""
+        graph = self.network.graph.copy()
+        for name, site in self.sites.items():
+            graph.nodes[name].update(agent=site, tier=self.network.tiers[name])
+        for name, market in self.network.scenario.markets.items():
+            node = f"markets.{name}" if name in self.sites else name
+            graph.add_node(node, kind="market", agent=self.markets[name])
+            graph.add_edge(market.at, node, key=name, items=[market.item])
+        return graph
 
     def state(self) -> pd.DataFrame:
         """Every stock at the end of the latest day, by replication, site and item."""
@@ -108,6 +154,12 @@ class Model(mesa.Model):
         if getattr(mesa.Agent, "_ids", {}).pop(self, None):
             agent.unique_id = self._last_id = self._last_id + 1
         super().register_agent(agent)
+        if type(agent).step is not mesa.Agent.step:
+            self._stepped.add(agent)
+
+    def deregister_agent(self, agent: mesa.Agent) -> None:
+        super().deregister_agent(agent)
+        self._stepped.discard(agent)
 
     def __copy__(self) -> Self:
         """As deep as `deepcopy`: a model that shared its agents would step the original."""

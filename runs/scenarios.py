@@ -8,14 +8,14 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from ..network.doubts import doubts_about
 from ..network.errors import InputError, TierflowWarning, suggest
-from ..network.files import read_data
-from ..network.graph import Network
-from ..network.loading import scenario_from
-from ..network.overrides import overridden
-from ..network.scenario import Scenario
-from ..network.sheets import holds_tables, is_tabular, placed, read_sheets
+from ..network.files.loading import scenario_from
+from ..network.files.overrides import overridden
+from ..network.files.reading import read_data
+from ..network.files.sheets import holds_tables, is_tabular, placed, read_sheets
+from ..network.graph.network import Network
+from ..network.graph.warnings import warnings_about
+from ..network.scenario.keys import Scenario
 
 EXAMPLES = Path(__file__).parent / "examples"
 
@@ -72,9 +72,9 @@ def blaming(scenario: ScenarioLike, set: Iterable[str] | None = None) -> Iterato
         raise _blamed(error, scenario, set) from error.__cause__
 
 
-def warn_of_doubts(network: Network, scenario: ScenarioLike, set: Iterable[str] | None) -> None:
+def warn_of_scenario(network: Network, scenario: ScenarioLike, set: Iterable[str] | None) -> None:
     """`network` was built from `scenario`, with the dotted keys in `set` replaced."""
-    for doubt in doubts_about(network):
+    for doubt in warnings_about(network):
         warnings.warn(str(_blamed(doubt, scenario, set)), TierflowWarning, stacklevel=3)
 
 

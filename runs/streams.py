@@ -8,7 +8,7 @@ import numpy as np
 
 from ..network.daily import Daily, always
 from ..network.fields import Quantities
-from ..network.randomness import Drawable, Stream, varies
+from ..network.laws.randomness import Drawable, Stream, varies
 
 BLOCK = 64
 """Replications that share a generator. Changing it, or `_DAYS`, would change every result."""

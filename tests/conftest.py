@@ -23,7 +23,7 @@ def real_data():
 @pytest.fixture
 def cli(capsys):
     """Run the command line in this process, and return (exit code, stdout, stderr)."""
-    from tierflow.runs.cli import main
+    from tierflow.runs.cli.app import main
 
     def call(*arguments):
         with pytest.raises(SystemExit) as stop:

@@ -5,7 +5,7 @@ import math
 from hypothesis import strategies as st
 
 import tierflow
-from tierflow.network.graph import Network
+from tierflow.network.graph.network import Network
 
 POLICIES = [
     "cover",

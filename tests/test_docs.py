@@ -69,7 +69,7 @@ def unmentioned(names, page):
 
 
 def test_the_reference_has_every_key_of_a_scenario():
-    from tierflow.network import scenario
+    from tierflow.network.scenario import keys as scenario
 
     sections = [each for each in vars(scenario).values() if hasattr(each, "model_fields")]
     keys = [field.alias or name for each in sections for name, field in each.model_fields.items()]
@@ -80,7 +80,7 @@ def test_the_reference_has_every_public_name_command_and_example():
     import typer
 
     import tierflow
-    from tierflow.runs.cli import app
+    from tierflow.runs.cli.app import app
     from tierflow.runs.scenarios import example_names
 
     commands = typer.main.get_command(app).commands

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from random_networks import scenarios
 
 from tierflow import Model
+from tierflow.agents.features.run_out.metric import Obsolete
 
 
 def days_of(model):
@@ -20,14 +21,9 @@ def days_of(model):
 
 
 def obsolete_so_far(model):
-    return np.concatenate(
-        [
-            kept.written_off
-            if (kept := getattr(site, "obsolescence", None))
-            else 0 * site.books.lost
-            for site in model.sites.values()
-        ]
-    )
+    found = [each.plants for each in model.population.metrics if isinstance(each, Obsolete)]
+    gone = {plant.site: plant.written_off for plants in found for plant in plants}
+    return np.concatenate([gone.get(site, 0 * site.books.lost) for site in model.sites.values()])
 
 
 class LinkMeter:

@@ -1,7 +1,7 @@
 """What a site knows of one user of its stocks: a customer, a market, a station or a recipe."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -9,10 +9,20 @@ from ...network.fields import Quantities
 from ...protocols.messages import Estimate
 from ...protocols.requirements import Requirement
 from ..placement import Placement, nothing
-from ..rules.window import all_spans, announced_mean, unknown_spans
+from ..rules.levels.window import all_spans, announced_mean, unknown_spans
 
-if TYPE_CHECKING:
-    from .outlook import Outlook
+
+class Reader(Protocol):
+    """What adds up the accounts of some stocks: their `Outlook`."""
+
+    items: Sequence[str]
+    replications: int
+    estimates: dict[str, Estimate]
+    accounts: list[tuple["Account", Placement]]
+    is_stale: bool
+
+    def book(self, day: int, quantities: Quantities, is_end: bool) -> None:
+        """Add to the firm demand of a day."""
 
 
 class Account:
@@ -30,7 +40,7 @@ class Account:
         self,
         items: Sequence[str],
         usual: Sequence[float],
-        outlooks: Sequence["Outlook"],
+        outlooks: Sequence[Reader],
         notice: int = 0,
     ) -> None:
         self.items, self.notice, self._usual = items, notice, usual
@@ -99,6 +109,12 @@ class Account:
 
     def revise(self, estimate: Estimate) -> None:
         self._estimates[estimate.source] = estimate
+
+    def scheduled(self, days: int) -> Quantities:
+        """The firm demand of so many days after today, as far as the user has told it."""
+        first = self.today + 1 - self.is_end
+        firm = (each for day, each in self._booked.items() if first <= day < first + days)
+        return sum(firm, self._nothing)
 
     @property
     def is_told(self) -> bool:

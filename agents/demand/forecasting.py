@@ -4,29 +4,35 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...network.routes import times_of
-from ...network.scenario import ForecastStart
-from ...network.stocks import Stock
+from ...network.graph.routes import times_of
+from ...network.graph.stocks import Stock
+from ...network.laws.draws import KeyedDraws
+from ...network.laws.randomness import Streams
+from ...network.scenario.keys import ForecastStart
+from ..checks.forecast import CheckedForecast
+from ..checks.rule_check import Clock, RuleCheck
 from ..rules.forecasts import FORECASTS, Forecast
-from ..vetting.forecast import VettedForecast
-from ..vetting.verdict import Clock, Verdict
 
 
-def forecast_of(stock: Stock, today: Clock = lambda: 1, only_covers: bool = False) -> Forecast:
-    """A fresh one, which has not been started.
+def forecast_of(
+    stocks: Sequence[Stock], streams: Streams, today: Clock, only_covers: bool = False
+) -> Forecast:
+    """A fresh forecast for stocks with the same settings, which has not been started.
 
     `only_covers` says that it will serve only to cover orders over the window. A stock that is
     refilled on the day has none, so the cheapest forecast is then its default.
     """
-    ways = [stock.process] if stock.process else [r for r, share in stock.routes.items() if share]
-    days = stock.review.start + max(way.wait + times_of(way).start.means[0] for way in ways)
+    stock = stocks[0]
+    days = stock.review.start + max(way.wait + times_of(way).start.means[0] for way in stock.ways)
     choice = stock.settings.forecast
     if choice is None:
         is_plain = stock.settings.sizing == "textbook" or (only_covers and days == 1)
         choice = "smoothing" if is_plain else "auto"
     method: Forecast = FORECASTS.build(choice, stock.where("forecast"))
     if not method.is_built_in():
-        return VettedForecast(method, Verdict.on(method, stock.site, lambda: max(today(), 1)))
+        items = [each.item for each in stocks]
+        KeyedDraws(streams, f"forecast at {stock.site}", items, today).give_to(method)
+        return CheckedForecast(method, RuleCheck.on(method, stock.site, lambda: max(today(), 1)))
     method.days_ahead, method.is_start_known = days, stock.is_start_known
     return method
 

@@ -1,28 +1,33 @@
 """One station's or one market's end demand: drawn, frozen some days ahead, and consumed."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from ...network.daily import Daily, tabulate
 from ...network.fields import Quantities
-from ...network.randomness import Stream
+from ...network.laws.randomness import Stream
 from ...network.timeline import Timeline
 from ...protocols.requirements import SAME_DAY
-from .counter import Counter, Kind
+from ..checks.hooks import checked_demand
+from ..hooks import DemandHooks, overridden
+from .end_demand import EndDemandPoint, Kind
 
 
 class OrderBook:
-    """It tells the site's counter what is firm and what is announced, and nothing else.
+    """Draws the demand, and tells the site what is firm and what is announced, and nothing else.
 
     A day that was frozen stays so when the firm horizon is shortened.
     """
 
     kind: Kind = "law"
+    _after_booking: tuple[Callable[[int, Quantities], None], ...] = ()
+    _after_revealing: tuple[Callable[[int], None], ...] = ()
 
     def __init__(
-        self, counter: Counter, draw: Stream, firm_horizon: Timeline[int], record: Quantities
+        self, point: EndDemandPoint, draw: Stream, firm_horizon: Timeline[int], record: Quantities
     ) -> None:
-        self.counter, self._draw, self._record = counter, draw, record
+        self.point, self._draw, self._record = point, draw, record
         self._firm_horizon = firm_horizon.course()
         self._horizons, self._firm_cut = firm_horizon, SAME_DAY
         self._last_cut = firm_horizon.steady_from and firm_horizon.steady_from + max(
@@ -32,36 +37,60 @@ class OrderBook:
         self.frozen_through = 0
         self._announced: tuple[Any, ...] = ()
 
+    def attach(self, hooks: DemandHooks) -> None:
+        """Have the book call these hooks too, after those that it has already."""
+        self._after_booking += overridden(hooks, "after_booking")
+        self._after_revealing += overridden(hooks, "after_revealing")
+        for adjust in overridden(hooks, "adjust_demand"):
+            self._draw = checked_demand(
+                adjust, self._draw, self.point.claim.customer, self.point.today
+            )
+
     def laws(self, day: int) -> Daily[Any]:
         """The law of each day, as announced by this morning."""
         raise NotImplementedError
 
     def forecast_horizon(self, day: int) -> float:
+        """For how many days ahead the laws are announced."""
         return math.inf
 
     def reveal(self, day: int) -> None:
-        self.counter.open(day)
+        """Freeze the days that have come within the firm horizon, and tell the site."""
+        self._book(day)
+        for hook in self._after_revealing:
+            hook(day)
+
+    def _book(self, day: int) -> None:
+        self.point.open(day)
         last = day + self._firm_horizon(day) - 1
         while self.frozen_through < last and last >= day:
             newest = self.frozen_through = max(self.frozen_through + 1, day)
             self.frozen[newest] = self._draw(newest)
-            self.counter.book(newest, self.first_version(newest, day))
+            self.point.book(newest, told := self.first_version(newest, day))
+            for hook in self._after_booking:
+                hook(newest, told.copy())
         firm_days = max(self.frozen_through - day + 1, 0)
         if day <= self._last_cut:
             self._firm_cut = self._coming_cuts(day, firm_days)
         news = self.laws(day), firm_days, self.forecast_horizon(day), self._firm_cut
         if news != self._announced:
             self._announced = news
-            self.counter.announce(*news, self.kind)
+            self.point.announce(*news, self.kind)
 
     def first_version(self, day: int, today: int) -> Quantities:
         """What the site is told of a day that has just been frozen."""
         return self.frozen[day]
 
     def consume(self, day: int) -> Quantities:
-        quantities = self.frozen.pop(day) if self.frozen else self._draw(day)
+        """Put today's demand to the site, and return it."""
+        if self.frozen:
+            quantities = self.frozen.pop(day)
+        else:
+            quantities = self._draw(day)
+            for hook in self._after_booking:
+                hook(day, quantities.copy())
         self._record[...] = quantities
-        self.counter.sell(quantities)
+        self.point.sell(quantities)
         return quantities
 
     def _coming_cuts(self, today: int, firm_days: int) -> Daily[int]:

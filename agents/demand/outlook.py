@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from ...network.fields import Quantities
-from ...network.graph import Usual
-from ...network.scenario import ForecastStart
+from ...network.graph.network import Usual
+from ...network.scenario.keys import ForecastStart
 from ...protocols.messages import Estimate
 from ...protocols.requirements import Draws, Requirement, combined
 from ..placement import Placement
 from ..rules.forecasts import Forecast
-from ..rules.pace import Pace
+from ..rules.levels.pace import Pace
 from .account import Account
 from .forecasting import start_forecast
 

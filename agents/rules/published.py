@@ -11,11 +11,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...network.distribution import Distribution, weighted_sum
 from ...network.errors import InputError, suggest
-from .demand_laws import station_terms, with_defects
-from .levels import Quantile
-from .sizing import Demand, Sizing, size_stock
+from ...network.laws.distribution import Distribution, weighted_sum
+from .levels.demand_laws import station_terms, with_defects
+from .levels.quantiles import Quantile
+from .levels.sizing import Demand, Sizing, size_stock
 
 
 def call_off(schedule: ArrayLike, lead_time: int, review: int = 1) -> NDArray:

@@ -1,18 +1,15 @@
 """The firm demand on some stocks, by the review whose order is to cover it."""
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...network.fields import Quantities
 from ...protocols.requirements import Requirement
+from ..checks.policy import defines
 from ..demand.outlook import News
+from ..stocks.group import StockGroup
 from ..stocks.targets import Targets
-from ..vetting.policy import defines
-
-if TYPE_CHECKING:
-    from ..stocks.replenishment import Replenishment
 
 ByReview = dict[int, Quantities]
 
@@ -20,14 +17,14 @@ ByReview = dict[int, Quantities]
 class GrossNeeds:
     """They leave out the stock's surplus and its rounding, which `PlannedOrders` adds."""
 
-    def __init__(self, group: "Replenishment", targets: Targets) -> None:
+    def __init__(self, group: StockGroup, targets: Targets) -> None:
         self._group, self._targets, self._outlook = group, targets, targets.outlook
         self._follows = group.policy.follows
-        self._skips = targets.provision.protection.firm_days != "all"
+        self._skips = targets.supply_terms.protection.firm_days != "all"
 
     def news(self) -> ByReview:
         """What has become firm since yesterday."""
-        today, timing = self._outlook.today, self._targets.provision.timing
+        today, timing = self._outlook.today, self._targets.supply_terms.timing
         added = self._by_review(self._outlook.news, today)
         if not timing.is_review(today):
             following = timing.next_review(today)
@@ -38,7 +35,7 @@ class GrossNeeds:
     def whole(self, orders: Sequence[Requirement]) -> ByReview:
         """All that is firm. The first review also makes up for the past."""
         group, today = self._group, self._outlook.today
-        timing = self._targets.provision.timing
+        timing = self._targets.supply_terms.timing
         needs = self._by_review(self._outlook.firm(), today + 1)
         review = timing.next_review(today + 1)
         needs[review] = needs.get(review, 0.0) + self._gap(review, orders)
@@ -50,7 +47,7 @@ class GrossNeeds:
         return needs
 
     def _by_review(self, news: Iterable[News], earliest: int) -> ByReview:
-        today, timing = self._outlook.today, self._targets.provision.timing
+        today, timing = self._outlook.today, self._targets.supply_terms.timing
         added: ByReview = {}
         for day, quantities, is_end in news:
             if self._follows == "outlook":
@@ -74,7 +71,7 @@ class GrossNeeds:
         if self._follows != "outlook":
             if group.is_foreseeable:
                 return policy.target(group) - policy.lump - position
-            if targets.provision.timing.is_review(today):
+            if targets.supply_terms.timing.is_review(today):
                 return group.put_off
             return np.maximum(policy.target(group) - position, 0.0)
         sized = targets.on(review)

@@ -1,16 +1,12 @@
 """The future orders of stocks whose policy plans them itself."""
 
-from typing import TYPE_CHECKING
-
 from ...network.fields import Quantities
 from ...protocols.messages import SupplyPlan
 from ...protocols.requirements import Requirement, Term
 from ..rules.policies import Planner
+from ..stocks.group import StockGroup
 from ..stocks.targets import Targets
 from .relay import Relay
-
-if TYPE_CHECKING:
-    from ..stocks.replenishment import Replenishment
 
 
 class PlanRelay(Relay):
@@ -18,7 +14,7 @@ class PlanRelay(Relay):
 
     message = SupplyPlan
 
-    def __init__(self, group: "Replenishment", targets: Targets) -> None:
+    def __init__(self, group: StockGroup, targets: Targets) -> None:
         super().__init__(group, targets)
         assert isinstance(group.policy, Planner)
         self._policy = group.policy
@@ -32,13 +28,13 @@ class PlanRelay(Relay):
             self._published, self.rescheduled_on = planned, group.day
             self._orders, review = {}, group.day
             for order in planned if group.ended is None else planned * ~group.ended:
-                review = group.provision.timing.next_review(review + 1)
+                review = group.supply_terms.timing.next_review(review + 1)
                 self._orders[review] = order
             # A plan is still firm that far on its last day, as nothing is ordered between reviews.
             found = tuple(
                 Requirement(
                     (Term(None, 0, usual.mean, horizon=review - group.day),),
-                    lump=group.provision.lump,
+                    lump=group.supply_terms.lump,
                 )
                 for usual in self.outlook.usual
             )
@@ -56,3 +52,8 @@ class PlanRelay(Relay):
         total = self.outlook.expected(max(through, last)) - self.outlook.expected(last)
         coming = range(self.outlook.today + 1, through + 1)
         return sum((order for day, order in self._orders.items() if day in coming), total)
+
+
+def relay_of(group: StockGroup, targets: Targets) -> Relay:
+    """The kind of relay that the group's policy needs, for one of its views."""
+    return (PlanRelay if isinstance(group.policy, Planner) else Relay)(group, targets)

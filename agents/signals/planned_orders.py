@@ -1,22 +1,19 @@
 """A stock's schedule: what its own rule will order, as far as its demand is firm."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...network.fields import Quantities
+from ...network.fields import ROUNDING, Quantities
 from ...protocols.requirements import Requirement
 from ..placement import nothing
-from ..rules.levels import ROUNDING
 from ..rules.policies.forward import forward_order
+from ..stocks.group import StockGroup
 from ..stocks.targets import Targets
 from .firm_days import FirmDays
 from .gross_needs import ByReview, GrossNeeds
 from .surplus import Surplus, mean_unbooked
-
-if TYPE_CHECKING:
-    from ..stocks.replenishment import Replenishment
 
 
 class _State(NamedTuple):
@@ -34,7 +31,7 @@ class PlannedOrders:
     nothing, so no replication is affected by another. Which days are told depends on none of them.
     """
 
-    def __init__(self, group: "Replenishment", targets: Targets, surplus: Surplus) -> None:
+    def __init__(self, group: StockGroup, targets: Targets, surplus: Surplus) -> None:
         self._group, self._targets, self._surplus = group, targets, surplus
         self._needs, self._firm_days = GrossNeeds(group, targets), FirmDays()
         self._is_followed = targets.outlook is group.outlooks[0]
@@ -49,7 +46,7 @@ class PlannedOrders:
 
     def update(self, orders: Sequence[Requirement], anew: bool) -> None:
         """`orders` is the planning BOM that goes with the schedule."""
-        today, timing = self._targets.outlook.today, self._targets.provision.timing
+        today, timing = self._targets.outlook.today, self._targets.supply_terms.timing
         if today == self._day:
             return
         has_changed = orders is not self._orders or today in self._group.supply.news_days
@@ -95,12 +92,12 @@ class PlannedOrders:
         surplus = np.maximum(-self._gross[first], 0.0)
         self._gross[first] = self._gross[first] + surplus
         ahead = surplus * self._is_followed + self._surplus.planned(self._day)
-        latest = self._targets.provision.timing.last_review(self._day)
+        latest = self._targets.supply_terms.timing.last_review(self._day)
         self._states = {latest: _State(ahead, self._group.supply.given)}
 
     def _take_stock(self) -> bool:
         """Put today's real state in place of the planned one, and say whether they differ."""
-        group, timing = self._group, self._targets.provision.timing
+        group, timing = self._group, self._targets.supply_terms.timing
         latest = timing.last_review(self._day)
         planned = self._states.get(latest)
         self._states.pop(timing.last_review(latest - 1), None)
@@ -120,7 +117,7 @@ class PlannedOrders:
         return True
 
     def _run(self, review: int, last: int, has_surplus: bool) -> None:
-        timing, supply = self._targets.provision.timing, self._group.supply
+        timing, supply = self._targets.supply_terms.timing, self._group.supply
         while timing.last_review(review - 1) not in self._states:
             review = timing.last_review(review - 1)
         previous = timing.last_review(review - 1)

@@ -2,25 +2,23 @@
 
 import math
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...network.daily import Daily, always, tabulate
 from ...network.fields import Quantities
-from ...network.laws import Law, NegativeBinomial, Poisson
+from ...network.laws.families import Law, NegativeBinomial, Poisson
 from ...protocols.messages import Schedule
 from ...protocols.requirements import Requirement, Source, Term, merged
-from ..rules.opp import lags_from
-from ..rules.timing import Timing
-from ..rules.window import Span, announced_mean, counted_edges, draws_in, firm_spans
+from ..rules.levels.opp import lags_from
+from ..rules.levels.timing import Timing
+from ..rules.levels.window import Span, announced_mean, counted_edges, draws_in, firm_spans
+from ..stocks.group import StockGroup
 from ..stocks.opening import opening_positions
 from ..stocks.targets import Targets
 from .planned_orders import PlannedOrders
 from .surplus import Surplus
-
-if TYPE_CHECKING:
-    from ..stocks.replenishment import Replenishment
 
 NEVER_FIRM = -(10**6)
 
@@ -36,14 +34,14 @@ class Relay:
     message: type[Schedule] = Schedule
     """What its whole schedule is sent as."""
 
-    def __init__(self, group: "Replenishment", targets: Targets) -> None:
+    def __init__(self, group: StockGroup, targets: Targets) -> None:
         self._group, self.targets, self.outlook = group, targets, targets.outlook
         self._basis: tuple[object, object] = None, None
         self._requirements: tuple[Requirement, ...] = ()
         self._lags: tuple[int, int] | None = None
         self._informed: list[bool] = []
         self._follows = group.policy.follows
-        self._skips = targets.provision.protection.firm_days != "all"
+        self._skips = targets.supply_terms.protection.firm_days != "all"
         self._ignored: list[int] = []
         self._plans: dict[int, Daily[float]] = {}
         # A plant that relays what it does not heed orders on another outlook than this one.
@@ -55,7 +53,7 @@ class Relay:
 
     def requirements(self) -> tuple[Requirement, ...]:
         """The same object for as long as nothing changes."""
-        demands, timing = self.outlook.requirements, self.targets.provision.timing
+        demands, timing = self.outlook.requirements, self.targets.supply_terms.timing
         today, lags = self.outlook.today, self._lags
         if today <= timing.steady_from:  # an announced change may take effect today
             self._lags = timing.lags(timing.next_review(today))
@@ -92,7 +90,7 @@ class Relay:
 
     def expected_orders(self, through: int) -> Quantities:
         """The mean of the orders after today's, through a day."""
-        timing, today = self.targets.provision.timing, self.outlook.today
+        timing, today = self.targets.supply_terms.timing, self.outlook.today
         first, last = timing.last_review(today), timing.last_review(through)
         if self._group.policy.follows == "outlook":
             first, last = timing.window_end(first), timing.window_end(last)
@@ -116,7 +114,7 @@ class Relay:
             for sign, reach in reaches:
                 weight = sign * term.weight
                 terms.append(Term(*term[:2], weight, reach, horizon, 0, term.skew, lags))
-        lump = demand.lump + self.targets.provision.lump
+        lump = demand.lump + self.targets.supply_terms.lump
         # Orders are whole, so they run ahead of a need that is not.
         lump += any(t.source and abs(t.weight - round(t.weight)) > 1e-9 for t in demand.terms)
         if rejects := self._rejects(demand):
@@ -144,14 +142,16 @@ class Relay:
     def _is_exact(self, demand: Requirement) -> bool:
         """Whether the firm days of the schedule will be ordered as they are told."""
         is_estimated = not all(term.source and term.source.kind == "law" for term in demand.terms)
-        is_uncertain = self.targets.provision.protection.defects or (self._skips and is_estimated)
+        is_uncertain = self.targets.supply_terms.protection.defects or (
+            self._skips and is_estimated
+        )
         return (
             demand.is_exact and self._is_heeded and self._group.is_foreseeable and not is_uncertain
         )
 
     def _rejects(self, demand: Requirement) -> float:
         """The daily mean of the rejects among what is announced."""
-        rate = self.targets.provision.protection.defects
+        rate = self.targets.supply_terms.protection.defects
         flow = rate and sum(
             term.weight * max(law.means[term.variant] for law in term.source.laws.values)
             for term in demand.terms
@@ -164,7 +164,7 @@ class Relay:
 
         They echo the orders, so over many days the orders vary as all the units that are needed.
         """
-        today, rate = self.outlook.today, self.targets.provision.protection.defects
+        today, rate = self.outlook.today, self.targets.supply_terms.protection.defects
         one_day = draws_in(Span(t, today, today) for t in self.outlook.requirements[row].terms)
         demand = sum(draws.variance for draws in one_day)
         variance = mean / (1 - rate) + demand * ((1 - rate) ** -2 - 1)
@@ -231,10 +231,10 @@ class Relay:
         today, targets = self.outlook.today, self.targets
         targets.on(timing.next_review(today))
         steady_from = max(targets.steady_from, today) + max(timing.review.values)
-        return tabulate(value, today - 1 - targets.provision.memory, steady_from, targets.period)
+        return tabulate(value, today - 1 - targets.supply_terms.memory, steady_from, targets.period)
 
 
-class Briefing:
+class RelayReader:
     """Keeps one listener up to date with one relay."""
 
     def __init__(self, relay: Relay) -> None:

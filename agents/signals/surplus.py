@@ -12,7 +12,7 @@ import numpy as np
 from ...network.daily import Daily, always, tabulate
 from ...network.fields import Quantities
 from ...protocols.requirements import NOTHING, Requirement, Term, summed
-from ..rules.window import all_spans, unknown_spans, usual_mean
+from ..rules.levels.window import all_spans, unknown_spans, usual_mean
 from ..stocks.targets import Targets
 
 _LONGEST = 400  # days past which a surplus is taken to stay
@@ -55,7 +55,7 @@ class Surplus:
         targets = self._targets
         if not self._recurs and today > self._through:
             # In a cycle, a customer's rounding can leave one on a review that has nothing to order.
-            is_cyclic = self._applies and targets.period > targets.provision.timing.period
+            is_cyclic = self._applies and targets.period > targets.supply_terms.timing.period
             if not (is_cyclic and any(r.lump for r in targets.outlook.requirements)):
                 return False
         return all(t.source for r in targets.outlook.requirements for t in r.terms)
@@ -67,7 +67,7 @@ class Surplus:
             earlier = always(self._at_opening(row, self._opening.pop(row)))
         if not self._applies or (plan.is_constant and earlier == NOTHING):
             return plan
-        since = self._targets.outlook.today - self._targets.provision.memory
+        since = self._targets.outlook.today - self._targets.supply_terms.memory
         surplus = self._course(plan, terms, earlier, since)
         if surplus != NOTHING:
             self._planned[row] = surplus
@@ -78,7 +78,7 @@ class Surplus:
     def _at_opening(self, row: int, position: float) -> float:
         """What the first review finds above its mean need, where the law of that is sure."""
         targets, today = self._targets, self._targets.outlook.today
-        terms, timing = targets.outlook.requirements[row].terms, targets.provision.timing
+        terms, timing = targets.outlook.requirements[row].terms, targets.supply_terms.timing
         if not all(term.source and term.source.kind == "law" for term in terms):
             return 0.0
         review = timing.next_review(today)
@@ -96,7 +96,7 @@ class Surplus:
             return usual_mean(list(all_spans(terms, day - 1, day))) + plan(day) - plan(day - 1)
 
         # The coming order makes up for any change of plan, by an amount that no plan tells.
-        day, period = targets.provision.timing.next_review(targets.outlook.today), targets.period
+        day, period = targets.supply_terms.timing.next_review(targets.outlook.today), targets.period
         if mean_order(day) < 0:
             self.watch(day)
         steady = max(plan.steady_from, targets.steady_from, day) + period

@@ -4,9 +4,9 @@ from collections.abc import Hashable, Sequence
 from functools import cache
 
 from ...network.catalogue import Named
-from ...network.laws import Fixed
-from ...network.stocks import Stock
-from ..rules.levels import Protection
+from ...network.graph.stocks import Stock
+from ...network.laws.families import Fixed
+from ..rules.levels.quantiles import Protection
 from ..rules.policies import POLICIES, Planner
 
 Groups = list[list[Stock]]

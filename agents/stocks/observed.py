@@ -11,10 +11,10 @@ from ...network.fields import Quantities
 from ...protocols.requirements import Requirement
 from ..demand.outlook import Outlook
 from ..placement import nothing
-from ..rules.coverage import Coverage
-from ..rules.random_window import Lengths, level_over
-from ..rules.window import unknown_spans, usual_mean
-from .provision import Provision
+from ..rules.levels.coverage import Coverage
+from ..rules.levels.random_window import Lengths, level_over
+from ..rules.levels.window import unknown_spans, usual_mean
+from .supply_terms import SupplyTerms
 from .targets import Sized, Targets, as_column
 
 if TYPE_CHECKING:
@@ -44,8 +44,8 @@ class ObservedTargets(Targets):
 
     errors: "WindowErrors | None" = None
 
-    def __init__(self, outlook: Outlook, provision: Provision) -> None:
-        super().__init__(outlook, provision)
+    def __init__(self, outlook: Outlook, supply_terms: SupplyTerms) -> None:
+        super().__init__(outlook, supply_terms)
         self._guessed: dict[Sized, _Guessed | None] = {}
         self._plain: tuple[object, Targets | None] = None, None
         self._claimed: tuple[Any, Any] | None = None
@@ -53,7 +53,7 @@ class ObservedTargets(Targets):
         self._demand = nothing(len(outlook.items), outlook.replications)  # since it began to learn
 
     def learn(self, orders: Quantities) -> None:
-        outlook, timing, today = self.outlook, self.provision.timing, self.outlook.today
+        outlook, timing, today = self.outlook, self.supply_terms.timing, self.outlook.today
         if self.errors:
             if outlook.forecast.has_new_pattern is not None:
                 self.errors.forget_shape(outlook.forecast.has_new_pattern)
@@ -116,12 +116,12 @@ class ObservedTargets(Targets):
 
     def _expected(self, review: int) -> tuple[Quantities, Any]:
         """The mean and variance of the window's part that is not firm, with a plain supply."""
-        if self._plain[0] is not self.provision.timing:
-            supply = _plain(self.provision)
+        if self._plain[0] is not self.supply_terms.timing:
+            supply = _plain(self.supply_terms)
             plain = Targets(self.outlook, supply) if supply else None
             if plain and self.learner is not self:
                 plain.learner = None
-            self._plain = self.provision.timing, plain
+            self._plain = self.supply_terms.timing, plain
         targets = self._plain[1] or self
         sized = targets.on(review)
         mean, variance = targets.moments(sized, review)
@@ -138,7 +138,7 @@ class ObservedTargets(Targets):
 
             usual = np.array(self.outlook.usual).T[..., None]
             mean, variance = np.where(mean > 0, np.broadcast_arrays(mean, variance), usual)
-            risk, is_known = self.provision.protection.risk, self.provision.is_start_known
+            risk, is_known = self.supply_terms.protection.risk, self.supply_terms.is_start_known
             self.errors = WindowErrors(mean, variance, risk, is_known)
         return self.errors
 
@@ -146,9 +146,9 @@ class ObservedTargets(Targets):
         self, sized: Sized, review: int, guessed: _Guessed, mean: Any, safety: Any, sd: Any
     ) -> tuple[Quantities, Quantities]:
         """The level and its sd. What is not normal in the errors is kept as it was observed."""
-        protection, added = self.provision.protection, np.zeros_like(mean)
+        protection, added = self.supply_terms.protection, np.zeros_like(mean)
         unlike_normal = safety - self._z * sd
-        if protection.defects or self.provision.margin:
+        if protection.defects or self.supply_terms.margin:
             added += self.moments(sized, review)[0] - mean
             for lengths, rows in guessed.lengths.items():
                 added[rows] += mean[rows] * (1 - sum(chance * each for chance, each in lengths))
@@ -191,7 +191,7 @@ class ObservedTargets(Targets):
 
     def _held_for_limits(self, row: Coverage) -> float:
         """For a capacity, deliveries of a constant size, and orders that come out of turn."""
-        if not (row.shortfall or self.provision.constant_size):
+        if not (row.shortfall or self.supply_terms.allowance):
             return row.displaced
         level, _, mean, variance = row.announced
         return level - mean - self._z * math.sqrt(variance)
@@ -205,16 +205,16 @@ def _lengths(row: Coverage, demand: Requirement, review: int, end: int) -> Lengt
     return tuple((p, round(usual(last) / covered, 9)) for last, p in row.ends if covered)
 
 
-def _plain(provision: Provision) -> Provision | None:
+def _plain(supply_terms: SupplyTerms) -> SupplyTerms | None:
     """The same with a sure lead time, no defects and no margin, or None if it is so already."""
-    timing, protection = provision.timing, provision.protection
+    timing, protection = supply_terms.timing, supply_terms.protection
     is_random = any(len(lead.cases) > 1 or lead.overtaking for lead in timing.lead.values)
-    if not (is_random or protection.defects or provision.margin):
+    if not (is_random or protection.defects or supply_terms.margin):
         return None
-    plain = copy.copy(provision)
+    plain = copy.copy(supply_terms)
     plain.timing = timing.with_leads(
         lambda lead: lead._replace(cases=((lead.covered, 1.0),), overtaking=None)
     )
     plain.protection = replace(protection, defects=0, quantile="normal")
-    plain.margin = plain.capacity = plain.overflow = plain.constant_size = None
+    plain.margin = plain.capacity = plain.overflow = plain.allowance = None
     return plain

@@ -1,19 +1,16 @@
 """The state in which a group of stocks begins the run."""
 
 from collections.abc import Collection, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from ...network.fields import Quantities
-from ...network.stocks import Stock
-from ..rules.levels import ROUNDING
-
-if TYPE_CHECKING:
-    from .replenishment import Replenishment
+from ...network.fields import ROUNDING, Quantities
+from ...network.graph.stocks import Stock
+from .group import StockGroup
 
 
-def open_stocks(group: "Replenishment", in_transit: Collection[str] = ()) -> dict[int, Quantities]:
+def open_stocks(group: StockGroup, in_transit: Collection[str] = ()) -> dict[int, Quantities]:
     """Put the opening stock on hand, and return the orders under way by the day of their review.
 
     A steady start holds the policy's safety stock, and each order under way brings the expected
@@ -42,13 +39,13 @@ def opening_positions(stocks: Sequence[Stock]) -> dict[int, float]:
     }
 
 
-def _steady_supply(group: "Replenishment") -> tuple[list[int], Quantities]:
+def _steady_supply(group: StockGroup) -> tuple[list[int], Quantities]:
     """The past reviews, and all that must have come before each one's order and the next."""
-    timing, lead, view = group.provision.timing, group.lead_time, _OpeningView(group)
+    timing, lead, view = group.supply_terms.timing, group.lead_time, _OpeningView(group)
     reviews = [day for day in range(1 - lead, 1) if timing.is_review(day)]
     target, unowed = view.target(), group.window - group.review - 1
     safety = target - view.expected(group.window)
-    if view.is_usual and (step := group.provision.step) > 1:
+    if view.is_usual and (step := group.supply_terms.step) > 1:
         # Where all comes and goes in lots, a position that is part of a lot short stays so.
         short = target - safety - view.expected(timing.next_review(1) + unowed)
         safety = safety + short - np.round(short / step) * step
@@ -67,7 +64,7 @@ class _OpeningView:
     ignores them if it says that it follows consumption, or finds its target without the outlook.
     """
 
-    def __init__(self, group: "Replenishment") -> None:
+    def __init__(self, group: StockGroup) -> None:
         self._group, self._has_asked = group, False
         self._has_customers = group.outlook.has_customers
         self.is_usual = self._has_customers and group.policy.follows == "consumption"
@@ -91,5 +88,5 @@ class _OpeningView:
         if not self.is_usual:
             return group.cover()
         mean, variance = self._usual * group.window
-        level: Quantities = mean + group.provision.protection.z * np.sqrt(variance)
+        level: Quantities = mean + group.supply_terms.protection.z * np.sqrt(variance)
         return level

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ...network.fields import Quantities
-from ...network.routes import Process, Route, times_of
+from ...network.graph.routes import Process, Route, times_of
 from ...protocols.transport import Pipeline, Receipt
-from ..rules.lead_times import LeadTimeSample, law_of
+from ..rules.levels.lead_times import LeadTimeSample, law_of
 from .targets import Targets
 
 _MOST_KEPT = 512  # sets of levels, each for one learnt law
@@ -45,7 +45,7 @@ class Receipts:
 
     def read(self, today: int) -> None:
         """Take in yesterday's, once the outlook has had this morning's news."""
-        timing = self._targets.provision.timing
+        timing = self._targets.supply_terms.timing
         if timing.is_review(today - 1):
             self.latest = []
         for way, pipeline, place in self._ways:
@@ -85,13 +85,13 @@ class Receipts:
         return added
 
     def _targets_for(self, kind: tuple[int, ...]) -> Targets:
-        provision = self._targets.provision
-        if provision.timing is not self._timing or len(self._learnt) > _MOST_KEPT:
-            self._timing, self._learnt = provision.timing, {}
+        supply_terms = self._targets.supply_terms
+        if supply_terms.timing is not self._timing or len(self._learnt) > _MOST_KEPT:
+            self._timing, self._learnt = supply_terms.timing, {}
         if kind not in self._learnt:
             each = zip(
                 self._samples, np.reshape(kind, (len(self._samples), -1)).tolist(), strict=True
             )
             laws = {way: law_of(*summary) for way, summary in each if summary[0] >= 0}
-            self._learnt[kind] = self._targets.under(provision.with_times(laws))
+            self._learnt[kind] = self._targets.under(supply_terms.with_times(laws))
         return self._learnt[kind]

@@ -10,11 +10,11 @@ from ...network.fields import Quantities
 from ...protocols.requirements import Draws, Requirement
 from ..demand.outlook import Outlook
 from ..demand.split import Split
-from ..rules.capacity import Shortfall, overflows, shortfalls
-from ..rules.coverage import Coverage, Unannounced, cover
-from ..rules.levels import Protection, mixed_moments, rejects_among, with_rejects
-from ..rules.opp import Standing, classify
-from .provision import Provision
+from ..rules.levels.capacity import Shortfall, overflows, shortfalls
+from ..rules.levels.coverage import Coverage, Unannounced, cover
+from ..rules.levels.opp import Standing, classify
+from ..rules.levels.quantiles import Protection, mixed_moments, rejects_among, with_rejects
+from .supply_terms import SupplyTerms
 
 _ALL_ANNOUNCED = Unannounced(0, 0, 0, 0)
 
@@ -78,9 +78,9 @@ def as_column(values: Sequence[float]) -> Any:
 
 
 class Targets:
-    def __init__(self, outlook: Outlook, provision: Provision) -> None:
-        self.outlook, self.provision = outlook, provision
-        protection = provision.protection
+    def __init__(self, outlook: Outlook, supply_terms: SupplyTerms) -> None:
+        self.outlook, self.supply_terms = outlook, supply_terms
+        protection = supply_terms.protection
         self._z = protection.z
         self._tolerance = self._z - Protection(protection.tolerated_risk, 0).z
         self._requirements: object = None
@@ -93,9 +93,9 @@ class Targets:
         self.slack: Any = 0.0
         """How far below the last level found lies the one for the tolerated risk."""
 
-    def under(self, provision: Provision) -> "Targets":
+    def under(self, supply_terms: SupplyTerms) -> "Targets":
         """The levels of the same stocks, were they supplied in another way."""
-        other = type(self)(self.outlook, provision)
+        other = type(self)(self.outlook, supply_terms)
         other.learner = self
         return other
 
@@ -107,14 +107,13 @@ class Targets:
         """Called each morning, with the orders that have fallen due."""
 
     def on(self, review: int) -> Sized:
-        requirements, timing = self.outlook.requirements, self.provision.timing
+        requirements, timing = self.outlook.requirements, self.supply_terms.timing
         if requirements is not self._requirements or timing is not self._timing:
             self._requirements, self._timing, self._sized = requirements, timing, {}
             self.steady_from = max(timing.steady_from, *(r.steady_from for r in requirements))
-            if constant := self.provision.constant_size:
-                settled = constant.route.container.steady_from
-                self.steady_from = max(self.steady_from, settled)
-            if overflow := self.provision.overflow:
+            if allowance := self.supply_terms.allowance:
+                self.steady_from = max(self.steady_from, allowance.steady_from)
+            if overflow := self.supply_terms.overflow:
                 self.steady_from = max(self.steady_from, overflow.route.lead_time.steady_from)
             self.period = math.lcm(timing.period, *(r.period for r in requirements))
         steady = self.steady_from
@@ -126,7 +125,7 @@ class Targets:
 
     def standings(self, review: int) -> list[Standing]:
         """Each stock's lags and class."""
-        timing = self.provision.timing
+        timing = self.supply_terms.timing
         return [classify(r.terms, timing, review) for r in self.outlook.requirements]
 
     def cover(self, review: int) -> Any:
@@ -144,7 +143,7 @@ class Targets:
         if not sized.is_by_moments:
             return sized.fixed
         mean, variance = self.moments(sized, review)
-        percentage = self.provision.protection.percentage
+        percentage = self.supply_terms.protection.percentage
         if percentage is not None:
             mean = mean * (1 + percentage / 100)
         elif self._z or self._tolerance:
@@ -187,7 +186,7 @@ class Targets:
         variance = (variance + sized.days_variance * forecast.mean**2) * sized.raised
         if sized.rows[0].under_way:
             return self._with_forecast_rejects(mean, variance, sized)
-        if rate := self.provision.protection.defects:
+        if rate := self.supply_terms.protection.defects:
             # This morning's orders need no cover, but they have rejects like the firm days.
             firm = np.maximum((sized.skipped + 1) * forecast.mean, 0)
             rejects: tuple[Any, Any] = with_rejects(np.maximum(mean, 0), variance, firm, rate)
@@ -202,11 +201,11 @@ class Targets:
             (chance, days * daily, is_open * forecast.spread(days))
             for chance, days, _ in sized.rows[0].under_way
         ]
-        rejects = rejects_among(*mixed_moments(behind), self.provision.protection.defects)
+        rejects = rejects_among(*mixed_moments(behind), self.supply_terms.protection.defects)
         return mean + rejects[0], variance + rejects[1]
 
     def _estimate(self, row: Coverage, days_later: int) -> tuple[Any, Any]:
-        protection, found = self.provision.protection, []
+        protection, found = self.supply_terms.protection, []
         for chance, firm, window in row.estimated:
             mean, variance = self._summed(window, days_later)
             if rate := protection.window_defects:
@@ -229,19 +228,21 @@ class Targets:
         return mean, variance
 
     def _size(self, review: int) -> Sized:
-        provision, requirements = self.provision, self.outlook.requirements
-        timing, protection = provision.timing, provision.protection
+        supply_terms, requirements = self.supply_terms, self.outlook.requirements
+        timing, protection = supply_terms.timing, supply_terms.protection
         margins = [None] * len(requirements)
-        if provision.margin:
+        if supply_terms.margin:
             classes = [standing.opp_class for standing in self.standings(review)]
-            margins = [provision.margin if c == "uncontrolled" else None for c in classes]  # type: ignore[misc]
+            margins = [supply_terms.margin if c == "uncontrolled" else None for c in classes]  # type: ignore[misc]
         held_back = self._held_back(review)
         rows = [
-            cover(requirement, timing, review, protection, margin, shortfall, provision.scheduled)
+            cover(
+                requirement, timing, review, protection, margin, shortfall, supply_terms.scheduled
+            )
             for requirement, margin, shortfall in zip(requirements, margins, held_back, strict=True)
         ]
-        if provision.constant_size:
-            rows = provision.constant_size.raised(rows, requirements, timing, review, protection)
+        if supply_terms.allowance:
+            rows = supply_terms.allowance.raised(rows, requirements, timing, review, protection)
         raised = [(1 + m.volume) * (1 + m.shares) if m else 1.0 for m in margins]
         sized = Sized(review, timing.window_end(review), rows, protection, raised)
         split = [_is_split(*pair) for pair in zip(rows, requirements, strict=True)]
@@ -249,12 +250,12 @@ class Targets:
         return sized
 
     def _held_back(self, review: int) -> list[Shortfall | None]:
-        provision = self.provision
-        demand = self.outlook.requirements, self.outlook.usual, provision.timing, review
-        if overflow := provision.overflow:
-            cut = overflow.capacity, overflow.share, provision.overflow_delay(review)
-            return overflows(*demand, cut, provision.protection.defects)
-        return shortfalls(*demand, provision.capacity, provision.protection.defects)
+        supply_terms = self.supply_terms
+        demand = self.outlook.requirements, self.outlook.usual, supply_terms.timing, review
+        if overflow := supply_terms.overflow:
+            cut = overflow.capacity, overflow.share, supply_terms.overflow_delay(review)
+            return overflows(*demand, cut, supply_terms.protection.defects)
+        return shortfalls(*demand, supply_terms.capacity, supply_terms.protection.defects)
 
 
 def _is_split(row: Coverage, requirement: Requirement) -> bool:

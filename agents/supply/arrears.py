@@ -27,6 +27,11 @@ class Arrears:
             self._balance = self._balance + self._expected.pop(due)
         return np.maximum(self._balance, 0)
 
+    def foreseen(self, day: int) -> Quantities:
+        """What `due_by` will give for a coming day."""
+        due = (each for when, each in self._expected.items() if when <= day)
+        return np.maximum(sum(due, self._balance), 0)
+
     def on(self, day: int) -> Quantities:
         """What is overdue this morning, and the last cancellation."""
         return self.due_by(day - 1) + self._cancelled

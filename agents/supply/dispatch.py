@@ -2,43 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from ...network.fields import Quantities
-from ...network.stocks import Stock
+from ...network.fields import ROUNDING, Quantities
+from ...network.graph.stocks import Stock
+from ...network.laws.randomness import Streams
 from ..books import Books
+from ..checks.rationing import CheckedRationing
+from ..demand.claim import Claim
+from ..demand.customer import ToldCustomer
 from ..placement import rows_of
-from ..rules.levels import ROUNDING
-from ..rules.rationing import RATIONING, Rationing
-from ..vetting.rationing import VettedRationing
-
-
-@dataclass(eq=False)
-class Claim:
-    """One customer's, market's or station's call on some of a site's stocks."""
-
-    customer: str
-    items: Sequence[str]
-    books: Books
-    usual: Sequence[float]
-    priority: int = 1
-    is_end: bool = False
-    rows: Any = field(init=False)  # in what `Dispatch.serve` returns
-    asked: Quantities | None = field(init=False, default=None)
-
-    def owe(self, quantities: Quantities) -> None:
-        self.books.owe(quantities)
-        if self.asked is not None:
-            self.asked += quantities
+from ..rules.supply.rationing import RATIONING, Rationing
 
 
 class Dispatch:
     """Where an item has several users, each claimant's backlog is kept apart."""
 
-    def __init__(self, books: Books, stocks: Sequence[Stock], claims: Sequence[Claim]) -> None:
+    def __init__(
+        self, books: Books, stocks: Sequence[Stock], claims: Sequence[Claim], streams: Streams
+    ) -> None:
         self.claims = claims
         place = {stock.item: row for row, stock in enumerate(stocks)}
         claimed = [place[item] for claim in claims for item in claim.items]
@@ -55,7 +39,7 @@ class Dispatch:
         """What the last serving cancelled, in the rows of its result."""
         self._rationed: list[tuple[int, Any, Rationing]] = []
         if self.is_shared:
-            self._keep_apart(sold)
+            self._keep_apart(sold, streams)
         else:
             for claim in claims:
                 claim.rows = rows_of([place[item] - first for item in claim.items])
@@ -67,9 +51,9 @@ class Dispatch:
         return losing is not None and bool(losing[claim.rows].any())
 
     def open_day(self) -> None:
-        if self.is_shared:
-            self.asked.fill(0)
-            self.lost_today.fill(0)
+        """Forget what was asked and lost yesterday, where backlogs are kept apart."""
+        self.asked.fill(0)
+        self.lost_today.fill(0)
 
     def serve(self, day: int, working: Quantities | None, is_evening: bool) -> Quantities:
         books = self._books
@@ -106,23 +90,25 @@ class Dispatch:
             self.owed -= self.lost
             self.lost_today += self.lost
 
-    def _keep_apart(self, sold: Sequence[Stock]) -> None:
+    def _keep_apart(self, sold: Sequence[Stock], streams: Streams) -> None:
         shape = len(self._rows), self._books.owed.shape[1]
         self.asked, self.owed, self.lost_today = np.zeros((3, *shape))
         self._is_end = np.array([[c.is_end] for c in self.claims for _ in c.items], dtype=float)
-        claimants: dict[int, list[tuple[int, int, float]]] = defaultdict(list)
+        claimants: dict[int, list[tuple[int, int, float, Claim]]] = defaultdict(list)
         start = 0
         for claim in self.claims:
             claim.rows = slice(start, start + len(claim.items))
             claim.asked = self.asked[claim.rows]
             for line, usual in enumerate(claim.usual, start):
-                claimants[int(self._rows[line])].append((line, claim.priority, usual))
+                claimants[int(self._rows[line])].append((line, claim.priority, usual, claim))
             start += len(claim.items)
         for row, found in claimants.items():
             if len(found) > 1:
-                lines, priorities, flows = zip(*found, strict=True)
+                lines, priorities, flows, claims = zip(*found, strict=True)
                 rule = RATIONING.build(sold[row].settings.rationing, sold[row].where("rationing"))
-                rule = rule if rule.is_built_in() else VettedRationing(rule, sold[row].site)
+                if not rule.is_built_in():
+                    told = [ToldCustomer(claim, sold[row].item) for claim in claims]
+                    rule = CheckedRationing(rule, sold[row], told, streams)
                 rule.start(priorities, flows)
                 self._rationed.append((row, rows_of(lines), rule))
 

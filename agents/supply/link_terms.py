@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...network.daily import Daily
-from ...network.shipping import Shipping
+from ...network.graph.shipping import Shipping
 from ...protocols.requirements import Requirement, summed
 
 

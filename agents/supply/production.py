@@ -6,18 +6,19 @@ from typing import Any
 import numpy as np
 
 from ...network.fields import Quantities
-from ...network.randomness import Streams
+from ...network.laws.randomness import Streams
 from ...protocols.requirements import combined
 from ...protocols.transport import pipeline_for
 from ..books import Books
 from ..demand.account import Account
 from ..demand.outlook import Outlook
-from ..rules.containers import round_to_containers
-from ..rules.explosion import Explosion
-from ..rules.inspection import Inspection
-from ..signals.relay import Briefing, Relay
+from ..rules.supply.containers import round_to_containers
+from ..rules.supply.explosion import Explosion
+from ..rules.supply.inspection import Inspection
+from ..signals.plan_relay import relay_of
+from ..signals.relay import Relay, RelayReader
+from ..stocks.group import StockGroup
 from ..stocks.opening import open_stocks
-from ..stocks.replenishment import Replenishment
 
 
 class Production:
@@ -27,7 +28,7 @@ class Production:
 
     def __init__(
         self,
-        group: Replenishment,
+        group: StockGroup,
         books_of: Callable[[Sequence[str]], Books],
         outlooks_of: Callable[[Sequence[str]], list[list[Outlook]]],
         inputs: Sequence[str],
@@ -42,7 +43,7 @@ class Production:
         self.pipeline = pipeline_for(
             name, process.time, recipe.overtaking, len(group.items), streams
         )
-        group.watch(process, self.pipeline, np.asarray)
+        group.watch(process, self.pipeline, np.asarray, self.pipeline.arriving)
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
         self._inspection = Inspection.of(name, recipe.defects, ["made"], streams)
@@ -51,8 +52,8 @@ class Production:
             uses = [[recipe.uses.get(item, 0.0) for recipe in self.recipes] for item in inputs]
             self._explode, self._inputs = Explosion(np.array(uses)), books_of(inputs)
             self._accounts = [
-                _InputAccount(inputs, outlooks, relay, self._explode)
-                for outlooks, relay in zip(outlooks_of(inputs), group.relays, strict=True)
+                _InputAccount(inputs, outlooks, relay_of(group, targets), self._explode)
+                for outlooks, targets in zip(outlooks_of(inputs), group.views, strict=True)
             ]
 
     def decide(self, day: int) -> None:
@@ -97,14 +98,14 @@ class _InputAccount(Account):
         self, inputs: Sequence[str], outlooks: Sequence[Outlook], relay: Relay, explode: Explosion
     ) -> None:
         super().__init__(inputs, [0.0] * len(inputs), outlooks)
-        self._briefing, self._relay, self._explode = Briefing(relay), relay, explode
+        self._reader, self._relay, self._explode = RelayReader(relay), relay, explode
         self._end_demand: tuple[int, Quantities | None] = 0, None
 
     def follow(self, day: int, needed: Quantities | None) -> None:
         self.open(day)
         if needed is not None:
             self.latest = needed
-        if self._briefing.has_changed():
+        if self._reader.has_changed():
             products = self._relay.requirements()
             self.expect(
                 [
@@ -112,7 +113,7 @@ class _InputAccount(Account):
                     for row in self._explode.uses.tolist()
                 ]
             )
-        whole = self._briefing.needs_whole(day)
+        whole = self._reader.needs_whole(day)
         if whole:
             self.forget_bookings()
         for review, quantities in self._relay.additions(whole).items():

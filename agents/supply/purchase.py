@@ -8,32 +8,38 @@ import numpy as np
 
 from ...network.apportion import pro_rata
 from ...network.fields import Quantities
-from ...network.randomness import Streams
+from ...network.laws.randomness import Streams
 from ...protocols.connection import Connection
 from ...protocols.messages import Cancellation, Delivery, FirmOrder, Shipment
 from ...protocols.transport import VaryingPipeline
 from ..books import Books
 from ..placement import Placement, nothing
-from ..rules.containers import round_to_containers
-from ..rules.inspection import Inspection
-from ..stocks.replenishment import Replenishment
+from ..rules.supply.containers import round_to_containers
+from ..rules.supply.inspection import Inspection
+from ..signals.relay import Relay
+from ..stocks.group import StockGroup
 from .arrears import Arrears
-from .constant_size import constant_delivery, refusal
 from .link_terms import LinkTerms
 
 
 class Part(NamedTuple):
     """One group's part in a link."""
 
-    group: Replenishment
+    group: StockGroup
     way: int  # the link's place among the group's suppliers
     share: float
     terms: Callable[[int], LinkTerms]  # as known on a day
     to_link: Placement
     to_group: Placement
+    relay: Relay | None  # says what the group will order, if some supplier is to be told
 
 
 class Purchase:
+    """A link at its customer's end: packs and sends the orders, and receives the goods."""
+
+    pack: Callable[[int, Quantities], Quantities] | None = None
+    """A feature's way of turning a day's need into containers, in place of the usual one."""
+
     def __init__(self, connection: Connection, books: Books, streams: Streams) -> None:
         self.connection, self.route, self.books = connection, connection.route, books
         link = self.route.link
@@ -62,14 +68,16 @@ class Purchase:
             self.watch_arrears()
 
     def join(
-        self, group: Replenishment, way: int, share: float, terms: Callable[[int], LinkTerms]
+        self,
+        group: StockGroup,
+        way: int,
+        share: float,
+        terms: Callable[[int], LinkTerms],
+        relay: Relay | None,
     ) -> Part:
-        if self.parts and self.route.link.constant_size:
-            items = f'"{self.parts[0].group.items[0]}" and "{group.items[0]}"'
-            raise refusal(self.route, f"the same settings for {items}. Make them alike")
         there, back = Placement(group.items, self.items), Placement(self.items, group.items)
-        self.parts.append(Part(group, way, share, terms, there, back))
-        group.watch(self.route, self._pipeline, back)
+        self.parts.append(Part(group, way, share, terms, there, back, relay))
+        group.watch(self.route, self._pipeline, back, self._arriving)
         return self.parts[-1]
 
     def watch_arrears(self) -> Arrears:
@@ -139,10 +147,16 @@ class Purchase:
             arrived = arrived - rejects
         self.books.receive(arrived)
 
+    def _arriving(self, day: int) -> Quantities:
+        waiting = self.connection.transport.waiting(day)
+        if self._may_be_early and self.arrears:
+            return np.minimum(waiting, self.arrears.foreseen(day))
+        return waiting
+
     def _packed(self, day: int, need: Quantities) -> tuple[Quantities, Quantities]:
-        container, link, part = self.route.container.on(day), self.route.link, self.parts[0]
-        if link.constant_size:
-            return part.to_link(constant_delivery(part.group, container)), self.nothing
+        container, link = self.route.container.on(day), self.route.link
+        if self.pack:
+            return self.pack(day, need), self.nothing
         slack = sum(
             part.to_link(part.group.targets.slack * part.share + np.zeros_like(part.group.position))
             for part in (self.parts if container > 1 else ())

@@ -6,14 +6,18 @@ from ...network.fields import Quantities
 from ...protocols.channel import Channel, ImperfectChannel
 from ...protocols.connection import Connection
 from ...protocols.messages import Cancellation, Message, Shipment
+from ..checks.rule_check import RuleCheck
+from ..checks.scheme import CheckedListener
 from ..demand.account import Account
-from ..vetting.signals import VettedListener
-from ..vetting.verdict import Verdict
-from .dispatch import Claim
+from ..demand.claim import Claim
 
 
 class Sale:
-    """All the accounts get the orders. Signals go to `listeners`, which leaves out a deaf one."""
+    """A link at its supplier's end: reads the customer's orders and signals, and ships.
+
+    The site has an account of the customer for each of its views. All of them get the orders, and
+    the `listeners` get the signals too.
+    """
 
     def __init__(
         self,
@@ -23,19 +27,20 @@ class Sale:
         listeners: Sequence[Account],
     ) -> None:
         self.connection, self.claim, self.accounts = connection, claim, accounts
+        claim.account = accounts[0]
         self._listeners, self._channel = listeners, connection.channel
         self.listen_to(connection.channel)
-        self.steward: Callable[[int, Sequence[Message]], Sequence[Message]] | None = None
+        self.vendor: Callable[[int, Sequence[Message]], Sequence[Message]] | None = None
         """Decides the deliveries from the signals, and says what the accounts are to hear."""
         self.held: dict[int, Quantities] = {}
         """Orders that are not yet due."""
         self._unconfirmed: set[int] = set()
         for account in accounts:
             account.link = connection.route.name
-        self._vetted: list[Callable[[Message], None]] | None = None
+        self._checked: list[Callable[[Message], None]] | None = None
         if not connection.scheme.is_built_in():
-            verdict = Verdict.on(connection.scheme, claim.customer, lambda: accounts[0].today)
-            self._vetted = [VettedListener(account, verdict).hear for account in listeners]
+            check = RuleCheck.on(connection.scheme, claim.customer, lambda: accounts[0].today)
+            self._checked = [CheckedListener(account, check).hear for account in listeners]
 
     def listen_to(self, channel: Channel) -> None:
         """Take the signals from this channel. The orders still come along the link."""
@@ -43,8 +48,8 @@ class Sale:
 
     def read(self, day: int) -> None:
         channel, signals = self._channel, self._informant.signals(day)
-        if self.steward:
-            signals = self.steward(day, signals)
+        if self.vendor:
+            signals = self.vendor(day, signals)
         route = self.connection.route
         is_rescheduled = day in route.rescheduled_on
         for account in self.accounts:
@@ -52,11 +57,11 @@ class Sale:
             if is_rescheduled:
                 account.set_notice(route.shipping(day).notice(day))
         for message in signals:
-            if self._vetted is None:
+            if self._checked is None:
                 for account in self._listeners:
                     message.inform(account)
             else:
-                for hear in self._vetted:
+                for hear in self._checked:
                     hear(message)
         if not self._is_timely:
             for account in self._listeners:

@@ -8,10 +8,11 @@ import numpy as np
 
 from ...network.daily import tabulate
 from ...network.fields import Quantities
-from ..rules.shares import divide, split_lump
+from ..rules.supply.shares import divide, split_lump
+from ..signals.plan_relay import relay_of
+from ..stocks.group import StockGroup
 from ..stocks.opening import open_stocks
-from ..stocks.provision import Overflow
-from ..stocks.replenishment import Replenishment
+from ..stocks.supply_terms import Overflow
 from .link_terms import LinkTerms
 from .purchase import Part, Purchase
 
@@ -25,7 +26,7 @@ class Sourcing:
     is_delegated = False
     """Whether the supplier decides the deliveries."""
 
-    def __init__(self, group: Replenishment, purchases: Mapping[str, Purchase]) -> None:
+    def __init__(self, group: StockGroup, purchases: Mapping[str, Purchase]) -> None:
         self.group, stock, group.supply = group, group.stocks[0], self
         self._agreed = list(stock.routes.values())
         used = [purchases[route.name] for route in stock.routes]
@@ -38,11 +39,13 @@ class Sourcing:
         ]
         self._overflows = self._fallback is not None and bool(self._capped)
         self.shares = [_flow_share(group, p) for p in used] if self._overflows else self._agreed
+        is_told = any(each.connection.carries_signals for each in used)
+        relay = relay_of(group, group.views[-1]) if is_told else None
         self.ways: list[tuple[Purchase, Part]] = [
-            (each, each.join(group, way, self.shares[way], partial(self.terms, way)))
+            (each, each.join(group, way, self.shares[way], partial(self.terms, way), relay))
             for way, each in enumerate(used)
         ]
-        self.is_limited = any(r.link.capacity or r.link.constant_size for r in stock.routes)
+        self.is_limited = any(r.link.capacity for r in stock.routes)
         self.news_days = {max(day, 1) for r in stock.routes for day in r.container.news_days}
         self.given = np.zeros((len(used), *group.position.shape)) if len(used) > 1 else None
         self._inflation = stock.settings.order_inflation
@@ -52,9 +55,9 @@ class Sourcing:
             if len(used) > 1:
                 purchase.on_order.append(partial(self._count, way))
         if len(used) == 1:
-            group.provision.capacity = _capacity_for(*self.ways[0])
+            group.supply_terms.capacity = _capacity_for(*self.ways[0])
         elif self._overflows:
-            group.provision.overflow = self._overflow()
+            group.supply_terms.overflow = self._overflow()
 
     def terms(self, way: int, today: int) -> LinkTerms:
         sizes = [purchase.route.container.course(today) for purchase, _ in self.ways]
@@ -125,7 +128,7 @@ class Sourcing:
         """It still counts as that supplier's, which is not to make up for it later."""
         assert self._fallback is not None
         purchase, part = self.ways[self._fallback]
-        if self.group.provision.timing.is_review(self.group.day):
+        if self.group.supply_terms.timing.is_review(self.group.day):
             purchase.draft(part.to_link(quantities))
             self._give(way, quantities)
             self._give(self._fallback, -quantities)
@@ -158,7 +161,7 @@ class Sourcing:
                 purchase.preload(review, part.to_link(portion))
 
 
-def _flow_share(group: Replenishment, purchase: Purchase) -> float:
+def _flow_share(group: StockGroup, purchase: Purchase) -> float:
     """The link's part of the group's usual flow."""
     flows = dict(zip(purchase.items, purchase.connection.usual, strict=True))
     total = sum(each.mean for each in group.outlook.usual)

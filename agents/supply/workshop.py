@@ -7,7 +7,7 @@ import numpy as np
 from ...network.fields import Quantities
 from ..books import Books
 from ..placement import rows_of
-from ..rules.explosion import Explosion
+from ..rules.supply.explosion import Explosion
 from .production import Production
 
 

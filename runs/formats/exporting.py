@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from ...network.errors import InputError, suggest
-from ...network.files import read_data
-from ...network.sheets import is_tabular
-from ...network.sheets.layout import SHEETS, SITES
-from ...network.sheets.saving import save_csv, save_workbook
-from ...network.sheets.writing import grids_of
-from ...network.tables import read_text
-from ...network.toml_writer import plain, scenario_toml
-from ...network.willems import Imported, read_chain
+from ...network.files.reading import read_data
+from ...network.files.sheets import is_tabular
+from ...network.files.sheets.layout import SHEETS, SITES
+from ...network.files.sheets.saving import save_csv, save_workbook
+from ...network.files.sheets.writing import grids_of
+from ...network.files.tables import read_text
+from ...network.files.toml_writer import plain, scenario_toml
+from ...network.files.willems import Imported, read_chain
+from ..console import as_typed
 from ..results.contents import names_in
 from ..results.folders import UNFINISHED, check_no_file_among, holding
 from ..scenarios import EXAMPLES, ScenarioLike, example_names, load, locate, tactical_example_names
-from ..terminal.encoding import as_typed
 
 _SUFFIXES = {"toml": ".toml", "xlsx": ".xlsx", "csv": ""}
 

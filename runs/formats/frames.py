@@ -6,14 +6,14 @@ from typing import Any
 import pandas as pd
 
 from ...network.errors import InputError, suggest
-from ...network.graph import Network
-from ...network.scenario import Scenario
-from ...network.sheets import placed
-from ...network.sheets.layout import SETTINGS, SHEETS, sheet_named
-from ...network.sheets.reading import data_from_tables
-from ...network.sheets.writing import grids_of
-from ...network.tables import table_from_frame
-from ...network.toml_writer import toml_value
+from ...network.files.sheets import placed
+from ...network.files.sheets.layout import SETTINGS, SHEETS, sheet_named
+from ...network.files.sheets.reading import data_from_tables
+from ...network.files.sheets.writing import grids_of
+from ...network.files.tables import table_from_frame
+from ...network.files.toml_writer import toml_value
+from ...network.graph.network import Network
+from ...network.scenario.keys import Scenario
 from ..scenarios import ScenarioLike, load
 
 

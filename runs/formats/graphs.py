@@ -7,9 +7,9 @@ from typing import Any
 import networkx as nx
 
 from ...network.errors import InputError, suggest
-from ...network.graph import Network
-from ...network.scenario import UNSTATED_FORMAT, Scenario
-from ...network.sheets.reading import unused_name
+from ...network.files.sheets.reading import unused_name
+from ...network.graph.network import Network
+from ...network.scenario.keys import UNSTATED_FORMAT, Scenario
 from ..scenarios import ScenarioLike, blaming, load
 
 OUTSIDE = "*"  # no site can have this name

@@ -9,12 +9,12 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from ...network.catalogue import parameters_of
-from ...network.demand import Pattern, Replay
 from ...network.errors import InputError
 from ...network.fields import Days
-from ...network.meanings import meaning
+from ...network.laws.demand import Pattern, Replay
 from ...network.plugins import PluginFiles, load_installed, load_plugins
-from ...network.scenario import LineHistory, Scenario
+from ...network.scenario.key_help import meaning
+from ...network.scenario.keys import LineHistory, Scenario
 from .choices import CATALOGUES
 
 Schema = dict[str, Any]

@@ -8,10 +8,10 @@ import math
 import numpy as np
 import pandas as pd
 
+from ...agents.measuring.table import MetricTable, labels
 from ...network.fields import Quantities
-from ...network.graph import Network
+from ...network.graph.network import Network
 from .recorder import Recorder
-from .sheet import Sheet, labels
 
 QUANTITIES = ("stock", "backlog", "short")
 GROUPS = 16
@@ -36,25 +36,25 @@ def block_of(network: Network) -> int:
 
 
 class Profile:
-    """Reads the tally's running sums at the end of each block, and so adds no work to a day."""
+    """Reads the sums's running sums at the end of each block, and so adds no work to a day."""
 
     def __init__(self, network: Network, recorder: Recorder, replications: range) -> None:
-        self._tally, self._block = recorder.tally, block_of(network)
+        self._sums, self._block = recorder.sums, block_of(network)
         keys = [stock.key for stock in recorder.stocks]
-        self._sites = Sheet(keys, replications, 0).rows_by_site()
+        self._sites = MetricTable(keys, replications, 0).rows_by_site()
         most = min(max(_MOST_SITE_REPLICATIONS // len(self._sites), GROUPS), _MOST_REPLICATIONS)
         self._group_of = np.arange(replications.start, min(replications.stop, most)) % GROUPS
         self._groups, self._sizes = np.unique(self._group_of, return_counts=True)
         self._totals = [np.zeros((len(QUANTITIES), len(self._sites), len(self._groups)))]
 
     def record(self) -> None:
-        days = self._tally.days
+        days = self._sums.days
         if days and not days % self._block and len(self._groups):
             self._totals.append(np.array([self._total(name) for name in QUANTITIES]))
 
     def _total(self, name: str) -> Quantities:
         """Sites x groups, in whole numbers, so that the order of adding cannot matter."""
-        whole = np.rint(self._tally.mean(name)[:, : len(self._group_of)] * self._tally.days)
+        whole = np.rint(self._sums.mean(name)[:, : len(self._group_of)] * self._sums.days)
         of_sites = np.add.reduceat(whole, [rows.start for rows in self._sites.values()])
         totals: Quantities = of_sites @ (self._group_of[:, None] == self._groups)
         return totals

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from ...agents.measuring.metric import EVENT_COLUMNS
+from ...agents.measuring.table import TOTAL, MetricTable, ratio
+from ...agents.population import Population
 from ...network.errors import InputError
 from ...network.fields import Quantities
-from ...network.graph import Network
-from ...network.stocks import Stock
-from ..building import Population
-from .events import EventLog
+from ...network.graph.network import Network
+from ...network.graph.stocks import Stock
 from .message_log import MessageLog
-from .ratios import VARIANCE_RATIOS
-from .sheet import TOTAL, Sheet, ratio
-from .tally import Tally
+from .metrics import METRICS
+from .ratios import PARTS, VARIANCE_RATIOS
+from .running_sums import RunningSums
 from .trace import Trace
-from .watches import WATCHES
 
 
 class Recorder:
@@ -29,71 +29,79 @@ class Recorder:
         explosion, self._exploded_row = _explosion(network, self.stocks)
         settings = [stock.settings for stock in self.stocks]
         self._loses = any(each.lost_sales for each in settings)
-        self.tally = Tally(
+        self.sums = RunningSums(
             population.books.table,
             population.end_demand,
             explosion,
             has_inputs=any(stock.process and stock.process.recipe.uses for stock in self.stocks),
             is_full=self._loses or any(each.order_cost or each.setup_cost for each in settings),
         )
-        watches = [kind(network, population) for kind in WATCHES]
-        self._watches = [watch for watch in watches if watch.applies]
-        self._daily = [watch for watch in self._watches if watch.is_daily]
+        metrics = [kind(network, population) for kind in METRICS] + population.metrics
+        self._metrics = [metric for metric in metrics if metric.applies]
+        self._daily = [metric for metric in self._metrics if metric.is_daily]
         traced = range(replications.start, max(min(trace, replications.stop), replications.start))
         periods = network.scenario.run.periods
         self.trace = Trace(population.books, self.stocks, traced, periods)
         self.messages = MessageLog(population.channels, traced)
-        self.events = EventLog(population, traced)
+        for metric in self._metrics:
+            metric.traced = {number: column for column, number in enumerate(traced)}
         self._is_traced = bool(traced)
 
     def record(self, day: int) -> None:
         if day > self._warmup:
-            self.tally.add_day()
+            self.sums.add_day()
         elif day == self._warmup:
-            for watch in self._watches:
-                watch.end_warmup()
-        for watch in self._daily:
-            watch.record(day, day > self._warmup)
+            for metric in self._metrics:
+                metric.end_warmup()
+        for metric in self._daily:
+            metric.record(day, day > self._warmup)
         if self._is_traced:
             self.trace.record(day)
-            self.events.record(day)
+
+    def events(self) -> pd.DataFrame:
+        """What the agents noticed in the traced replications."""
+        parts = [part for metric in self._metrics for part in metric.events()]
+        table = pd.concat(parts) if parts else pd.DataFrame(columns=list(EVENT_COLUMNS))
+        return table.astype(EVENT_COLUMNS).sort_values(["replication", "period"], ignore_index=True)
 
     def metrics(self) -> pd.DataFrame:
-        return self.sheet().frame()
+        return self.table().frame(PARTS)
 
-    def sheet(self) -> Sheet:
-        if not self.tally.days:
+    def table(self) -> MetricTable:
+        if not self.sums.days:
             problem = f"no day is measured before day {self._warmup + 1}. Step the model further."
             raise InputError("run.warmup", problem)
-        sheet = Sheet([stock.key for stock in self.stocks], self._replications, self.tally.days)
-        self._of_stocks(sheet)
-        for watch in self._watches:
-            watch.report(sheet)
-        _add_totals(sheet)
-        return sheet
+        table = MetricTable(
+            [stock.key for stock in self.stocks], self._replications, self.sums.days
+        )
+        self._of_stocks(table)
+        for metric in self._metrics:
+            metric.report(table)
+        _add_totals(table)
+        return table
 
-    def _of_stocks(self, sheet: Sheet) -> None:
-        tally, metrics = self.tally, sheet.of_stocks
-        metrics["demand_variance"] = tally.variance("demand")
-        metrics["order_variance"] = tally.variance("ordered")
-        metrics["net_variance"] = tally.variance("net")
-        metrics["end_variance"] = tally.end_variance()[self._exploded_row]
-        metrics["end_demand"] = tally.end_mean()[self._exploded_row]
-        metrics["stock"], metrics["backlog"] = tally.mean("stock"), tally.mean("backlog")
-        metrics["stockout_risk"] = tally.mean("short")
-        metrics["cycle_risk"] = tally.mean("short")
-        metrics["fill_rate"] = 1 - ratio(tally.mean("late"), tally.mean("demand"))
+    def _of_stocks(self, table: MetricTable) -> None:
+        sums, metrics = self.sums, table.of_stocks
+        metrics["demand_variance"] = sums.variance("demand")
+        metrics["order_variance"] = sums.variance("ordered")
+        metrics["net_variance"] = sums.variance("net")
+        metrics["end_variance"] = sums.end_variance()[self._exploded_row]
+        metrics["end_demand"] = sums.end_mean()[self._exploded_row]
+        metrics["stock"], metrics["backlog"] = sums.mean("stock"), sums.mean("backlog")
+        metrics["stockout_risk"] = sums.mean("short")
+        metrics["cycle_risk"] = sums.mean("short")
+        metrics["fill_rate"] = 1 - ratio(sums.mean("late"), sums.mean("demand"))
         for name, (above, below) in VARIANCE_RATIOS.items():
             metrics[name] = ratio(metrics[above], metrics[below])
         metrics["cost"] = (
             self._rate("holding_cost") * metrics["stock"]
             + self._rate("backlog_cost") * metrics["backlog"]
-            + self._rate("lost_sale_cost") * tally.mean("lost")
-            + self._rate(None) * tally.mean("orders")
+            + self._rate("lost_sale_cost") * sums.mean("lost")
+            + self._rate(None) * sums.mean("orders")
         )
-        metrics["demand"], metrics["ordered"] = tally.mean("demand"), tally.mean("ordered")
+        metrics["demand"], metrics["ordered"] = sums.mean("demand"), sums.mean("ordered")
         if self._loses:
-            metrics["lost_sales"] = tally.mean("lost")
+            metrics["lost_sales"] = sums.mean("lost")
 
     def _rate(self, cost: str | None) -> Quantities:
         """A cost of each stock. None stands for that of an order or of a launch, as applies."""
@@ -120,12 +128,12 @@ def _explosion(network: Network, stocks: list[Stock]) -> tuple[Any, list[int]]:
     return matrix, [by_identity[id(network.explosion[stock.key])] for stock in stocks]
 
 
-def _add_totals(sheet: Sheet) -> None:
-    metrics = sheet.of_stocks
+def _add_totals(table: MetricTable) -> None:
+    metrics = table.of_stocks
     served = np.nan_to_num(metrics["fill_rate"]) * metrics["demand"]
-    for site, rows in [*sheet.rows_by_site().items(), (TOTAL, slice(None))]:
+    for site, rows in [*table.rows_by_site().items(), (TOTAL, slice(None))]:
         for name in ("stock", "backlog", "cost", "lost_sales", "obsolete"):
             if name in metrics:
-                sheet.put(site, TOTAL, name, sheet.total(metrics[name][rows]))
-        demand = sheet.total(metrics["demand"][rows])
-        sheet.put(site, TOTAL, "fill_rate", ratio(sheet.total(served[rows]), demand))
+                table.put(site, TOTAL, name, table.total(metrics[name][rows]))
+        demand = table.total(metrics["demand"][rows])
+        table.put(site, TOTAL, "fill_rate", ratio(table.total(served[rows]), demand))

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from ...agents.books import Books
-from ...network.stocks import Stock
-from .sheet import labels
-from .tally import SPECK
+from ...agents.measuring.table import labels
+from ...network.graph.stocks import Stock
+from .running_sums import SPECK
 
 _COLUMNS = ("demand", "ordered", "received", "stock", "backlog")
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...network.graph import Network
+from ...network.graph.network import Network
 from .words import counted, listed
 
 INTERVALS = (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..recording.sheet import ratio
+from ...agents.measuring.table import ratio
 from .document import Choice
 from .places import Drawing
 from .style import (

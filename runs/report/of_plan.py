@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...network.graph import Network
+from ...network.graph.network import Network
 from . import facts
 from .document import Chart, Choice, Finding, Report, Section, Table
 from .network_map import CLASSES, FILTERS, maps

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...network.scenario import Scenario
+from ...network.scenario.keys import Scenario
 from .document import Chart, Choice
 from .study import Case, Study
 from .style import FAINT, INK, MUTED, Figure, Look, Trace, axis, figure, literal, series, share_axis

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 from markupsafe import Markup
 
-from ...network.tables.cells import FORMULA
+from ...network.files.tables.cells import FORMULA
+from ..console import as_typed
 from ..results.intervals import SHARES
-from ..terminal.encoding import as_typed
 from .document import Chart, Report, Table
 from .style import TEMPLATE
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from ...network.graph import Network
+from ...network.graph.network import Network
 from .words import counted
 
 _MOST_SITES = 60

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...network.graph import Network
+from ...network.graph.network import Network
 from ..recording.message_log import MOST_MESSAGES
 from .document import Chart, Choice
 from .network_map import FILTERS, maps

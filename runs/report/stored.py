@@ -8,7 +8,7 @@ import pandas as pd
 from pyarrow import csv
 
 from ...network.errors import InputError
-from ...network.tables.cells import FORMULA
+from ...network.files.tables.cells import FORMULA
 from ..results.provenance import stored_network
 from ..results.results import Results, read_parquet, read_record
 from .document import Report

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..recording.sheet import TOTAL, ratio
+from ...agents.measuring.table import TOTAL, ratio
 from ..results.intervals import gap_interval, metric_interval
 from ..results.pooling import mean_of, pooled
 from ..results.sample import Sample, samples, settings_in

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from ...network.errors import TierflowWarning
-from ...network.graph import Network
-from ...network.scenario import Scenario
+from ...network.graph.network import Network
+from ...network.scenario.keys import Scenario
 from ..report.words import counted, listed, percent
 from .intervals import settings_in
 from .promises import MARGIN, promises_of

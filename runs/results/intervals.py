@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ...agents.measuring.table import ratio
 from ..recording.ratios import VARIANCE_RATIOS
-from ..recording.sheet import ratio
 from .pooling import count_of, mean_of, sum_of
 from .sample import SHARES, SHORTAGES, samples, settings_in
 

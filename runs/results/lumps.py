@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from ...agents.rules.policies import POLICIES
 from ...agents.rules.policies.lots import Lots
-from ...network.graph import Network
-from ...network.stocks import StockKey
+from ...network.graph.network import Network
+from ...network.graph.stocks import StockKey
 
 
 class Lumps(NamedTuple):

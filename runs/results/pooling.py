@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..recording.sheet import ratio
-from ..recording.tally import SPECK
+from ...agents.measuring.table import ratio
+from ..recording.running_sums import SPECK
 
 
 def count_of(values: Any) -> Any:

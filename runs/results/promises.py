@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...network.graph import longest_window
-from ..recording.standings import shortage_cost
+from ...network.graph.network import longest_window
+from ..recording.stock_classes import shortage_cost
 
 if TYPE_CHECKING:
     from .results import Results

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from ...network.catalogue import Catalogue, Named
-from ...network.demand import Pattern
-from ...network.distribution import Distribution
-from ...network.graph import Network
-from ...network.laws import LAWS, Law, Normal
+from ...network.graph.network import Network
+from ...network.laws.demand import Pattern
+from ...network.laws.distribution import Distribution
+from ...network.laws.families import LAWS, Law, Normal
 from ...network.plugins import Plugin
 from ..scenarios import load
 
@@ -49,6 +49,18 @@ def described(plugins: Sequence[Plugin], rules: Sequence[type[Named]]) -> list[d
         {"class": f"{r.__module__}.{r.__qualname__}", "sha256": _digest(r), "used": names([r])}
         for r in rules
         if all(r.__module__ != plugin.module for plugin in plugins)
+    ]
+
+
+def described_agents(classes: Mapping[str, Any]) -> list[dict[str, Any]]:
+    """The same for the user's subclasses of agents."""
+    return [
+        {
+            "class": f"{kind.__module__}.{kind.__qualname__}",
+            "sha256": _digest(kind),
+            "used": [f"agent {name}" for name, chosen in classes.items() if chosen is kind],
+        }
+        for kind in dict.fromkeys(classes.values())
     ]
 
 
@@ -104,11 +116,11 @@ def _walk(data: Any, place: Place = ()) -> Iterator[tuple[Place, Any]]:
             yield from _walk(value, (*place, number))
 
 
-def _digest(rule: type[Named]) -> str:
+def _digest(rule: type) -> str:
     """Of the text of the class and its own bases, or where none is kept, of their code."""
     digest = hashlib.sha256()
     for part in rule.__mro__:
-        if issubclass(part, Named) and not part.is_built_in():
+        if part.__module__.partition(".")[0] not in ("tierflow", "mesa", "builtins", "typing"):
             try:
                 digest.update(inspect.getsource(part).encode())
             except (OSError, TypeError):

@@ -12,10 +12,10 @@ import pandas as pd
 
 from ...network.catalogue import Named
 from ...network.errors import InputError, suggest
-from ...network.graph import Network
-from ...network.tables import write_csv
+from ...network.files.tables import write_csv
+from ...network.graph.network import Network
+from ..console import as_typed
 from ..report.reported import Reported, add_report
-from ..terminal.encoding import as_typed
 from .cautions import Cautions
 from .folders import whole_folder
 from .intervals import differences, summarise
@@ -23,8 +23,8 @@ from .provenance import stored_network
 from .tiers import by_tier
 
 if TYPE_CHECKING:
+    from ..execution.simulator import Tables
     from ..report.document import Report
-    from ..simulation import Tables
 
 RESULT_FORMAT = 1
 _TABLES = ("replications", "trace", "messages", "events", "spells", "stocks")

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from ...network.errors import TierflowWarning
-from ...network.graph import Network
-from ...network.stocks import StockKey
+from ...network.graph.network import Network
+from ...network.graph.stocks import StockKey
 from .lumps import lumps_of
 from .sample import settings_in
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ...agents.measuring.table import TOTAL, ratio
 from ..recording.ratios import MEANS, PARTS, VARIANCE_RATIOS, WEIGHTS
-from ..recording.sheet import TOTAL, ratio
 from .pooling import gaps_between, mean_of, pooled, round_the_grand_mean
 from .spells import LIKE
 

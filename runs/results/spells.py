@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from ...network.graph import Network, longest_window
-from ...network.stocks import Stock, StockKey
-from ..recording.sheet import TOTAL
-from ..recording.standings import shortage_cost
+from ...agents.measuring.table import TOTAL
+from ...network.graph.network import Network, longest_window
+from ...network.graph.stocks import Stock, StockKey
+from ..recording.stock_classes import shortage_cost
 from .lumps import lumps_of
 
 LIKE = {"cycle_risk": "stockout_risk", "lost_sales": "backlog"}

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from ..recording.sheet import TOTAL
+from ...agents.measuring.table import TOTAL
 
 
 def by_tier(summary: pd.DataFrame, tiers: Mapping[str, int]) -> pd.DataFrame:

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ...network.graph import Network
-from ...network.stocks import Stock
+from ...network.graph.network import Network
+from ...network.graph.stocks import Stock
 from ..recording.profile import GROUPS, QUANTITIES, block_of, period_of
 
 # The bias that is worth a warning, as a share of each quantity's settled value.

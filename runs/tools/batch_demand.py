@@ -14,11 +14,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...agents.rules.batches.mixes import LEAST_SHARE, geometric_shares
+from ...agents.features.constant_size.batches.mixes import LEAST_SHARE, geometric_shares
 from ...network.errors import InputError, TierflowWarning, suggest
-from ...network.history import read_sequence
-from ...network.tables import read_table
-from ...network.tables.cells import is_total
+from ...network.files.histories.reading import read_sequence
+from ...network.files.tables import read_table
+from ...network.files.tables.cells import is_total
 
 Source = str | os.PathLike[str] | Mapping[str, float] | Iterable[str]
 

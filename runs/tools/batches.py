@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...agents.rules.batches import batch_safety_stocks, ranks, steady_state
-from ...agents.rules.batches.mixes import draw_sequence
-from ...agents.rules.batches.ranks import Integers
+from ...agents.features.constant_size.batches import batch_safety_stocks, ranks, steady_state
+from ...agents.features.constant_size.batches.mixes import draw_sequence
+from ...agents.features.constant_size.batches.ranks import Integers
 from ...network.errors import InputError, TierflowWarning, suggest
-from ...network.tables import write_csv
+from ...network.files.tables import write_csv
 from ..results.folders import result_folder
 from .batch_demand import Demand, Source, demands
 

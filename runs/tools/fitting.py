@@ -10,11 +10,11 @@ import pandas as pd
 import tomli_w
 from scipy import special
 
-from ...agents.rules import past_mix
+from ...agents.features.detection import past_mix
 from ...network.errors import InputError, TierflowWarning, suggest
-from ...network.history import History, history_from_table, read_history
-from ...network.scenario import FORMAT
-from ...network.tables import table_from_frame
+from ...network.files.histories.reading import History, history_from_table, read_history
+from ...network.files.tables import table_from_frame
+from ...network.scenario.keys import FORMAT
 
 _FEWEST_FOR_GAMMA = 6
 _CHANGE_RISK = 0.01

@@ -16,7 +16,7 @@ from ...agents.rules.lots.newsvendor import end_is_near, newsvendor
 from ...agents.rules.lots.robustness import robustness
 from ...agents.rules.lots.wagner_whitin import wagner_whitin
 from ...network.errors import InputError, TierflowWarning
-from ...network.tables import write_csv
+from ...network.files.tables import write_csv
 from ..report.reported import Reported, add_report
 from ..results.folders import ResultFolder, result_folder
 from ..results.results import tool_record, write_record

@@ -10,7 +10,7 @@ import pandas as pd
 from ...agents.rules.lots.costs import LotCosts, checked_amounts
 from ...network.errors import InputError, TierflowWarning
 from ...network.fields import Floats
-from ...network.tables import Table, read_table, table_from_frame
+from ...network.files.tables import Table, read_table, table_from_frame
 
 MOST_PERIODS = 2_000
 _COSTS = [field.name for field in fields(LotCosts)]

@@ -10,14 +10,14 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from ...agents.rules.tactical.forecast import roll_forecast
-from ...agents.rules.tactical.infeasibility import InfeasiblePlan
-from ...agents.rules.tactical.planner import RollingPlanner
-from ...agents.rules.tactical.programme import Policy
-from ...agents.rules.tactical.service import service
+from ...agents.features.tactical.forecast import roll_forecast
+from ...agents.features.tactical.infeasibility import InfeasiblePlan
+from ...agents.features.tactical.planner import RollingPlanner
+from ...agents.features.tactical.programme import Policy
+from ...agents.features.tactical.service import service
 from ...network.errors import InputError
 from ...network.fields import Floats
-from ...network.tables import write_csv
+from ...network.files.tables import write_csv
 from ..report.reported import Reported, add_report
 from ..results.folders import ResultFolder, result_folder
 from ..results.results import tool_record, write_parquet, write_record

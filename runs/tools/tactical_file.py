@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, create_model
 
-from ...agents.rules.tactical.parameters import ByPeriod, TacticalParameters
-from ...agents.rules.tactical.programme import POLICIES, Policy
+from ...agents.features.tactical.parameters import ByPeriod, TacticalParameters
+from ...agents.features.tactical.programme import POLICIES, Policy
 from ...network.errors import InputError, suggest
-from ...network.toml_reader import read_toml
+from ...network.files.toml_reader import read_toml
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "tactical"
 _BY_LEAD = ("expedite_cost", "cancel_cost")

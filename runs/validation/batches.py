@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...agents.rules.batches.steady_state import incomplete_batch_risk
+from ...agents.features.constant_size.batches.steady_state import incomplete_batch_risk
 from ..tools.batches import batches
 from .row import Row
 

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...agents.features.tactical.forecast import roll_forecast
+from ...agents.features.tactical.planner import RollingPlanner
 from ...agents.rules.lots.costs import LotCosts
 from ...agents.rules.lots.wagner_whitin import wagner_whitin
-from ...agents.rules.tactical.forecast import roll_forecast
-from ...agents.rules.tactical.planner import RollingPlanner
 from ..tools.tactical import tactical
 from ..tools.tactical_file import load_case
 from .row import Row

@@ -1,8 +1,8 @@
 """The published rules and the production cycles, inside running agents."""
 
 from ...agents.rules.published import percentage_risk
-from ..plan.explanation import explain
-from ..plan.planning import plan
+from ..studies.explanation import explain
+from ..studies.planning import plan
 from .networks import ENGINES, Table, bought, made, measured
 from .row import Row
 

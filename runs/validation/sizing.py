@@ -4,9 +4,9 @@ from functools import partial
 from typing import Any
 
 from ...agents.rules import published
-from ...agents.rules.demand_laws import station_terms
-from ...agents.rules.sizing import Sizing, StationDemand, size_stock
-from ...network.distribution import weighted_sum
+from ...agents.rules.levels.demand_laws import station_terms
+from ...agents.rules.levels.sizing import Sizing, StationDemand, size_stock
+from ...network.laws.distribution import weighted_sum
 from .row import Row
 
 _M1 = StationDemand(962, 0.54)

@@ -11,8 +11,8 @@ from tierflow.network.plugins import load_installed
 
 RULES = """
 from tierflow.agents.rules.policies import Policy
-from tierflow.network.distribution import Distribution
-from tierflow.network.laws import Law
+from tierflow.network.laws.distribution import Distribution
+from tierflow.network.laws.families import Law
 
 class Steady(Policy):
     name = "steady"

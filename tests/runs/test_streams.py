@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import tierflow
-from tierflow.network.laws import Poisson
+from tierflow.network.laws.families import Poisson
 from tierflow.runs.streams import KeyedStreams
 
 

@@ -9,8 +9,8 @@ from shops import base_stock, shop
 
 import tierflow
 from tierflow import InputError, TierflowWarning
-from tierflow.runs.simulation import Bench
-from tierflow.runs.variation import Variation
+from tierflow.runs.execution.simulator import Simulator
+from tierflow.runs.execution.variation import Variation
 
 SHOP = shop({"law": "poisson", "mean": 4}, periods=8, replications=3, **base_stock(12))
 LEAD, LEVEL = "links.supply.lead_time", "plants.shop.policy.level"
@@ -98,7 +98,7 @@ def test_a_sample_that_repeats_points_says_so():
     ],
 )
 def test_a_bad_setting_is_refused_before_any_is_run(monkeypatch, vary, options, said):
-    monkeypatch.delattr(Bench, "simulate")
+    monkeypatch.delattr(Simulator, "simulate")
     with pytest.raises(InputError, match=said):
         tierflow.sweep(SHOP, vary, **options)
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from ....network.catalogue import Catalogue, Named
 from ....network.fields import Quantities
+from ....network.laws.draws import KeyedDraws
 
 FORECASTS = Catalogue("forecast", "method")
 
@@ -16,6 +17,7 @@ class Forecast(Named):
     """
 
     catalogue = FORECASTS
+    draws: KeyedDraws
     mean: Quantities
     variance: Quantities
     days_ahead = 1.0

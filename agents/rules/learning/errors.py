@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ....network.fields import Floats, Quantities
-from ..levels import ROUNDING
-from .compiling import compiled
+from ....network.compiling import compiled
+from ....network.fields import ROUNDING, Floats, Quantities
 from .priors import ESTIMATED_START, KNOWN_START
 from .smoothers import Smoothers
 

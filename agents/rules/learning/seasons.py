@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from ....network.compiling import compiled
 from ....network.fields import Floats
-from .compiling import compiled
 
 _FALSE_ALARM = 2e-6  # for one period at one look
 _FEWEST_SALES = 4  # fewer lie evenly apart too often by chance

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy import float32 as Single
 
+from ....network.compiling import compiled
 from ....network.fields import Floats
-from .compiling import compiled
 from .priors import Candidates
 
 _SPECK = 0.1  # a variance, in units, that keeps a constant series from dividing by 0

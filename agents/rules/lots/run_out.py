@@ -1,15 +1,8 @@
-"""The end of a product's demand, as probabilities and as an estimate."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+"""The end of a product's demand, as probabilities."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ....network.fields import Quantities
-from ....protocols.messages import Estimate
-from ....protocols.requirements import Draws
 
 
 def hazards(gone: Quantities) -> Quantities:
@@ -18,33 +11,3 @@ def hazards(gone: Quantities) -> Quantities:
     ending = np.divide(np.diff(gone, axis=0), alive, out=np.ones_like(alive), where=alive > 0)
     probabilities: Quantities = ending.clip(0, 1)
     return probabilities
-
-
-@dataclass(frozen=True, slots=True)
-class Survival(Estimate):
-    """A market's demand is nil where it has run out. Elsewhere `otherwise`, or its law, holds."""
-
-    source: str
-    alive: Quantities
-    otherwise: Estimate | None
-    is_news: NDArray[np.bool_]  # by replication
-
-    @classmethod
-    def after(
-        cls, last: "Survival | None", source: str, alive: Quantities, otherwise: Estimate | None
-    ) -> "Survival":
-        was_alive, known = (last.alive, last.otherwise) if last else (1.0, None)
-        is_news = (alive != was_alive).any(axis=0) | (otherwise is not known)
-        return cls(otherwise.source if otherwise else source, alive, otherwise, is_news)
-
-    @property
-    def only(self) -> NDArray[np.bool_]:
-        return self.is_news
-
-    def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
-        return {"source": self.source, "alive": bool(self.alive[0, column])}
-
-    def moments(self, draws: Draws) -> tuple[Any, Any]:
-        known = self.otherwise
-        mean, variance = known.moments(draws) if known else (draws.mean, draws.variance)
-        return mean * self.alive, variance * self.alive

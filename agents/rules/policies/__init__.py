@@ -1,16 +1,6 @@
 """Ordering policies. Importing a module here enters its policy in the catalogue."""
 
-from . import (
-    anchoring,
-    base_stock,
-    cover,
-    fixed_quantity,
-    kanban,
-    lots,
-    min_max,
-    proportional,
-    tactical,
-)
+from . import anchoring, base_stock, cover, fixed_quantity, kanban, lots, min_max, proportional
 from .planner import Planner
 from .policy import POLICIES, Policy, StockView
 
@@ -27,5 +17,4 @@ __all__ = [
     "lots",
     "min_max",
     "proportional",
-    "tactical",
 ]

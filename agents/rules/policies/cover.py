@@ -4,8 +4,8 @@ from dataclasses import dataclass, replace
 from typing import ClassVar
 
 from ....network.fields import Amount
-from ..levels import Protection, Quantile, Rejects
-from ..window import FirmDays
+from ..levels.quantiles import Protection, Quantile, Rejects
+from ..levels.window import FirmDays
 from .policy import Policy
 
 

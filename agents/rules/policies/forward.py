@@ -4,8 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....network.fields import Quantities
-from ..levels import ROUNDING
+from ....network.fields import ROUNDING, Quantities
 from .policy import Policy
 
 

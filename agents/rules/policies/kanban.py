@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....network.fields import Count, Quantities
-from ..levels import ROUNDING
+from ....network.fields import ROUNDING, Count, Quantities
 from .policy import Policy, StockView
 
 

@@ -8,8 +8,7 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from ....network.fields import Amount, Count, Quantities, Share
-from ..levels import ROUNDING
+from ....network.fields import ROUNDING, Amount, Count, Quantities, Share
 from ..lots.average_cost import average_cost_lots
 from ..lots.costs import LotCosts
 from ..lots.run_out import hazards

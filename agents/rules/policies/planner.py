@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....network.fields import Quantities
-from ....network.stocks import Stock
+from ....network.graph.stocks import Stock
 from .policy import Policy, StockView
 
 
@@ -32,6 +32,8 @@ class Planner(Policy):
     plans_alone: ClassVar[bool] = False
     """Whether each stock needs a copy of its own, and not one for its whole group."""
 
+    has_own_costs: ClassVar[bool] = False
+    """Whether it reports costs in `spent`, which would vanish if it were replaced."""
     planned: Quantities | None = None
     """The orders of the next reviews: reviews x items x replications. Replace it whole."""
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from ....network.catalogue import Catalogue, Named
 from ....network.fields import Quantities
+from ....network.laws.draws import KeyedDraws
 from ....protocols.transport import Receipt
-from ..levels import Protection
+from ..levels.quantiles import Protection
 
 POLICIES = Catalogue("policy", "rule")
 
@@ -35,6 +36,10 @@ class StockView(Protocol):
 
     @property
     def on_order(self) -> Quantities: ...
+
+    @property
+    def arriving(self) -> Quantities:
+        """The part of `on_order` that is under way and will come today, rejects included."""
 
     @property
     def demand(self) -> Quantities:
@@ -71,6 +76,7 @@ class Rule(Named):
     """What a policy says of itself, whether it is written for arrays or for plain numbers."""
 
     catalogue = POLICIES
+    draws: KeyedDraws
 
     follows: ClassVar[Follows] = "level"
     """What the site tells its suppliers that the orders will do, under a scheme that asks.

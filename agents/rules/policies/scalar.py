@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ....network.fields import Quantities
+from ....network.laws.draws import KeyedDraws
 from ....protocols.transport import Receipt
 from .policy import Rule, StockView
 
@@ -42,6 +43,10 @@ class ScalarView:
         own = (Receipt(sent, day, float(each[self._cell])) for sent, day, each in every)
         return [receipt for receipt in own if receipt.quantities]
 
+    @property
+    def arriving(self) -> float:
+        return float(self._arrays.once("arriving", lambda: self._arrays.stock.arriving)[self._cell])
+
     def expected(self, days: int) -> float:
         arrays = self._arrays
         return float(arrays.once(days, lambda: arrays.stock.expected(days))[self._cell])
@@ -65,8 +70,13 @@ class ScalarPolicy(Rule):
 class ScalarAdapter:
     """Asks each copy in turn. The answers are returned as they came, for the caller to check."""
 
-    def __init__(self, policy: ScalarPolicy, items: int, replications: int) -> None:
+    def __init__(
+        self, policy: ScalarPolicy, items: int, replications: int, draws: KeyedDraws
+    ) -> None:
         self._copies = [[copy.deepcopy(policy) for _ in range(replications)] for _ in range(items)]
+        for row, copies in enumerate(self._copies):
+            for column, each in enumerate(copies):
+                draws.of_cell(row, column).give_to(each)
 
     def target(self, stock: StockView) -> list[list[Any]]:
         return self._ask(stock, "target")

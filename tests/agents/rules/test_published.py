@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tierflow.agents.rules import published
-from tierflow.agents.rules.sizing import StationDemand
-from tierflow.network.distribution import Distribution
+from tierflow.agents.rules.levels.sizing import StationDemand
 from tierflow.network.errors import InputError
+from tierflow.network.laws.distribution import Distribution
 
 SHARES = [0.5446, 0.1329, 0.0358, 0.2151, 0.0513, 0.0203]
 ENGINES = list(zip(SHARES, [2, 1, 1, 1, 1, 1], [1, 4, 4, 3, 4, 4], strict=True))

@@ -7,7 +7,7 @@ from scenario_files import SCENARIOS
 
 import tierflow
 from tierflow.agents.rules.policies import POLICIES
-from tierflow.network.overrides import overridden
+from tierflow.network.files.overrides import overridden
 from tierflow.runs.scenarios import EXAMPLES
 
 FILES = sorted([*SCENARIOS.glob("*.toml"), *EXAMPLES.glob("*.toml")])

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from random_networks import scenarios
 
 import tierflow
-from tierflow.network.laws import Fixed
+from tierflow.network.laws.families import Fixed
 from tierflow.runs.results.intervals import summarise
 
 pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
@@ -41,7 +41,7 @@ class Run:
             for key, quantities in self.under_way():
                 kept[key, "under_way"][-1] += quantities
             for group in (group for site in model.sites.values() for group in site.groups):
-                for stock in group.stocks if group.provision.timing.is_review(model.day) else ():
+                for stock in group.stocks if group.supply_terms.timing.is_review(model.day) else ():
                     self.reviews[stock.key].append(model.day)
         self.days = {name: np.array(values) for name, values in kept.items()}
         for key, rows in model.recorder.trace.frame().groupby(["site", "item"], observed=True):

@@ -229,7 +229,7 @@ def test_a_refused_run_leaves_none_of_the_folders_that_it_made():
 
 def test_batches_of_other_code_under_the_same_version_number_are_not_resumed(monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr("tierflow.runs.work.identity.code_digest", lambda: "earlier")
+        patch.setattr("tierflow.runs.execution.identity.code_digest", lambda: "earlier")
         interrupted("out")
     Path("out").mkdir()
     with pytest.raises(InputError, match="other versions of tierflow"):

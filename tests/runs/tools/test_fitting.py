@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tierflow.network.errors import InputError, TierflowWarning
-from tierflow.network.loading import scenario_from
+from tierflow.network.files.loading import scenario_from
 from tierflow.runs.tools.fitting import fit
 
 MIX = np.array([0.5, 0.3, 0.195, 0.005])

@@ -1,0 +1,135 @@
+"""Where end demand meets a site's stocks: what the site knows of it, and what it sells."""
+
+from collections.abc import Sequence
+from typing import Any, Literal
+
+from ...network.daily import Daily, always
+from ...network.fields import Quantities
+from ...network.graph.sources import Outlet, Station, replay_of
+from ...network.graph.stocks import Stock
+from ...network.laws.demand import Moments
+from ...network.laws.randomness import Streams
+from ...protocols.messages import Estimate
+from ...protocols.requirements import Requirement, Source, Term
+from ..rules.forecasts import Forecast
+from ..rules.forecasts.estimates import DemandForecast
+from .account import Account
+from .claim import Claim
+from .forecasting import forecast_of, start_forecast
+from .outlook import Outlook
+
+Kind = Literal["law", "revised", "estimated"]
+
+
+class _EndAccount(Account):
+    is_end = True
+
+    def end_demand(self) -> Quantities | None:
+        return self.latest if self.today > 1 else None
+
+
+class EndDemandPoint:
+    """Where one market or station draws on a site: it tells the stocks what to expect of it.
+
+    A stock that has a `forecast`, or whose demand has no law, forecasts and announces that.
+    """
+
+    is_final = True
+    """Whether firm days are never revised."""
+    is_watched = False
+    """Whether the site estimates this demand in another way than by the stocks' forecasts."""
+
+    def __init__(
+        self,
+        name: str,
+        claim: Claim,
+        stocks: Sequence[Stock],
+        outlooks: Sequence[Sequence[Outlook]],
+        source: Station | Outlet,
+        streams: Streams,
+    ) -> None:
+        self.name, self.claim, self.replications = name, claim, streams.replications
+        self._stocks, self._source, self._streams = stocks, source, streams
+        self._accounts = [_EndAccount(claim.items, claim.usual, each) for each in outlooks]
+        claim.account = self._accounts[0]
+        self._sold: Quantities | None = None
+        self.estimate: Estimate | None = None
+        self._forecasts: dict[int, tuple[str, Moments, Forecast]] = {}
+
+    def today(self) -> int:
+        """The day that the site has reached."""
+        return self._accounts[0].today
+
+    def start_forecasts(self) -> None:
+        """Called once, before the first day."""
+        source, stocks = self._source, self._stocks
+        law, replay = source.first_law, replay_of(source)
+        self._is_guess = replay is not None or self.is_watched
+        # A line that is told of changes, or watches for them, plans on its volume and mix.
+        is_planned = self.is_watched or source.shifts
+        for row, stock in enumerate(stocks):
+            is_alone = stock.settings.sizing == "observed" and not is_planned
+            has_no_law = replay is not None and (isinstance(source, Outlet) or is_alone)
+            if stock.settings.forecast is not None or has_no_law:
+                alone = [float(other == row) for other in range(len(stocks))]
+                usual = law.means[row], law.variance_of(alone)
+                method = forecast_of([stock], self._streams, self.today)
+                start_forecast(method, [stock.settings.forecast_start], [usual], self.replications)
+                self._forecasts[row] = f"{self.name}/{stock.item}", Moments(*usual), method
+
+    def add_listener(self, listener: Any) -> None:
+        """It is told all that the site's own accounts are."""
+        self._accounts.append(listener)
+
+    def open(self, day: int) -> None:
+        sold = self._sold
+        for account in self._accounts:
+            account.open(day)
+            if sold is not None:
+                account.latest = sold
+        for row, (name, _, method) in self._forecasts.items():
+            if sold is not None:
+                method.observe(sold[row : row + 1])
+            self.revise(DemandForecast(name, method.snapshot(), day - 1))
+
+    def announce(
+        self,
+        laws: Daily[Any],
+        firm_days: int,
+        forecast_days: float,
+        firm_cut: Daily[int],
+        kind: Kind,
+    ) -> None:
+        """The laws of the days to come, and how many of them, from today, are firm and forecast."""
+        usual = self.claim.usual
+        whole = Source(self.name, laws, forecast_days, kind, firm_cut, usual, self._is_guess)
+        requirements = []
+        for row in range(len(self.claim.items)):
+            source, variant = whole, row
+            if row in self._forecasts:
+                name, start, _ = self._forecasts[row]
+                source = Source(name, always(start), forecast_days, "estimated", firm_cut, (), True)
+                variant = 0
+            term = Term(source, variant, 1.0, horizon=firm_days - 1, settled=-1, lags=(0, 0))
+            requirements.append(Requirement((term,), is_exact=self.is_final))
+        for account in self._accounts:
+            account.expect(requirements)
+
+    def revise(self, estimate: Estimate) -> None:
+        """Replace the estimate of the demand to come."""
+        self.estimate = estimate
+        self.tell(estimate)
+
+    def tell(self, estimate: Estimate) -> None:
+        """Have the stocks go by this estimate, which may be one that amends `self.estimate`."""
+        for account in self._accounts:
+            account.revise(estimate)
+
+    def book(self, day: int, quantities: Quantities) -> None:
+        """Add to the firm demand of today or of a later day."""
+        for account in self._accounts:
+            account.book(day, quantities)
+
+    def sell(self, quantities: Quantities) -> None:
+        self._sold = quantities
+        self.claim.owe(quantities)

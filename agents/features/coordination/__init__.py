@@ -1,0 +1,1 @@
+"""Coordination: the schemes that move a decision or open direct channels."""

@@ -1,0 +1,102 @@
+"""End demand, as its site reports it and as a coordinator keeps it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ....network.fields import Quantities
+from ....protocols.channel import Channel
+from ....protocols.messages import EndDemand, Estimate, PlanningBom, Schedule
+from ....protocols.requirements import Requirement
+from ...demand.end_demand import EndDemandPoint
+
+
+class DemandReporter:
+    """Sits at a site's point, and passes on all that the site learns there."""
+
+    def __init__(self, point: EndDemandPoint, channel: Channel) -> None:
+        self._channel = channel
+        self._day = 0
+        self.latest: Quantities | None = None
+        self._booked: list[tuple[int, Quantities]] = []
+        point.add_listener(self)
+
+    def open(self, day: int) -> None:
+        self._day = day
+
+    def expect(self, requirements: Sequence[Requirement]) -> None:
+        self._channel.signal(self._day, PlanningBom(tuple(requirements)))
+
+    def revise(self, estimate: Estimate) -> None:
+        self._channel.signal(self._day, estimate)
+
+    def book(self, day: int, quantities: Quantities) -> None:
+        self._booked.append((day, quantities))
+
+    def report(self, day: int) -> None:
+        if self.latest is not None:
+            self._channel.signal(day, EndDemand(self.latest))
+        if self._booked:
+            self._channel.signal(day, Schedule(tuple(self._booked)))
+            self._booked.clear()
+
+
+class DemandRecord:
+    """One station's or market's demand, day by day, as far as it is firm. It is a `Listener`."""
+
+    def __init__(self, channel: Channel, estimates: dict[str, Estimate], replications: int) -> None:
+        self._channel, self._estimates = channel, estimates
+        self.today = 0
+        self.notes: dict[str, Any] = {}
+        self.requirements: Sequence[Requirement] = ()
+        self.news: list[tuple[int, Quantities]] = []
+        """What this morning's messages added, by day."""
+        self.memory = 0
+        """How many past days are kept."""
+        self._days: dict[int, Quantities] = {}
+        self._nothing = np.zeros((len(channel.items), replications))
+        self._ahead = [self._nothing]
+
+    def read(self, day: int) -> None:
+        self.today, self.news, self._ahead = day, [], [self._nothing]
+        for message in self._channel.signals(day):
+            message.inform(self)
+        self._days.pop(day - self.memory - 1, None)
+
+    def on(self, day: int) -> Quantities:
+        """The usual demand stands for a past day that is not kept."""
+        if day in self._days:
+            return self._days[day]
+        return self._nothing + [[requirement.terms[0].usual()] for requirement in self.requirements]
+
+    def ahead(self, days: int) -> Quantities:
+        """The demand of so many firm days, from today."""
+        while len(self._ahead) <= days:
+            self._ahead.append(self._ahead[-1] + self.on(self.today + len(self._ahead) - 1))
+        return self._ahead[days]
+
+    def rows(self) -> dict[tuple[str, int], int]:
+        """The row of each source and variant that a term may name."""
+        terms = (requirement.terms[0] for requirement in self.requirements)
+        return {(t.source.name, t.variant): row for row, t in enumerate(terms) if t.source}
+
+    def observe(self, quantities: Quantities) -> None:
+        self.confirm(self.today - 1, quantities)
+
+    def expect(self, requirements: Sequence[Requirement]) -> None:
+        self.requirements = requirements
+
+    def book(self, day: int, quantities: Quantities) -> None:
+        self._days[day] = self._days.get(day, self._nothing) + quantities
+        self.news.append((day, quantities))
+
+    def confirm(self, day: int, quantities: Quantities) -> None:
+        if day not in self._days:
+            self.book(day, quantities)
+
+    def forget_bookings(self) -> None:
+        self._days = {day: held for day, held in self._days.items() if day < self.today}
+
+    def revise(self, estimate: Estimate) -> None:
+        self._estimates[estimate.source] = estimate

@@ -1,0 +1,59 @@
+"""The scheme of Camisullis, Giard and Mendy-Bilek (2011), section 3.1: one site writes to all."""
+
+from collections.abc import Sequence
+
+from ....protocols.connection import Connection, channel_for
+from ...plant import Plant
+from ...population import Population
+from .chain_model import ChainModel
+from .coordinator import Coordinator
+from .leader_signals import LeaderSignals
+from .scheme import Coordinated, sale_of
+
+
+class Leader(Coordinated):
+    """Plants report their lags and coefficients, and the line sends each tier its planning BOM."""
+
+    name = "leader"
+
+    @classmethod
+    def arrange(cls, population: Population, connections: Sequence[Connection]) -> None:
+        if led := [connection for connection in connections if connection.route.link.supplier]:
+            LeadingSite(population, led)
+
+
+class LeadingSite(Coordinator):
+    """It is at the first line, or else at the first site that has a market."""
+
+    def __init__(self, population: Population, connections: Sequence[Connection]) -> None:
+        ends = [site for site in population.sites.values() if site.end_points]
+        name = min(ends, key=lambda site: isinstance(site, Plant)).name
+        reporting = {connection.route.link.customer for connection in connections}
+        for site in reversed(list(population.sites.values())):
+            if any(each.route.link.supplier in reporting for each in site.purchases):
+                reporting.add(site.name)
+        sites = [site for site in population.sites.values() if site.name in reporting]
+        super().__init__(population, name, sites, is_told_all=False)
+
+        self._senders: dict[str, LeaderSignals] = {}
+        for connection in connections:
+            route, supplier = connection.route, connection.channel.supplier
+            if route.link.customer == name and not route.cooperation.relays:
+                continue
+            # Inflation is in what the customer reports, and must not count twice.
+            faults = route.cooperation.model_copy(update={"inflation": 0})
+            channel = channel_for(route, name, faults, population.streams)
+            if supplier != name:
+                population.channels.append(channel)
+            sale_of(population, connection).listen_to(channel)
+            self._senders[route.name] = LeaderSignals(channel)
+        self._chain = ChainModel(self._senders.keys())
+
+    def coordinate(self) -> None:
+        day = self.model.day
+        if self.read(day) or day <= self._chain.steady_from:
+            told, rows = self._chain.update(day, self.profiles, self.records), self.rows()
+            for link, sender in self._senders.items():
+                sender.plan(told[link], rows)
+        for sender in self._senders.values():
+            sender.send(day, self.estimates)

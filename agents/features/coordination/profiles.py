@@ -1,0 +1,137 @@
+"""What a site reports of itself to a coordinator: its lags, its coefficients and its rules."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ....network.graph.network import Usual
+from ....network.scenario.keys import Cooperation, StockSettings
+from ....protocols.channel import Channel
+from ....protocols.messages import Message
+from ....protocols.schemes import SharedPlanningBom
+from ...rules.levels.timing import Lead
+from ...rules.policies import Planner
+from ...site import Site
+from ...stocks.group import StockGroup
+from ...stocks.supply_terms import SupplyTerms
+from ...supply.link_terms import LinkTerms
+from ...supply.purchase import Purchase
+
+
+class Supply(NamedTuple):
+    """The part of a stage's orders that goes over one link."""
+
+    link: str
+    supplier: str
+    terms: LinkTerms
+    supply_terms: SupplyTerms
+    carries_plans: bool  # the link's own scheme tells the supplier the planning BOM
+
+
+class Stage(NamedTuple):
+    """Stocks that are decided together. Made ones have `uses`, and bought ones `supplies`."""
+
+    items: Sequence[str]
+    usual: Sequence[Usual]
+    settings: Sequence[StockSettings]
+    follows: str | None  # None where the policy makes plans that nobody else can work out
+    is_foreseeable: bool
+    supply_terms: SupplyTerms
+    batch: int
+    uses: Sequence[Mapping[str, float]]
+    supplies: Sequence[Supply]
+
+
+@dataclass(frozen=True, slots=True)
+class Profile(Message):
+    """It is sent when it changes. The stages come finished goods first."""
+
+    stages: tuple[Stage, ...]
+    ends: Mapping[str, Mapping[str, float]]  # each station's or market's usual demand, by item
+
+    def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
+        shown = {}
+        for stage in self.stages:
+            timing = (stage.supplies[0] if stage.supplies else stage).supply_terms.timing
+            lags = {"lag": timing.lead.values[-1].typical, "review": timing.period}
+            sources = {supply.supplier: supply.terms.share for supply in stage.supplies}
+            for row, item in enumerate(stage.items):
+                shown[item] = lags | (
+                    {"uses": stage.uses[row]} if stage.uses else {"from": sources}
+                )
+        return shown
+
+
+class Profiler:
+    """Speaks for one site, with its faults. A silent one has said only how it stood at first."""
+
+    def __init__(self, site: Site, channel: Channel, is_frank: bool) -> None:
+        self._site, self._channel, self._is_frank = site, channel, is_frank
+        self._is_silent = not all(self._faults(each).relays for each in site.purchases)
+        # The site takes in today's changes only when it decides, which is after the report.
+        self._supply_terms = [copy.copy(group.supply_terms) for group in site.groups]
+        self._news_days = {1}.union(
+            *(supply_terms.news_days for supply_terms in self._supply_terms),
+            *(purchase.route.container.news_days for purchase in site.purchases),
+            *(purchase.route.rescheduled_on for purchase in site.purchases),
+        )
+
+    def report(self, day: int) -> None:
+        if day not in self._news_days or (day > 1 and self._is_silent):
+            return
+        for supply_terms in self._supply_terms:
+            if day in supply_terms.news_days:
+                supply_terms.update(day)
+        site = self._site
+        pairs = zip(site.groups, self._supply_terms, strict=True)
+        stages = tuple(self._stage(group, supply_terms, day) for group, supply_terms in pairs)
+        ends = {
+            c.name: dict(zip(c.claim.items, c.claim.usual, strict=True)) for c in site.end_points
+        }
+        self._channel.signal(day, Profile(stages, ends))
+
+    def _faults(self, purchase: Purchase) -> Cooperation:
+        return Cooperation() if self._is_frank else purchase.route.cooperation
+
+    def _stage(self, group: StockGroup, supply_terms: SupplyTerms, day: int) -> Stage:
+        recipes = [stock.process.recipe for stock in group.stocks if stock.process]
+        supplies = [
+            _supply(purchase, part.terms(day), supply_terms, self._faults(purchase))
+            for purchase in self._site.purchases
+            for part in purchase.parts
+            if part.group is group
+        ]
+        return Stage(
+            group.items,
+            group.outlook.usual,
+            [stock.settings for stock in group.stocks],
+            None if isinstance(group.policy, Planner) else group.policy.follows,
+            group.is_foreseeable,
+            copy.copy(supply_terms),
+            recipes[0].batch if recipes else 1,
+            [recipe.uses for recipe in recipes],
+            supplies,
+        )
+
+
+def _supply(
+    purchase: Purchase, terms: LinkTerms, supply_terms: SupplyTerms, faults: Cooperation
+) -> Supply:
+    route, connection = purchase.route, purchase.connection
+    told = copy.copy(supply_terms)
+    if faults.lag_error:
+        told.timing = told.timing.with_leads(lambda lead: _longer(lead, faults.lag_error))
+    return Supply(
+        route.name,
+        connection.channel.supplier,
+        terms._replace(share=terms.share * (1 + faults.inflation)),
+        told,
+        faults.relays and isinstance(connection.scheme, SharedPlanningBom),
+    )
+
+
+def _longer(lead: Lead, days: int) -> Lead:
+    days = max(days, -lead.cases[0][0])
+    cases = tuple((time + days, chance) for time, chance in lead.cases)
+    return lead._replace(cases=cases, covered=lead.covered + days, typical=lead.typical + days)

@@ -1,0 +1,1 @@
+"""Detection: sites that watch a mix for changes that nobody announced."""

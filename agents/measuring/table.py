@@ -1,0 +1,67 @@
+"""The metrics of some replications, as they are filled in."""
+
+from collections.abc import Container, Sequence
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...network.fields import Quantities
+from ...network.graph.stocks import StockKey
+
+TOTAL = "*"
+
+
+def ratio(above: Any, below: Any) -> Quantities:
+    """Undefined, and so NaN, where there is nothing to divide by."""
+    shape = np.broadcast(above, below).shape
+    return np.divide(above, below, out=np.full(shape, np.nan), where=below > 0)
+
+
+class MetricTable:
+    """`of_stocks` holds stocks x replications. `put` takes any other row, such as a total."""
+
+    def __init__(self, stocks: Sequence[StockKey], replications: range, days: int) -> None:
+        self.row_of = {key: row for row, key in enumerate(stocks)}
+        self.replications, self.days = replications, days
+        self.of_stocks: dict[str, Quantities] = {}
+        self._stocks = stocks
+        self._others: dict[str, dict[int, Any]] = {}
+
+    def put(self, site: str, item: str, metric: str, values: Any) -> None:
+        row = self.row_of.setdefault((site, item), len(self.row_of))
+        self._others.setdefault(metric, {})[row] = values
+
+    def rows_by_site(self) -> dict[str, slice]:
+        found, start = {}, 0
+        for site, stocks in groupby(self._stocks, key=lambda key: key[0]):
+            found[site] = slice(start, start := start + len(list(stocks)))
+        return found
+
+    @staticmethod
+    def total(values: Quantities) -> Quantities:
+        """Row after row: numpy's own sum would take another order for a single replication."""
+        total: Quantities = np.cumsum(values, axis=0)[-1].copy()
+        return total
+
+    def frame(self, last: Container[str] = ()) -> pd.DataFrame:
+        """One row for each replication, site and item. The columns in `last` come last."""
+        rows, count = len(self.row_of), len(self.replications)
+        columns: dict[str, Any] = {"replication": np.repeat(self.replications, rows)}
+        for place, name in enumerate(("site", "item")):
+            columns[name] = labels([key[place] for key in self.row_of], count)
+        for metric in sorted(self.of_stocks | self._others, key=last.__contains__):
+            table = np.full((count, rows), np.nan)
+            if metric in self.of_stocks:
+                table[:, : len(self._stocks)] = self.of_stocks.pop(metric).T
+            for row, values in self._others.get(metric, {}).items():
+                table[:, row] = values
+            columns[metric] = table.ravel()
+        return pd.DataFrame(columns, copy=False)
+
+
+def labels(names: Sequence[str], times: int) -> pd.Categorical:
+    """The names over and over, each stored once."""
+    once = pd.Categorical(names, categories=list(dict.fromkeys(names)))
+    return pd.Categorical.from_codes(np.tile(once.codes, times), dtype=once.dtype)

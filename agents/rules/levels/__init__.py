@@ -1,0 +1,1 @@
+"""How much stock an order must cover: its window of days, and the level for their demand."""

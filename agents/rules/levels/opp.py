@@ -1,0 +1,62 @@
+"""The order penetration point and its extension (Camisullis, Giard and Mendy-Bilek 2011, 3.1.4)."""
+
+from typing import Literal, NamedTuple
+
+from ....protocols.requirements import Term
+from .timing import Timing
+
+OppClass = Literal["to-order", "mixed", "to-stock", "uncontrolled"]
+
+
+class Standing(NamedTuple):
+    min_lag: int | None
+    max_lag: int | None
+    opp_class: OppClass
+
+
+def lags_from(term: Term, timing: Timing, review: int) -> tuple[int, int] | None:
+    """The fewest and the most days from this review's order to its final use."""
+    if term.lags is None:
+        return None
+    soonest, latest = timing.lags(review)
+    return term.lags[0] + soonest, term.lags[1] + latest
+
+
+def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> Standing:
+    """A day is firm if its lag is under the firm horizon, and forecast if under the other.
+
+    Demand of which nothing is announced is uncontrolled, unless the whole window is firm.
+    """
+    lags: list[int] = []
+    some_firm = some_unknown = beyond = False
+    for term in terms:
+        if found := lags_from(term, timing, review):
+            lags += found
+            firm, unknown = found[0] <= term.horizon, found[1] > term.horizon
+        elif term.source is None or term.source.kind == "estimated":  # told without its lags
+            unknown = term.reached(timing.window_end(review)) > term.known_through(review)
+            firm = not unknown
+        else:
+            continue
+        some_firm, some_unknown = some_firm or firm, some_unknown or unknown
+        if term.source and found:
+            beyond |= unknown and found[1] >= term.source.forecast_horizon
+        elif term.source is None:
+            beyond |= unknown
+    opp_class: OppClass = "mixed" if some_firm else "to-stock"
+    if beyond or not some_unknown:
+        opp_class = "uncontrolled" if beyond else "to-order"
+    return Standing(min(lags, default=None), max(lags, default=None), opp_class)
+
+
+def local_class(notices: list[int], timing: Timing, review: int) -> OppClass:
+    """The class by the direct customers' firm orders alone, each known so many days ahead."""
+    soonest, latest = timing.lags(review)
+    if all(latest <= notice for notice in notices):
+        return "to-order"
+    return "mixed" if any(soonest <= notice for notice in notices) else "to-stock"
+
+
+def at_least_local(extended: OppClass, local: OppClass) -> OppClass:
+    """Orders that come early enough are firm, even for days that the line has not sequenced."""
+    return local if local == "to-order" or extended == "to-stock" else extended

@@ -1,0 +1,1 @@
+"""The arithmetic of supply: containers, recipes, rejects, shares and rationing."""

@@ -1,0 +1,257 @@
+"""Stocks of one site that share their settings and their source, and so decide as one array."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...network.fields import ROUNDING, Quantities
+from ...network.graph.network import Usual
+from ...network.graph.routes import Process, Route, times_of
+from ...network.graph.stocks import Stock
+from ...network.laws.draws import KeyedDraws
+from ...network.laws.randomness import Streams
+from ...protocols.messages import Estimate
+from ...protocols.transport import Pipeline, Receipt
+from ..books import Books
+from ..checks.policy import CheckedPolicy
+from ..checks.rule_check import RuleCheck
+from ..demand.forecasting import forecast_of
+from ..demand.outlook import Outlook
+from ..rules.policies import POLICIES, Policy
+from .observed import ObservedTargets
+from .open_orders import OpenOrders
+from .receipts import Receipts
+from .supply_terms import SupplyTerms
+from .targets import Targets
+
+
+class Supply(Protocol):
+    """What turns a group's need into orders or launches."""
+
+    is_limited: bool
+    """Whether an order can be less than the need."""
+
+    @property
+    def shares(self) -> Sequence[float]:
+        """Each supplier's part of the usual flow."""
+
+    @property
+    def given(self) -> Quantities | None:
+        """What each has been given so far, if there are several."""
+
+    @property
+    def news_days(self) -> Collection[int]:
+        """The days on which a change of container becomes known."""
+
+    def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
+        """Each supplier's order for a coming need, and what they will then have been given."""
+
+
+class StockGroup:
+    """Stocks that are reviewed and refilled together. This is the `StockView` of their policy.
+
+    It has one outlook for each set of `estimates`, with targets of its own. It decides on the first
+    and tells its suppliers of the last: they differ at a plant that relays what it does not heed.
+    """
+
+    supply: Supply
+    adjustments: tuple[Callable[[Quantities], Quantities], ...] = ()
+    """What hooks do to the policy's order."""
+    is_adjusted = False
+    """Whether its orders can differ from the policy's by more than their rounding."""
+    ended: NDArray[np.bool_] | None = None
+    """Where all demand has ended for good, if it can. Such a stock orders only what it owes."""
+    chance_of_end: Callable[[Sequence[int], int], Quantities] | None = None
+    """In one of the views, the probability of that within each of so many days."""
+    echelon_plans: Callable[[], Sequence[Any]] | None = None
+    """For `plan` to show, where somebody else sets the levels. No decision reads it."""
+
+    def __init__(
+        self,
+        stocks: Sequence[Stock],
+        usual: Sequence[Usual],
+        books: Books,
+        estimates: Sequence[dict[str, Estimate]],
+        streams: Streams,
+    ) -> None:
+        self.stocks, self.books, first = stocks, books, stocks[0]
+        self.site, self.day = first.site, 0
+        self.items: Sequence[str] = tuple(stock.item for stock in stocks)
+        self.policy: Policy = POLICIES.build(first.settings.policy, first.where("policy"))
+
+        def today() -> int:
+            return self.day
+
+        if not self.policy.is_built_in():
+            check, shape = RuleCheck.on(self.policy, self.site, today), books.position.shape
+            draws = KeyedDraws(streams, f"policy at {self.site}", self.items, today)
+            self.policy = CheckedPolicy(self.policy, check, shape, first.where("policy"), draws)
+        terms = self.supply_terms = SupplyTerms(first, self.policy)
+        forecast = partial(forecast_of, stocks, streams, today, self.policy.is_foreseeable)
+        self.outlooks = [
+            Outlook(self.items, usual, forecast(), known, streams.replications)
+            for known in estimates
+        ]
+        heeds = self.policy.follows == "outlook"
+        self.open_orders = OpenOrders.of(stocks, self.outlooks[0], terms, heeds)
+        for outlook in self.outlooks:
+            outlook.starts = [stock.settings.forecast_start for stock in stocks]
+        targets = ObservedTargets if self._observes_errors else Targets
+        self.views = [targets(each, terms) for each in self.outlooks]
+        self._inbound: list[
+            tuple[Callable[[int], Quantities], Callable[[Quantities], Quantities]]
+        ] = []
+        self.outlook, self.targets = self.outlooks[0], self.views[0]
+        self.position = self._whole_position = _read_only(books.position)
+        self.on_hand = _read_only(books.on_hand)
+        self._receipts: Receipts | None = None
+        self._need: Quantities | float = 0.0
+        self._cover: tuple[int, Quantities] | None = None
+
+    def watch(
+        self,
+        way: Process | Route,
+        pipeline: Pipeline,
+        place: Callable[[Quantities], Quantities],
+        arriving: Callable[[int], Quantities],
+    ) -> None:
+        """Follow one source of goods. Its receipts are kept if they may be asked for, or teach.
+
+        With no unannounced change they could never refute the told time, so none need be kept.
+        """
+        self._inbound.append((arriving, place))
+        may_differ = any(not shift.is_known(shift.day) for shift in times_of(way).shifts)
+        learns = may_differ and self.stocks[0].settings.learns_lead_time
+        if learns or isinstance(self.policy, CheckedPolicy):
+            self._receipts = self._receipts or Receipts(self.targets)
+            self._receipts.watch(way, pipeline, place, learns)
+
+    def open(self, day: int) -> None:
+        self.day = day
+        if day in self.supply_terms.news_days:
+            self.supply_terms.update(day)
+        for outlook in self.outlooks:
+            outlook.open(day)
+        self.targets.learn(self.books.demand)
+        if self._receipts:
+            self._receipts.read(day)
+
+    def need(self) -> Quantities | None:
+        """What the policy orders today, in whole units, or None between reviews."""
+        if not self.supply_terms.timing.is_review(self.day):
+            return None
+        order = self.policy.order(self)
+        for adjust in self.adjustments:
+            order = adjust(order)
+        self._need = whole_order(order, self.ended, self.books.position)
+        return self._need
+
+    def discount(self, doubted: Quantities | None) -> None:
+        """Show the policy a position without what is doubted or will come too late."""
+        if (known := self.open_orders) and self.day <= known.last_day:
+            late = known.too_late(self.supply_terms.timing.next_review(self.day))
+            doubted = late if doubted is None else doubted + late
+        self.position = self._whole_position if doubted is None else self.books.position - doubted
+
+    @property
+    def put_off(self) -> Quantities:
+        """What the links' limits have left of today's need for the next order."""
+        return np.maximum(self._need - self.books.ordered, 0.0) * self.supply.is_limited
+
+    @property
+    def is_foreseeable(self) -> bool:
+        """Whether its coming orders follow from its firm demand and its position."""
+        return self.policy.is_foreseeable and not self.is_adjusted
+
+    @property
+    def owed(self) -> Quantities:
+        return self.books.owed + self.books.reserved
+
+    @property
+    def on_order(self) -> Quantities:
+        return self.position - self.on_hand + self.owed
+
+    @property
+    def demand(self) -> Quantities:
+        sold = self.outlook.sold()
+        return self.books.demand + (0.0 if sold is None else sold)
+
+    @property
+    def lead_time(self) -> int:
+        return self.supply_terms.timing.lead(self.day).typical
+
+    @property
+    def review(self) -> int:
+        return self.supply_terms.timing.review(self.day)
+
+    @property
+    def window(self) -> int:
+        return self.lead_time + self.review - 1 + self.outlook.has_end_demand
+
+    @property
+    def notes(self) -> Mapping[str, Mapping[str, Any]]:
+        return {
+            account.link: {
+                key: place(value).copy() if isinstance(value, np.ndarray) else value
+                for key, value in account.notes.items()
+            }
+            for account, place in self.outlook.accounts
+            if account.notes
+        }
+
+    def expected(self, days: int) -> Quantities:
+        return self.outlook.expected(self.day + days - self.outlook.has_end_demand)
+
+    def cover(self) -> Quantities:
+        if self._cover is None or self._cover[0] != self.day:
+            level = self.targets.cover(self.day)
+            self._cover = self.day, level + self.late_cover if self._receipts else level
+        return self._cover[1]
+
+    @property
+    def late_cover(self) -> Quantities | float:
+        """What `cover` holds because goods take longer than was told. It may be negative."""
+        return self._receipts.added_cover if self._receipts else 0.0
+
+    @property
+    def receipts(self) -> Sequence[Receipt]:
+        return self._receipts.latest if self._receipts else ()
+
+    @property
+    def users(self) -> int:
+        return len(self.outlook.accounts)
+
+    @property
+    def arriving(self) -> Quantities:
+        parts = (place(arriving(self.day)) for arriving, place in self._inbound)
+        return sum(parts, np.zeros(self.books.position.shape))
+
+    def run_out_within(self, days: Sequence[int], view: int = 0) -> Quantities:
+        if self.chance_of_end is None:
+            return np.zeros((len(days), *self.position.shape))
+        return self.chance_of_end(days, view)
+
+    @property
+    def _observes_errors(self) -> bool:
+        """A built-in rule that follows consumption has no use for them, nor has a percentage."""
+        is_fixed = self.policy.follows == "consumption" and type(self.policy) is not CheckedPolicy
+        is_observed = self.stocks[0].settings.sizing == "observed"
+        return is_observed and not is_fixed and self.supply_terms.protection.percentage is None
+
+
+def whole_order(
+    order: Quantities, ended: NDArray[np.bool_] | None, position: Quantities
+) -> Quantities:
+    """An order in whole units. A stock whose demand has `ended` orders only what it still owes."""
+    if ended is not None:
+        order = np.where(ended, np.maximum(-position, 0.0), order)
+    return np.ceil(order - ROUNDING)
+
+
+def _read_only(quantities: Quantities) -> Quantities:
+    view = quantities.view()
+    view.flags.writeable = False
+    return view

@@ -1,0 +1,140 @@
+"""How a group of stocks is refilled, as far as its site knows."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, Protocol
+
+from ...network.daily import tabulate
+from ...network.graph.routes import Process, Route, times_of
+from ...network.graph.stocks import Stock
+from ...network.laws.families import Fixed, Law
+from ...protocols.requirements import Requirement
+from ..rules.levels.coverage import Coverage
+from ..rules.levels.quantiles import Protection
+from ..rules.levels.timing import Lead, Timing, lead_of
+from ..rules.policies import Policy
+
+
+class Overflow(NamedTuple):
+    """A fallback brings `share` of what an order of the whole group has above `capacity`."""
+
+    route: Route
+    capacity: int
+    share: float
+
+
+class Allowance(Protocol):
+    """Stock that a feature adds to the levels, for the way in which it has goods delivered."""
+
+    @property
+    def cause(self) -> str:
+        """What `explain` calls it."""
+
+    @property
+    def steady_from(self) -> int:
+        """The day from which it no longer changes."""
+
+    def as_of(self, today: int) -> "Allowance":
+        """The same, with the changes that are known by a day."""
+
+    def raised(
+        self,
+        rows: Sequence[Coverage],
+        requirements: Sequence[Requirement],
+        timing: Timing,
+        review: int,
+        protection: Protection,
+    ) -> list[Coverage]:
+        """The coverages of one review, with that stock added."""
+
+
+class SupplyTerms:
+    """What a group's levels depend on besides demand: its timing, risk, defects and limits.
+
+    With several suppliers, the window is that of the slowest one that has a share.
+    """
+
+    timing: Timing
+    allowance: Allowance | None = None
+    scheduled: Timing | None = None
+    """The timing that suppliers were told, where it is not the one that is sized for."""
+    _learnt: Mapping[Process | Route, Law] = {}
+
+    def __init__(self, stock: Stock, policy: Policy) -> None:
+        self._stock, self._ways, settings = stock, stock.ways, stock.settings
+        if process := stock.process:
+            recipe = process.recipe
+            defects, lump = recipe.defects, recipe.batch - 1
+        else:
+            defects = sum(route.link.defects * share for route, share in stock.routes.items())
+            lump = 0
+        tolerated = settings.tolerated_risk or settings.risk
+        self.margin, self.is_start_known = settings.margin, stock.is_start_known
+        self.lump = lump + policy.lump
+        containers = [route.container.start for route in stock.routes]
+        self.step = max([lump + 1, policy.position_step, *containers])
+        """The lot that all orders are multiples of."""
+        lot = max([self.lump + 1, *containers])
+        self.protection = policy.protection(
+            Protection(settings.risk, tolerated, defects=defects, lot=lot)
+        )
+        self.capacity: int | None = None
+        """The most that one order of the whole group can bring."""
+        self.overflow: Overflow | None = None
+        self.memory = max((_longest_wait(r) + r.cooperation.delay for r in stock.routes), default=0)
+        """How many days back the suppliers may still ask about."""
+        ways: list[Process | Route] = [*self._ways, *stock.routes]
+        self.news_days = stock.review.news_days.union(*(times_of(way).news_days for way in ways))
+        self.update(1)
+
+    def update(self, today: int) -> None:
+        self._today, review = today, self._stock.review.course(today)
+        self.allowance = self.allowance and self.allowance.as_of(today)
+
+        def lead(day: int) -> Lead:
+            leads = (self._lead_by(way, day, review(day)) for way in self._ways)
+            return max(leads, key=lambda each: each.covered)
+
+        ends = [times_of(way).course(today).steady_from for way in self._ways]
+        ends += [r.shipping(today).waits.steady_from for r in self._stock.routes]
+        steady_from = max(review.steady_from, *ends)
+        first = -max(map(_longest_wait, self._ways)) if steady_from else 0
+        self.timing = Timing(self._stock.first_review, review, tabulate(lead, first, steady_from))
+
+    def with_times(self, learnt: Mapping[Process | Route, Law]) -> "SupplyTerms":
+        """The same, with the days that goods were seen to take in place of those told.
+
+        Suppliers plan on the told ones, so their firm days are ordered no sooner for that.
+        """
+        other, stock = copy.copy(self), self._stock
+        other._learnt = learnt
+        other.update(self._today)
+        uses = stock.process and stock.process.recipe.uses
+        if uses or any(route.link.supplier for route in stock.routes):
+            other.scheduled = self.timing
+        return other
+
+    def overflow_delay(self, review: int) -> int:
+        """How many days after the rest of an order its overflow comes."""
+        assert self.overflow
+        lead = self._lead_by(self.overflow.route, review, self.timing.review(review))
+        return max(lead.covered - self.timing.lead(review).covered, 0)
+
+    def _lead_by(self, way: Process | Route, day: int, interval: int) -> Lead:
+        """That of a day's order, as far as is known. Goods do not come before they are due."""
+        risk, today = self.protection.risk, self._today
+        learnt = self._learnt.get(way)
+        if isinstance(way, Route) and way.link.due is not None:
+            days = max(way.promised(day, today), way.wait + learnt.exact.end if learnt else 0)
+            return lead_of(Fixed(days), 0, risk, interval, False)
+        overtaking = (way.link if isinstance(way, Route) else way.recipe).overtaking
+        if learnt:  # the receipts show already how shipments hold each other up
+            interval = interval if overtaking else learnt.exact.end + 1
+            return lead_of(learnt, way.wait, risk, interval, overtaking)
+        return lead_of(
+            times_of(way).on(day + way.wait, today), way.wait, risk, interval, overtaking
+        )
+
+
+def _longest_wait(way: Process | Route) -> int:
+    return way.link.due if isinstance(way, Route) and way.link.due else way.wait

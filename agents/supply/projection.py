@@ -1,0 +1,71 @@
+"""A customer's forecast of its own call-offs on one link."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...network.daily import always
+from ...network.fields import Quantities
+from ...network.laws.demand import Moments
+from ...protocols.requirements import Requirement, Source, Term
+from ...protocols.run_out import RunOutForecast
+from ..rules.lots.run_out import hazards
+from .purchase import Part, Purchase
+
+# The variance of the errors is a mean in which the usual variance counts as so many days.
+_USUAL_DAYS = 10
+_LONGEST_MEMORY = 50
+
+
+class Projection:
+    def __init__(self, purchase: Purchase) -> None:
+        self._purchase, route = purchase, purchase.route
+        self._daily: Quantities | None = None
+        usual = self._gather(
+            lambda part: np.outer(
+                [each.variance * part.share**2 for each in part.group.outlook.usual],
+                np.ones(purchase.nothing.shape[1]),
+            )
+        )
+        self._variance = usual
+        laws = map(Moments, purchase.connection.usual, usual[:, 0].tolist())
+        self._sources = [
+            Source(f"links.{route.name}/{item}", always(law), kind="estimated", is_guess=True)
+            for item, law in zip(purchase.items, laws, strict=True)
+        ]
+        self._requirements: tuple[Requirement, ...] = ()
+
+    def on(self, day: int, period: int, horizon: int) -> RunOutForecast | None:
+        """Called every day, to learn how far the call-offs stray from the forecast."""
+        if self._daily is not None:
+            error = self._gather(lambda part: part.group.books.ordered * part.share) - self._daily
+            weight = 1 / min(day + _USUAL_DAYS, _LONGEST_MEMORY)
+            self._variance = self._variance + weight * (error * error - self._variance)
+        if (day - 1) % period:
+            return None
+        ends = range(0, (horizon + 1) * period, period)
+        totals = [self._gather(lambda part, n=n: _orders(part, day + n)) for n in ends[1:]]  # type: ignore[misc]
+        quantities = np.diff(np.maximum.accumulate(np.clip(totals, 0, None)), axis=0, prepend=0.0)
+        gone = np.zeros((len(ends), *self._variance.shape))
+        for part in self._purchase.parts:
+            gone += [part.to_link(each) for each in part.group.run_out_within(ends, view=-1)]
+        shipping = self._purchase.route.shipping(day)
+        self._daily, first_day = quantities[0] / period, shipping.day(day + 1)
+        # No lump is told, since the variance is that of the orders in whole containers.
+        notice = shipping.notice(day)
+        found = tuple(Requirement((Term(each, 0, 1.0, settled=notice),)) for each in self._sources)
+        self._requirements = self._requirements if found == self._requirements else found
+        variance = self._variance * (gone[0] < 1)
+        return RunOutForecast(
+            self._requirements, first_day, period, quantities, variance, hazards(gone)
+        )
+
+    def _gather(self, field: Callable[[Part], Quantities]) -> Quantities:
+        return sum((p.to_link(field(p)) for p in self._purchase.parts), self._purchase.nothing)
+
+
+def _orders(part: Part, through: int) -> Quantities:
+    group = part.group
+    assert part.relay
+    orders = part.relay.expected_orders(through) * part.share
+    return orders if group.ended is None else orders * ~group.ended

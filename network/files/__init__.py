@@ -1,0 +1,1 @@
+"""Scenarios and histories in files: TOML, tables and workbooks."""

@@ -1,0 +1,1 @@
+"""Real histories of what was made or sold."""

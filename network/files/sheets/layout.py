@@ -1,0 +1,157 @@
+"""The sheets of a scenario. Beyond their usual columns, those with a `shape` take any key."""
+
+from dataclasses import dataclass, field
+
+from ...errors import InputError
+from ..tables.cells import fold, is_remark
+from .keys import SCENARIO, Key, Shape, key_text, parse_key
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """`own` columns say what a row is about. `within` is a key whose keys need no prefix."""
+
+    name: str
+    row: str
+    own: tuple[str, ...]
+    usual: tuple[str, ...] = ()
+    shape: Shape | None = None
+    within: str | None = None
+    also_named: tuple[str, ...] = ()
+    aliases: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @property
+    def likely_columns(self) -> list[str]:
+        others = (alias for aliases in self.aliases.values() for alias in aliases)
+        return [*self.own, *self.usual, *others, *(self.shape.fields if self.shape else ())]
+
+    def key_of(self, column: str, shape: Shape) -> Key:
+        column = next(
+            (name for name, aliases in self.aliases.items() if fold(column) in aliases), column
+        )
+        try:
+            return parse_key(column, shape)
+        except InputError:
+            if not self.within:
+                raise
+            return self.within, *parse_key(column, shape.at([self.within]))
+
+    def column_of(self, key: Key, shape: Shape) -> str:
+        if key[0] == self.within and key[1:]:
+            short = key_text(key[1:], shape.at(key[:1]))
+            if not is_remark(short) and short not in self.own and self.key_of(short, shape) == key:
+                return short
+        return key_text(key, shape)
+
+
+_LINE, _PLANT = SCENARIO.at(["lines", ""]), SCENARIO.at(["plants", ""])
+_QUANTITY: dict[str, tuple[str, ...]] = {"quantity": ("qty",)}
+_COSTS = ("holding_cost", "backlog_cost")
+
+SITES = Sheet(
+    "sites",
+    "an assembly line or a plant",
+    ("site", "kind"),
+    ("volume", "firm_horizon", "forecast_horizon", "policy", "risk", *_COSTS),
+    Shape("table", _LINE.fields | _PLANT.fields),
+    aliases={"site": ("name",), "kind": ("type",)},
+)
+LINKS = Sheet(
+    "links",
+    "a supplier that ships items to a customer",
+    ("link",),
+    ("from", "to", "items", "lead_time", "container", "capacity"),
+    SCENARIO.at(["links", ""]),
+    aliases={"link": ("name",), "from": ("supplier",), "to": ("customer",), "items": ("item",)},
+)
+PRODUCTION = Sheet(
+    "production",
+    "an item that a plant makes",
+    ("plant", "item"),
+    ("time", "batch"),
+    _PLANT.at(["makes", ""]),
+    also_named=("makes",),
+    aliases={"plant": ("site",)},
+)
+BOM = Sheet(
+    "bom",
+    "a component of an item that a plant makes",
+    ("plant", "item", "component", "quantity"),
+    also_named=("billofmaterials",),
+    aliases={"plant": ("site",), "item": ("parent",), "component": ("uses",), **_QUANTITY},
+)
+MIX = Sheet(
+    "mix",
+    "a variant at a station of a line, or an option",
+    ("line", "station", "item", "share"),
+    aliases={"line": ("site",), "item": ("variant",)},
+)
+DEMAND = Sheet(
+    "demand",
+    "a market that buys an item from a plant",
+    ("market",),
+    ("at", "item", "law", "mean", "sd", "firm_horizon"),
+    SCENARIO.at(["markets", ""]),
+    within="demand",
+    also_named=("markets",),
+    aliases={"market": ("name",), "at": ("site", "plant")},
+)
+STOCKS = Sheet(
+    "stocks",
+    "an item at a site, whose settings differ from the site's",
+    ("site", "item"),
+    ("policy", "risk", "review", "initial", *_COSTS),
+    _PLANT.at(["stocks", ""]),
+)
+CHANGES = Sheet(
+    "changes",
+    "a change during the run",
+    (),
+    ("day", "announced", "line", "link", "plant", "market", "volume", "lead_time"),
+    SCENARIO.at(["changes", 0]),
+)
+DISRUPTIONS = Sheet(
+    "disruptions",
+    "a stop of a plant or a link",
+    (),
+    ("plant", "link", "day", "rate", "days"),
+    SCENARIO.at(["disruptions", 0]),
+)
+REPLAY = Sheet(
+    "replay",
+    "a day of demand that a line or a market replays",
+    ("line", "market", "item", "day", "quantity"),
+    aliases={"day": ("period",), **_QUANTITY},
+)
+IN_TRANSIT = Sheet(
+    "in_transit",
+    "a quantity that is under way at the start",
+    ("link", "item", "day", "quantity"),
+    aliases=_QUANTITY,
+)
+SETTINGS = Sheet(
+    "settings",
+    "a setting of the run, a default, or any other key",
+    ("key", "value"),
+    aliases={"key": ("setting",)},
+)
+
+# In the order of reading: a row may speak of what an earlier sheet has named.
+SHEETS = (
+    SITES,
+    LINKS,
+    PRODUCTION,
+    BOM,
+    MIX,
+    DEMAND,
+    STOCKS,
+    CHANGES,
+    DISRUPTIONS,
+    REPLAY,
+    IN_TRANSIT,
+    SETTINGS,
+)
+
+
+def sheet_named(name: str) -> Sheet | None:
+    return next((s for s in SHEETS if fold(name) in (fold(s.name), *s.also_named)), None)

@@ -1,0 +1,303 @@
+"""A checked scenario, as graphs: sites and their links, and stocks and their BOM."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import networkx as nx
+
+from ..errors import InputError, suggest
+from ..scenario.keys import Scenario
+from .changes import Changes
+from .routes import Route, route_of
+from .sources import Outlet, Station, outlet_of, replay_of, stations_of
+from .stocks import Stock, StockKey, stocks_of
+
+
+class Usual(NamedTuple):
+    """The mean and variance of one day's end demand, exploded to an item."""
+
+    mean: float
+    variance: float
+
+
+class EndItem(NamedTuple):
+    source: Station | Outlet
+    variant: int
+    stock: StockKey
+
+
+class Network:
+    """Edges follow the goods: from a supplier to its customer, and from an input to its product."""
+
+    def __init__(self, scenario: Scenario, has_run: bool = False) -> None:
+        """One that `has_run` is only being read back, so it is not refused as overloaded."""
+        self.scenario = scenario
+        _check_outline(scenario)
+        changes = self.changes = Changes(scenario)
+        self.routes = {
+            n: route_of(n, link, scenario, changes) for n, link in scenario.links.items()
+        }
+        self.stocks = stocks_of(scenario, list(self.routes.values()), changes)
+        self.graph = self._site_graph()
+        self.bom = self._stock_graph()
+        self.tiers = _depths(self.graph)
+        self.depths = _depths(self.bom)
+
+        run = scenario.run
+        self.stations = {n: stations_of(n, v, changes, run) for n, v in scenario.lines.items()}
+        lookahead = self.longest_lag() if scenario.markets else 0
+        self.outlets = {
+            name: outlet_of(name, market, changes, run, lookahead + market.firm_horizon)
+            for name, market in scenario.markets.items()
+        }
+        self.end_items = self._end_items()
+        self._mark_replays()
+        self._diverted: dict[tuple[StockKey, Route], float] = defaultdict(float)
+        self._divert_overflows()
+        if not has_run:
+            self._check_capacities()
+
+    @cached_property
+    def explosion(self) -> dict[StockKey, dict[int, float]]:
+        """For each stock, how many of its units one unit of each end item takes."""
+        weights: dict[StockKey, dict[int, float]] = {key: {} for key in self.stocks}
+        for number, end in enumerate(self.end_items):
+            weights[end.stock][number] = 1.0
+        for key in sorted(self.stocks, key=self.depths.__getitem__):
+            own, users = weights[key], self.bom.succ[key]
+            for user, edge in users.items():
+                if not own and len(users) == 1 and edge["quantity"] == 1:
+                    weights[key] = weights[user]
+                    continue
+                for number, weight in weights[user].items():
+                    own[number] = own.get(number, 0) + weight * edge["quantity"]
+        return weights
+
+    @cached_property
+    def usual(self) -> dict[StockKey, Usual]:
+        distinct = {id(weights): weights for weights in self.explosion.values()}
+        moments = {number: self._moments(weights) for number, weights in distinct.items()}
+        return {key: moments[id(weights)] for key, weights in self.explosion.items()}
+
+    def share(self, stock: Stock, route: Route) -> float:
+        """The route's part of the stock's usual flow, once a fallback has taken what overflows."""
+        return stock.routes[route] + self._diverted.get((stock.key, route), 0.0)
+
+    def is_random(self, key: StockKey) -> bool:
+        """Whether its end demand varies by chance, and not by a season alone."""
+        sources = (self.end_items[number].source for number in self.explosion[key])
+        return self.usual[key].variance > 0 and any(
+            isinstance(source, Station) or source.demand.law.moments()[1] for source in sources
+        )
+
+    def _mark_replays(self) -> None:
+        marked = {end.stock for end in self.end_items if replay_of(end.source) is not None}
+        for key in sorted(self.stocks, key=self.depths.__getitem__) if marked else ():
+            if key in marked or not marked.isdisjoint(self.bom.succ[key]):
+                marked.add(key)
+                self.stocks[key] = replace(self.stocks[key], is_behind_replay=True)
+
+    def _moments(self, weights: dict[int, float]) -> Usual:
+        by_source: dict[Station | Outlet, list[float]] = {}
+        mean = 0.0
+        for number, weight in weights.items():
+            source, variant, _ = self.end_items[number]
+            by_source.setdefault(source, [0.0] * len(source.items))[variant] = weight
+            mean += weight * source.first_law.means[variant]
+        return Usual(mean, sum(source.first_law.variance_of(w) for source, w in by_source.items()))
+
+    def _require(self, site: str, item: str, where: str) -> StockKey:
+        if (site, item) not in self.stocks:
+            held = [stock.item for stock in self.stocks.values() if stock.site == site]
+            raise InputError(
+                where,
+                f'"{item}" is neither made nor bought by "{site}". '
+                + (f"{suggest(item, held)} If the name is right, give" if held else "Give")
+                + " it a source: a link that brings it, or a plant's `makes`.",
+            )
+        return site, item
+
+    def _site_graph(self) -> Any:
+        graph = nx.MultiDiGraph()
+        graph.add_nodes_from(self.scenario.lines, kind="line")
+        graph.add_nodes_from(self.scenario.plants, kind="plant")
+        for name, link in self.scenario.links.items():
+            if link.supplier is not None:
+                graph.add_edge(link.supplier, link.customer, key=name, items=link.items)
+        if not nx.is_directed_acyclic_graph(graph):
+            loop = nx.find_cycle(graph)
+            path = " -> ".join([*(edge[0] for edge in loop), loop[0][0]])
+            problem = f"the links form a cycle: {path}. Remove one, or turn it round."
+            raise InputError(f"links.{loop[-1][2]}", problem)
+        return graph
+
+    def _stock_graph(self) -> Any:
+        bom = nx.DiGraph()
+        bom.add_nodes_from(self.stocks)
+        for key, stock in self.stocks.items():
+            feeds: dict[StockKey, float] = defaultdict(float)
+            for item, quantity in stock.process.recipe.uses.items() if stock.process else ():
+                where = f"plants.{stock.site}.makes.{stock.item}.uses"
+                feeds[self._require(stock.site, item, where)] = quantity
+            for route, share in stock.routes.items():
+                if supplier := route.link.supplier:
+                    feeds[self._require(supplier, stock.item, f"links.{route.name}.items")] += share
+            bom.add_edges_from((feed, key, {"quantity": q}) for feed, q in feeds.items())
+        if not nx.is_directed_acyclic_graph(bom):
+            loop = nx.find_cycle(bom)
+            (site, first), path = loop[0][0], " -> ".join(edge[0][1] for edge in loop)
+            problem = f"the BOM has a cycle: {path} -> {first}. Remove one of these uses."
+            raise InputError(f"plants.{site}.makes.{first}.uses", problem)
+        return bom
+
+    def _divert_overflows(self) -> None:
+        """Customers first, since what they divert changes the usual flow of those behind."""
+        for route in sorted(self.routes.values(), key=lambda each: self.tiers[each.link.customer]):
+            stocks = [self.stocks[route.link.customer, item] for item in route.link.items]
+            if not route.link.capacity or all(_fallback(s, route) is None for s in stocks):
+                continue
+            for stock, fallback, share in _overflows(route, stocks, self.usual):
+                for way, change in (route, -share), (fallback, share):
+                    self._diverted[stock.key, way] += change
+                    if supplier := way.link.supplier:
+                        self.bom.edges[(supplier, stock.item), stock.key]["quantity"] += change
+            del self.usual, self.explosion
+
+    def _end_items(self) -> list[EndItem]:
+        ends = [
+            EndItem(station, variant, self._require(line, item, station.name))
+            for line, stations in self.stations.items()
+            for station in stations
+            for variant, item in enumerate(station.items)
+        ]
+        for name, market in self.scenario.markets.items():
+            if market.at not in self.scenario.plants:
+                hint = suggest(market.at, self.scenario.plants)
+                raise InputError(f"markets.{name}.at", f'"{market.at}" is not a plant. {hint}')
+            stock = self._require(market.at, market.item, f"markets.{name}.item")
+            ends.append(EndItem(self.outlets[name], 0, stock))
+        return ends
+
+    def longest_lag(self) -> int:
+        """The windows along the slowest path, from a source to end demand."""
+        lags: dict[StockKey, int] = {}
+        for key in sorted(self.stocks, key=self.depths.__getitem__):
+            later = max((lags[user] for user in self.bom.succ[key]), default=0)
+            lags[key] = later + longest_window(self.stocks[key])
+        return max(lags.values(), default=0)
+
+    def _check_capacities(self) -> None:
+        for route in self.routes.values():
+            link = route.link
+            if link.capacity is not None:
+                stocks = [self.stocks[link.customer, item] for item in link.items]
+                flow = sum(
+                    self._inescapable[s.key] * _bound(s, route) * s.review.start for s in stocks
+                )
+                flow /= 1 - link.defects
+                usable = link.capacity - link.capacity % link.container
+                if usable <= flow * (1 + 1e-12):
+                    raise _too_small(f"links.{route.name}.capacity", usable, flow)
+        for name, plant in self.scenario.plants.items():
+            if plant.capacity is not None:
+                load = sum(
+                    self._inescapable[name, item] * recipe.effort / (1 - recipe.defects)
+                    for item, recipe in plant.makes.items()
+                )
+                efforts, room = {recipe.effort for recipe in plant.makes.values()}, plant.capacity
+                if len(efforts) == 1:
+                    room = (room + 1e-9) // max(efforts) * max(efforts)
+                if room <= load * (1 + 1e-12):
+                    raise _too_small(f"plants.{name}.capacity", room, load)
+
+    @cached_property
+    def _inescapable(self) -> dict[StockKey, float]:
+        """The mean demand on each stock that can neither be lost nor go to a fallback."""
+        flows: dict[StockKey, float] = defaultdict(float)
+        for source, variant, key in self.end_items:
+            if not self.stocks[key].settings.lost_sales:
+                flows[key] += source.first_law.means[variant]
+        for key in sorted(self.stocks, key=self.depths.__getitem__):
+            stock = self.stocks[key]
+            for item, quantity in stock.process.recipe.uses.items() if stock.process else ():
+                flows[stock.site, item] += flows[key] * quantity
+            for route in stock.routes:
+                if route.link.supplier:
+                    flows[route.link.supplier, stock.item] += flows[key] * _bound(stock, route)
+        return flows
+
+
+def longest_window(stock: Stock) -> int:
+    """The most days that one of the stock's orders can have to cover."""
+    ways = [(route.wait, route.lead_time) for route in stock.routes]
+    ways += [(stock.process.wait, stock.process.time)] if stock.process else []
+    lead = max(
+        wait + law.exact.end
+        for wait, times in ways
+        for law in (times.start, *(shift.value for shift in times.shifts))
+    )
+    lead = max([lead, *(route.link.due or 0 for route in stock.routes)])
+    return lead + max([stock.review.start, *(shift.value for shift in stock.review.shifts)])
+
+
+def _bound(stock: Stock, route: Route) -> float:
+    """The share of a stock's orders that only this route can bring."""
+    return 0.0 if _fallback(stock, route) else stock.routes[route]
+
+
+def _fallback(stock: Stock, route: Route) -> Route | None:
+    return next((way for way in stock.routes if way.link.fallback and way is not route), None)
+
+
+def _overflows(
+    route: Route, stocks: list[Stock], usual: dict[StockKey, Usual]
+) -> Iterator[tuple[Stock, Route, float]]:
+    """The share of each stock's mean demand for which the route has no room, with its fallback."""
+    link = route.link
+    loads = {s: usual[s.key].mean * s.routes[route] * s.review.start for s in stocks}
+    movable = sum(load for stock, load in loads.items() if _fallback(stock, route))
+    room = (link.capacity or 0) // link.container * link.container * (1 - link.defects)
+    excess = sum(loads.values()) - room
+    for stock in stocks if excess > 0 and movable else ():
+        if fallback := _fallback(stock, route):
+            yield stock, fallback, stock.routes[route] * min(excess / movable, 1)
+
+
+def _too_small(where: str, capacity: float, demand: float) -> InputError:
+    return InputError(
+        where,
+        f"a usable capacity of {capacity:,.0f} is not above the mean demand on it, {demand:,.1f}, "
+        "so the backlog would grow without end. Raise it.",
+    )
+
+
+def _depths(graph: Any) -> dict[Any, int]:
+    """The longest way from each node to one that feeds no other."""
+    generations: Iterable[list[Any]] = nx.topological_generations(graph.reverse(copy=False))
+    return {node: depth for depth, nodes in enumerate(generations) for node in nodes}
+
+
+def _check_outline(scenario: Scenario) -> None:
+    if not (scenario.lines or scenario.markets):
+        raise InputError("", "there is no end demand. Add [lines.NAME] or [markets.NAME].")
+    if scenario.run.warmup >= scenario.run.periods:
+        problem = f"leaves no day to measure. Give less than run.periods, {scenario.run.periods}."
+        raise InputError("run.warmup", problem)
+    for kind, others in (("plants", scenario.lines), ("markets", scenario.sites)):
+        for name in getattr(scenario, kind).keys() & others.keys():
+            raise InputError(f"{kind}.{name}", "has the name of another site. Rename one.")
+    for number, stop in enumerate(scenario.disruptions, 1):
+        where = f"disruptions[{number}]"
+        if (stop.plant is None) == (stop.link is None):
+            raise InputError(where, "must name exactly one plant or link.")
+        kind, name = ("plant", stop.plant) if stop.plant else ("link", stop.link or "")
+        if name not in (known := getattr(scenario, f"{kind}s")):
+            raise InputError(f"{where}.{kind}", f'"{name}" is not a {kind}. {suggest(name, known)}')
+        if (stop.day is None) == (stop.rate is None):
+            raise InputError(where, "needs a `day`, or a `rate` to come at random, and not both.")
+        if (stop.day or 0) > scenario.run.periods:
+            problem = f"is outside the run. Choose a day from 1 to {scenario.run.periods}."
+            raise InputError(f"{where}.day", problem)

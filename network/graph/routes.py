@@ -1,0 +1,135 @@
+"""The two ways in which a stock is refilled: over a link, or by the plant's own production."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..daily import always
+from ..errors import InputError, suggest
+from ..laws.families import Law, build_duration
+from ..scenario.keys import Cooperation, Disruption, Link, Plant, Recipe, Scenario
+from ..timeline import Timeline
+from .changes import Changes
+from .shipping import Shipping, latest_waits
+
+
+@dataclass(frozen=True, eq=False)
+class Route:
+    """A link, with its changes and defaults worked out."""
+
+    name: str
+    link: Link
+    lead_time: Timeline[Law]
+    container: Timeline[int]
+    wait: int  # days from an order to its shipment, before any change
+    cooperation: Cooperation
+    disruptions: list[Disruption]
+
+    def shipping(self, today: int) -> Shipping:
+        """As both ends know it today."""
+        for told, known in self._shippings:
+            if told <= today:
+                return known
+        return self._shippings[-1][1]  # days before the run know what day 1 does
+
+    def promised(self, order: int, today: int) -> int:
+        """The days within which the goods of that day's order should come, as known today."""
+        leaves = self.shipping(today).day(order)
+        return max(leaves - order + self.lead_time.on(leaves, today).exact.end, self.link.due or 0)
+
+    @cached_property
+    def rescheduled_on(self) -> frozenset[int]:
+        """The days on which the wait is heard to change, or does."""
+        days = set()
+        for told, shipping in self._shippings:
+            if shipping.steady_from:
+                days |= {told, *range(max(shipping.waits.first, told), shipping.steady_from + 1)}
+        return frozenset(days)
+
+    @cached_property
+    def _shippings(self) -> list[tuple[int, Shipping]]:
+        """From each day that brings news, the latest first."""
+        due, delay = self.link.due, self.link.order_delay
+        if due is None or not self.lead_time.shifts:
+            return [(1, Shipping(always(self.wait), delay))]
+        days = sorted({1, *(max(day, 1) for day in self.lead_time.news_days)}, reverse=True)
+        return [(d, Shipping(latest_waits(self.lead_time, due, delay, d), delay)) for d in days]
+
+
+@dataclass(frozen=True, eq=False)
+class Process:
+    """A recipe, with its changes and its place in the cycle worked out."""
+
+    recipe: Recipe
+    time: Timeline[Law]
+    wait: int  # days from the decision to the launch day, under decide = "at-start"
+
+
+def times_of(way: Process | Route) -> Timeline[Law]:
+    """The days of production or of transport."""
+    return way.lead_time if isinstance(way, Route) else way.time
+
+
+def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Route:
+    where = f"links.{name}"
+    if link.customer not in scenario.lines and link.customer not in scenario.plants:
+        problem = f'"{link.customer}" is not a site. {suggest(link.customer, scenario.sites)}'
+        raise InputError(f"{where}.to", problem)
+    if link.supplier is not None and link.supplier not in scenario.plants:
+        problem = f'"{link.supplier}" is not a plant. {suggest(link.supplier, scenario.plants)}'
+        raise InputError(f"{where}.from", f"{problem} For an outside supplier, give no `from`.")
+    if len(set(link.items)) < len(link.items):
+        raise InputError(f"{where}.items", "lists an item twice. Remove one.")
+    for item in link.in_transit.keys() - set(link.items):
+        problem = f'"{item}" is not on this link. {suggest(item, link.items)}'
+        raise InputError(f"{where}.in_transit", problem)
+
+    lead_time = build_duration(link.lead_time, f"{where}.lead_time")
+    container = changes.timeline(link.container, "link", name, "container")
+    largest = max([link.container, *(shift.value for shift in container.shifts)])
+    if link.capacity is not None and largest > link.capacity:
+        raise InputError(
+            f"{where}.container",
+            f"{largest} is larger than the capacity, {link.capacity}. "
+            "Use a smaller container, or raise the capacity.",
+        )
+    if link.constant_size and (link.container == 1 or link.capacity is not None):
+        problem = "needs a `container` and no `capacity`. Change those, or remove it."
+        raise InputError(f"{where}.constant_size", problem)
+    shortest_due = link.order_delay + lead_time.exact.end
+    if link.due is not None and link.due < shortest_due:
+        problem = f"is sooner than goods can be sure to arrive. Give {shortest_due} or more."
+        raise InputError(f"{where}.due", problem)
+
+    cooperation = link.cooperation
+    if customer := scenario.plants.get(link.customer):
+        # Heeding is the receiver's part: a plant that does not heed is deaf to its customers.
+        sender = customer.cooperation.model_copy(update={"heeds": True})
+        cooperation = sender.model_copy(update=cooperation.model_dump(exclude_unset=True))
+    return Route(
+        name,
+        link,
+        changes.duration(lead_time, "link", name, "lead_time"),
+        container,
+        link.order_delay + (0 if link.due is None else link.due - shortest_due),
+        cooperation,
+        [disruption for disruption in scenario.disruptions if disruption.link == name],
+    )
+
+
+def process_of(site: str, item: str, plant: Plant, changes: Changes) -> Process:
+    where, recipe, cycle = f"plants.{site}.makes.{item}", plant.makes[item], plant.cycle
+    if recipe.launch_day is not None and not cycle:
+        problem = f"needs a cycle. Add plants.{site}.cycle, or remove it."
+        raise InputError(f"{where}.launch_day", problem)
+    launch_day = recipe.launch_day or 1
+    if cycle and launch_day > cycle.length:
+        problem = f"day {launch_day} is outside the cycle. Choose one from 1 to {cycle.length}."
+        raise InputError(f"{where}.launch_day", problem)
+    if plant.capacity is not None and recipe.effort > plant.capacity:
+        problem = (
+            f"one unit would take more than a day's capacity. Give {plant.capacity:g} or less."
+        )
+        raise InputError(f"{where}.effort", problem)
+    time = build_duration(recipe.time, f"{where}.time")
+    wait = launch_day - 1 if cycle and cycle.decide == "at-start" else 0
+    return Process(recipe, changes.duration(time, "plant", site, "makes", item), wait)

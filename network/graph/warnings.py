@@ -1,0 +1,112 @@
+"""What a scenario may say, but hardly means: it would run, and give numbers for something else."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+
+from ..errors import InputError
+from ..laws.families import Normal
+from .network import Network
+from .stocks import Stock
+
+_MEAN_TOLERANCE = 0.02
+
+_COSTS: dict[str, tuple[Callable[[Stock], object], str]] = {
+    "setup_cost": (lambda stock: stock.process, "is made. For orders, give order_cost"),
+    "order_cost": (lambda stock: stock.routes, "is bought. For launches, give setup_cost"),
+    "lost_sale_cost": (
+        lambda stock: stock.settings.lost_sales,
+        "loses sales. Set lost_sales = true, or give backlog_cost",
+    ),
+}
+
+
+def warnings_about(network: Network) -> Iterator[InputError]:
+    """The first doubt of each kind, in the form of an error so that it can be placed in a file."""
+    of_demand = _shifted_means, _wandering_means
+    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, _lone_shares, _unused):
+        if found := list(kind(network)):
+            count = len({doubt.args for doubt in found})
+            others = f" There are {count:,} such cases." * (count > 1)
+            yield InputError(found[0].where, found[0].problem + others)
+
+
+def _high_risks(network: Network) -> Iterator[InputError]:
+    for stock in network.stocks.values():
+        if (risk := stock.settings.risk) > 0.5:
+            yield InputError(
+                stock.where("risk"),
+                f"{risk:g} lets most cycles end short. For a service level of {100 * risk:g}%, "
+                f"give {1 - risk:g}.",
+            )
+
+
+def _shifted_means(network: Network) -> Iterator[InputError]:
+    for name, market in network.scenario.markets.items():
+        law = market.demand
+        if isinstance(law, Mapping) and law.get("law") == Normal.name:
+            mean, drawn = law["mean"], Normal(law["mean"], law["sd"]).means[0]
+            if abs(drawn - mean) > _MEAN_TOLERANCE * mean:
+                better = "negative-binomial" if law["sd"] ** 2 > mean else "poisson"
+                yield InputError(
+                    f"markets.{name}.demand.mean",
+                    f"demand will average {drawn:,.4g}, not {mean:,g}, since a normal law is "
+                    f'rounded and cut off at 0. The law "{better}" keeps its mean.',
+                )
+
+
+def _wandering_means(network: Network) -> Iterator[InputError]:
+    for name, market in network.scenario.markets.items():
+        law, days = market.demand, network.scenario.run.periods
+        if isinstance(law, Mapping) and (alpha := law.get("alpha")):
+            reach = 3 * law["sd"] * (1 + alpha**2 * (days - 1)) ** 0.5
+            if law["mean"] < reach:
+                yield InputError(
+                    f"markets.{name}.demand.mean",
+                    f"may wander down to 0 within {days:,} days, and demand is cut off there. "
+                    f"For a true IMA process give a mean of {math.ceil(reach):,} or more.",
+                )
+
+
+def _idle_costs(network: Network) -> Iterator[InputError]:
+    for cost, (is_charged, remedy) in _COSTS.items():
+        stocks = [stock for stock in network.stocks.values() if getattr(stock.settings, cost)]
+        charged = {stock.where(cost) for stock in stocks if is_charged(stock)}
+        for stock in stocks:
+            if stock.where(cost) not in charged:
+                problem = f"is never charged, since no stock that it applies to {remedy}."
+                yield InputError(stock.where(cost), problem)
+
+
+def _idle_limits(network: Network) -> Iterator[InputError]:
+    for name, plant in network.scenario.plants.items():
+        for key, remedy in (("capacity", "its link a capacity"), ("cycle", "it a review")):
+            if getattr(plant, key) and not plant.makes:
+                yield InputError(
+                    f"plants.{name}.{key}",
+                    f'has no effect, since it is for production and "{name}" makes nothing. '
+                    f"For what it buys, give {remedy}.",
+                )
+
+
+def _lone_shares(network: Network) -> Iterator[InputError]:
+    for name, link in network.scenario.links.items():
+        key = "fallback" if link.fallback else "share" if link.share not in (None, 1) else None
+        if key and all(len(network.stocks[link.customer, i].routes) == 1 for i in link.items):
+            yield InputError(
+                f"links.{name}.{key}",
+                f'has no effect, since no other link brings these items to "{link.customer}". '
+                "Add the other supplier's link, or remove it.",
+            )
+
+
+def _unused(network: Network) -> Iterator[InputError]:
+    """Only where a chain ends: the stocks behind that one are idle for the same reason."""
+    demanded = {end.stock for end in network.end_items}
+    for key, stock in network.stocks.items():
+        if key not in demanded and not network.bom.succ[key]:
+            route = next(iter(stock.routes), None)
+            yield InputError(
+                f"links.{route.name}.items" if route else f"plants.{stock.site}.makes.{stock.item}",
+                f'"{stock.item}" has no demand at "{stock.site}". Name it in a BOM, a mix, a '
+                "market or a link from there, or remove it.",
+            )

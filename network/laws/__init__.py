@@ -1,0 +1,1 @@
+"""Random laws on whole numbers: for demand, for lead times, and their sums."""

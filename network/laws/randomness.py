@@ -1,0 +1,57 @@
+"""How the parts of a model ask for random numbers, without knowing where they come from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from ..daily import Daily
+from ..fields import Quantities
+from .families import Law
+from .mix import Mix
+
+Stream = Callable[[int], Quantities]
+"""Gives a day's draws. It may be asked for the same day again, or for a later one."""
+
+
+class Drawable(Protocol):
+    def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
+        """Days x replications of draws, with a third axis if a draw has several parts."""
+
+
+class Streams(Protocol):
+    replications: int
+
+    def daily(self, name: str, law: Drawable | Daily[Any]) -> Stream:
+        """The draws of one named thing, which depend on the seed and the name alone."""
+
+
+def varies(law: Any) -> bool:
+    """Whether two draws can differ. One of an unknown kind is taken to."""
+    if isinstance(law, Mix):
+        return bool(law.volume) and any(0 < share < 1 for share in law.shares)
+    return law.moments()[1] > 0 if isinstance(law, Law) else True
+
+
+def replayed(history: NDArray[Any], replications: int) -> Stream:
+    """A history of days x items, the same in every replication."""
+    return lambda day: np.repeat(history[day - 1][:, None], replications, axis=1)
+
+
+@dataclass(frozen=True)
+class Uniforms:
+    parts: int
+
+    def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
+        return generator.random((*size, self.parts))
+
+
+@dataclass(frozen=True)
+class Normals:
+    parts: int
+
+    def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
+        return generator.standard_normal((*size, self.parts))

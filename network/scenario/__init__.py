@@ -1,0 +1,1 @@
+"""The scenario format: its keys, what they mean, and how an older format becomes this one."""

@@ -1,0 +1,277 @@
+"""The scenario format: every table and key. `docs/scenario.md` says what each one means."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from ..fields import (
+    Amount,
+    Count,
+    Days,
+    Positive,
+    Rate,
+    Risk,
+    Section,
+    Share,
+    SignedDays,
+    SomeDays,
+    Weight,
+    Whole,
+)
+
+FORMAT = 2
+UNSTATED_FORMAT = 1
+"""That of tables, frames and graphs that name none, as it has been since the first release."""
+
+
+def _usable_name(name: str) -> str:
+    if not name.strip() or name == "*" or not name.isprintable():
+        raise ValueError('cannot be a name. Use printable text, other than "*" which marks totals')
+    return name
+
+
+def _gamma(value: Any) -> Any:
+    if value in ("fitted", "adaptive") or (type(value) in (int, float) and 0 < value <= 1):
+        return value
+    raise ValueError('does not fit here. Give a number above 0 up to 1, "fitted" or "adaptive"')
+
+
+Name = Annotated[str, AfterValidator(_usable_name)]
+Shares = Annotated[dict[Name, Share], Field(min_length=1)]
+
+# Each of these is checked by the catalogue that it chooses from, where plug-ins count too.
+Duration = Annotated[Any, "duration"]
+DemandChoice = Annotated[Any, "demand"]
+PolicyChoice = Annotated[Any, "policy"]
+ForecastChoice = Annotated[Any, "forecast"]
+SchemeChoice = Annotated[Any, "scheme"]
+RationingChoice = Annotated[Any, "rationing"]
+
+
+class Run(Section):
+    periods: Count = 365
+    warmup: Whole = 0
+    replications: Count = 100
+    seed: Annotated[int, Field(ge=0, lt=2**63, strict=True)] = 0
+    sharing: SchemeChoice = "planning-bom"
+
+
+class Margin(Section):
+    volume: Amount = 0
+    shares: Amount = 0
+
+
+class ForecastStart(Section):
+    mean: Amount | None = None
+    sd: Amount | None = None
+    factor: Amount = 1
+
+    def applied_to(self, mean: float, variance: float) -> tuple[float, float]:
+        """The mean and variance of a day to start from, where these are the usual ones."""
+        given = mean if self.mean is None else self.mean
+        return self.factor * given, variance if self.sd is None else self.sd**2
+
+
+class StockSettings(Section):
+    policy: PolicyChoice = "cover"
+    forecast: ForecastChoice = None
+    forecast_start: ForecastStart | None = None
+    sizing: Literal["observed", "textbook"] = "observed"
+    learns_lead_time: bool = True
+    risk: Risk = 0.0001
+    tolerated_risk: Risk | None = None
+    margin: Margin | None = None
+    review: SomeDays = 1
+    first_review: SomeDays = 1
+    initial: Amount | None = None
+    lost_sales: bool = False
+    rationing: RationingChoice = "pro-rata"
+    order_inflation: Share = 0
+    holding_cost: Amount = 0
+    backlog_cost: Amount = 0
+    lost_sale_cost: Amount = 0
+    order_cost: Amount = 0
+    setup_cost: Amount = 0
+    transit_cost: Amount = 0
+    obsolete_cost: Amount = 0
+
+
+class Site(StockSettings):
+    stocks: dict[Name, StockSettings] = Field(default_factory=dict)
+
+
+class Cooperation(Section):
+    relays: bool = True
+    heeds: bool = True
+    lag_error: SignedDays = 0
+    delay: Days = 0
+    loss: Share = 0
+    noise: Amount = 0
+    inflation: Amount = 0
+
+
+class LineHistory(Section):
+    file: str | None = None
+    sheet: str | None = None
+    period: str | None = None
+    item: str | None = None
+    quantity: str | None = None
+    values: dict[Name, list[Whole]] | None = None
+
+
+class Detection(Section):
+    gamma: Annotated[float | Literal["fitted", "adaptive"], BeforeValidator(_gamma)] = 0.1
+    limits: Literal["smoother", "errors"] = "smoother"
+    false_alarm_rate: Risk = 0.01
+    upper_limit: bool = False
+
+
+class Revisions(Section):
+    share: Weight
+    notice: Days = 0
+
+
+class Line(Site):
+    volume: Whole
+    firm_horizon: Days = 0
+    forecast_horizon: Days | None = None
+    stations: dict[Name, Shares] = Field(default_factory=dict)
+    options: dict[Name, Share] = Field(default_factory=dict)
+    dispersion: Annotated[Amount, Field(ge=1)] = 1
+    history: Annotated[
+        LineHistory | None, BeforeValidator(lambda v: {"file": v} if isinstance(v, str) else v)
+    ] = None
+    detection: Detection | None = None
+    revisions: Revisions | None = None
+
+
+class RunOut(Section):
+    probability: Rate
+    days: SomeDays = 1
+
+
+class Market(Section):
+    at: Name
+    item: Name
+    demand: DemandChoice
+    firm_horizon: Days = 0
+    priority: Count = 1
+    run_out: RunOut | None = None
+
+
+class Recipe(Section):
+    time: Duration
+    uses: dict[Name, Positive] = Field(default_factory=dict)
+    launch_day: SomeDays | None = None
+    batch: Count = 1
+    defects: Rate = 0
+    overtaking: bool = False
+    effort: Positive = 1
+
+
+class Cycle(Section):
+    length: SomeDays
+    decide: Literal["at-launch", "at-start"] = "at-launch"
+
+
+class Plant(Site):
+    makes: dict[Name, Recipe] = Field(default_factory=dict)
+    cycle: Cycle | None = None
+    capacity: Positive | None = None
+    detection: Detection | None = None
+    cooperation: Cooperation = Cooperation()
+
+
+class Link(Section):
+    supplier: Name | None = Field(None, alias="from")
+    customer: Name = Field(alias="to")
+    items: Annotated[list[Name], Field(min_length=1)]
+    lead_time: Duration
+    overtaking: bool = False
+    in_transit: dict[Name, list[Whole]] = Field(default_factory=dict)
+    order_delay: Days = 0
+    due: Days | None = None
+    container: Count = 1
+    tolerated_risk: Risk | None = None
+    constant_size: bool = False
+    capacity: Count | None = None
+    defects: Rate = 0
+    share: Share | None = None
+    fallback: bool = False
+    priority: Count = 1
+    sharing: SchemeChoice = None
+    cooperation: Cooperation = Cooperation()
+
+
+class Series(Section):
+    volume: Count
+    cannibalisation: Share = 1
+    stations: dict[Name, Shares] = Field(default_factory=dict)
+    options: dict[Name, Share] = Field(default_factory=dict)
+
+
+class RecipeChange(Section):
+    time: Duration
+
+
+class Change(Section):
+    day: Count
+    announced: Whole | None = None
+    over: SomeDays = 1
+    until: Count | None = None
+    line: Name | None = None
+    link: Name | None = None
+    plant: Name | None = None
+    market: Name | None = None
+    volume: Whole | None = None
+    stations: dict[Name, Shares] | None = None
+    options: dict[Name, Share] | None = None
+    series: Series | None = None
+    firm_horizon: Days | None = None
+    forecast_horizon: Days | None = None
+    lead_time: Duration = None
+    container: Count | None = None
+    review: SomeDays | None = None
+    makes: dict[Name, RecipeChange] | None = None
+    demand: DemandChoice = None
+
+
+class Disruption(Section):
+    plant: Name | None = None
+    link: Name | None = None
+    day: Count | None = None
+    rate: Risk | None = None
+    days: SomeDays
+
+
+class Scenario(Section):
+    format: Literal[2]
+    run: Run = Run()
+    defaults: StockSettings = StockSettings()
+    lines: dict[Name, Line] = Field(default_factory=dict)
+    markets: dict[Name, Market] = Field(default_factory=dict)
+    plants: dict[Name, Plant] = Field(default_factory=dict)
+    links: dict[Name, Link] = Field(default_factory=dict)
+    changes: list[Change] = Field(default_factory=list)
+    disruptions: list[Disruption] = Field(default_factory=list)
+
+    @property
+    def sites(self) -> dict[str, Line | Plant]:
+        return {**self.lines, **self.plants}
+
+    def as_data(self) -> dict[str, Any]:
+        """Plain dicts and lists, with the keys that were given and no others."""
+        data: dict[str, Any] = _plain(self)
+        return data
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, Section):
+        return {
+            field.alias or name: _plain(getattr(value, name))
+            for name, field in type(value).model_fields.items()
+            if name in value.model_fields_set and getattr(value, name) is not None
+        }
+    if isinstance(value, dict):
+        return {key: _plain(entry) for key, entry in value.items()}
+    return [_plain(entry) for entry in value] if isinstance(value, list | tuple) else value

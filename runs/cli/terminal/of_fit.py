@@ -1,0 +1,87 @@
+"""What the terminal shows of `fit`."""
+
+from pathlib import Path
+
+from ...tools.fitting import Fit
+
+_MOST_ROWS = 15
+
+
+def show_fit(result: Fit, out: Path | None) -> None:
+    paragraphs = [
+        _findings(result),
+        _mix(result),
+        _changes(result),
+        [f"Wrote {out}"] if out else [],
+    ]
+    print("\n\n".join("\n".join(lines) for lines in paragraphs if lines))
+
+
+def _findings(result: Fit) -> list[str]:
+    periods, several = result.history.periods, len(result.mix) > 1
+    span = periods[0] if len(periods) == 1 else f"{periods[0]} to {periods[-1]}"
+    spread = "" if result.volume_sd is None else f", sd {result.volume_sd:,.1f}"
+    gamma = "unknown: it takes 6 periods" if result.gamma is None else f"{result.gamma:.2f}"
+    lines = [
+        f"Periods     {len(periods):,} ({span})",
+        f"Volume      {result.volume:,.1f} a period{spread}",
+        f"Best gamma  {gamma}",
+    ]
+    if result.dispersion is not None:
+        lines.append(
+            f"Dispersion  {result.dispersion:,.1f} times the variance of a multinomial; "
+            f"{result.short_term_dispersion:,.1f} from one period to the next"
+        )
+    elif several:
+        lines.append("Dispersion  unknown: it takes 2 periods. The intervals assume a multinomial")
+    return lines
+
+
+def _mix(result: Fit) -> list[str]:
+    if len(result.mix) == 1:
+        return []
+    shown, rest = result.mix.iloc[:_MOST_ROWS], result.mix.iloc[_MOST_ROWS:]
+    rows = [
+        [
+            str(row.Index),
+            f"{row.quantity:,}",
+            f"{row.share:.2%}",
+            f"{row.ci_low:.2%} to {row.ci_high:.2%}",
+            f"{row.dispersion:,.1f}" if row.dispersion >= 0 else "",
+        ]
+        for row in shown.itertuples()
+    ]
+    if len(rest):
+        rows.append([f"({len(rest)} more)", f"{rest.quantity.sum():,}", f"{rest.share.sum():.2%}"])
+    header = ["Item", "Quantity", "Share", "95% interval", "Dispersion"]
+    return _aligned(header[: 4 if result.dispersion is None else 5], rows, texts=1)
+
+
+def _changes(result: Fit) -> list[str]:
+    if result.changes is None:
+        return ["The history is too short to look for changes."]
+    if result.changes.empty:
+        return ["No change was detected."]
+    rows = []
+    for change in result.changes.tail(_MOST_ROWS).itertuples():
+        what, style = (f"mix: {change.item}", ".2%") if change.kind == "mix" else ("volume", ",.1f")
+        rows.append([change.period, what, f"{change.before:{style}}", f"{change.after:{style}}"])
+    latest = f", the last {len(rows)} shown" if len(rows) < len(result.changes) else ""
+    return [
+        f"Changes detected: {len(result.changes)}{latest}",
+        *_aligned(["From", "What moved", "Before", "After"], rows, texts=2),
+        f'The figures above span them all. For the latest state, add --since "{rows[-1][0]}".',
+    ]
+
+
+def _aligned(header: list[str], rows: list[list[str]], texts: int) -> list[str]:
+    """Columns under a header: the first `texts` to the left, and numbers to the right."""
+    table = [[" ".join(cell.split()) for cell in [*row, "", ""]] for row in (header, *rows)]
+    widths = [max(len(row[place]) for row in table) for place in range(len(header))]
+    return [
+        "  ".join(
+            row[place].ljust(width) if place < texts else row[place].rjust(width)
+            for place, width in enumerate(widths)
+        ).rstrip()
+        for row in table
+    ]

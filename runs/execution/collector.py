@@ -1,0 +1,135 @@
+"""The batches of an experiment as they come in, until there are enough."""
+
+import math
+import warnings
+from collections.abc import Sequence
+
+import pandas as pd
+
+from ...network.errors import TierflowWarning
+from ..recording.ratios import columns_for
+from ..results.intervals import summarise
+from .chance import Chance, are_alike, first_replication_of
+from .checkpoint import Checkpoint
+from .executor import Executor
+from .joining import Columns, columns_of, joined
+from .precision import Precision, next_total
+from .request import Progress
+from .settings import Setting
+from .simulator import Tables
+from .splitting import Piece
+
+
+class Collector:
+    def __init__(
+        self,
+        settings: Sequence[Setting],
+        executor: Executor,
+        checkpoint: Checkpoint | None,
+        progress: Progress | None,
+    ) -> None:
+        self._settings, self._executor, self._checkpoint = settings, executor, checkpoint
+        self._progress, self._done, self._due = progress, 0, 0
+        self._batches: list[dict[int, dict[str, Columns]]] = [{} for _ in settings]
+        self._unchecked: Precision | None = None
+        self.one_path: list[int] = []
+        """The numbers of the settings in which nothing is random. Each keeps one replication."""
+
+    def gather_all(self) -> None:
+        self._gather([(s, range(s.scenario.run.replications)) for s in self._settings])
+
+    def gather_until(self, precision: Precision, first: int, most: int) -> tuple[int, bool]:
+        """Returns the replications of each setting, and whether they were enough.
+
+        The rounds depend on the results alone, so they are the same on any workers or if resumed.
+        """
+        self._unchecked, done, total = precision, 0, first
+        settings = self._settings
+        while True:
+            self._gather([(setting, range(done, total)) for setting in settings])
+            if not (settings := [s for s in settings if s.number not in self.one_path]):
+                precision.excess(self._summary(s, precision.metric) for s in self._settings)
+                return 1, True
+            excess = precision.excess(self._summary(s, precision.metric) for s in settings)
+            if excess <= 1:
+                return total, True
+            if total >= most:
+                warnings.warn(_shortfall(precision, total, excess), TierflowWarning, stacklevel=2)
+                return total, False
+            done, total = total, next_total(total, excess, most)
+
+    def tables(self) -> Tables:
+        """In the order of settings and replications. It can be called once."""
+        pairs = [(s.labels, batch) for s in self._settings for batch in self._in_order(s)]
+        labels = [each for each, _ in pairs]
+        tables = {name: joined(labels, [batch[name] for _, batch in pairs]) for name in pairs[0][1]}
+        return tables | {"spells": _spells(self._settings)}
+
+    def _gather(self, wanted: Sequence[Piece]) -> None:
+        wanted = [(s, span[:1] if s.chance is Chance.NONE else span) for s, span in wanted]
+        self._due += sum(len(span) * setting.scenario.run.periods for setting, span in wanted)
+        missing = [gap for piece in wanted for gap in self._not_saved(*piece)]
+        for (setting, span), tables in self._executor.do(missing, self._advance):
+            if self._unchecked and setting.number == 0:
+                self._unchecked.check(summarise(tables["replications"].pipe(_labelled)))
+                self._unchecked = None
+            if self._checkpoint:
+                self._checkpoint.save(setting.number, span, tables)
+            self._keep(setting, span, tables)
+        for setting, span in wanted:
+            if not span.start and self._is_one_path(setting):
+                self.one_path.append(setting.number)
+                for batch in self._in_order(setting):
+                    batch |= {name: first_replication_of(table) for name, table in batch.items()}
+
+    def _is_one_path(self, setting: Setting) -> bool:
+        if setting.chance is Chance.UNKNOWN:
+            return are_alike([batch["replications"] for batch in self._in_order(setting)])
+        return setting.chance is Chance.NONE
+
+    def _not_saved(self, setting: Setting, wanted: range) -> list[Piece]:
+        gaps, start = [], wanted.start
+        for span, tables in (
+            self._checkpoint.saved(setting.number, wanted) if self._checkpoint else ()
+        ):
+            gaps.append(range(start, span.start))
+            start = span.stop
+            self._keep(setting, span, tables)
+            self._advance(len(span) * setting.scenario.run.periods)
+        return [(setting, gap) for gap in (*gaps, range(start, wanted.stop)) if gap]
+
+    def _keep(self, setting: Setting, span: range, tables: Tables) -> None:
+        batch = {name: columns_of(tables.pop(name)) for name in list(tables)}
+        self._batches[setting.number][span.start] = batch
+
+    def _in_order(self, setting: Setting) -> list[dict[str, Columns]]:
+        batches = self._batches[setting.number]
+        return [batches[start] for start in sorted(batches)]
+
+    def _summary(self, setting: Setting, metric: str) -> pd.DataFrame:
+        names = {"replication", "site", "item", *columns_for(metric)}
+        parts = [
+            {name: column for name, column in batch["replications"].items() if name in names}
+            for batch in self._in_order(setting)
+        ]
+        return summarise(joined([setting.labels] * len(parts), parts), _spells([setting]))
+
+    def _advance(self, days: int) -> None:
+        self._done += days
+        if self._progress:
+            self._progress(self._done, self._due)
+
+
+def _labelled(replications: pd.DataFrame) -> pd.DataFrame:
+    return joined([{"scheme": ""}], [columns_of(replications)])
+
+
+def _spells(settings: Sequence[Setting]) -> pd.DataFrame:
+    return joined([s.labels for s in settings], [columns_of(s.spells) for s in settings])
+
+
+def _shortfall(precision: Precision, total: int, excess: float) -> str:
+    stopped = f"stopped at {total:,} replications, before {precision.metric} was precise enough"
+    if math.isinf(excess):
+        return f"{stopped}: somewhere it was never seen. Give a margin without %, or name a stock."
+    return f"{stopped}: an interval is {excess:,.2f} times too wide. Raise --max-replications."

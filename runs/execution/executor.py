@@ -1,0 +1,92 @@
+"""Getting batches done, here or by workers, whichever is asked for or is worth it."""
+
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+
+from ...network.catalogue import Named
+from ...network.errors import InputError
+from ...network.graph.network import Network
+from ...network.plugins import Plugin
+from ..results.results import versions
+from .footprint import parse_size
+from .limits import check_workers
+from .packing import PackedJob, pack
+from .request import Request
+from .simulator import Job, Simulator, Tables
+from .splitting import USUAL_MEMORY, Piece, cut, share_of, worthwhile_workers
+from .workers import Cluster, Processes, Workers
+
+
+class Executor:
+    """Workers are started when first needed, and kept until `close`."""
+
+    def __init__(
+        self,
+        request: Request,
+        first: Network,
+        rules: Sequence[type[Named]],
+        plugins: Sequence[Plugin],
+    ) -> None:
+        self._request, self._rules, self._plugins = request, rules, plugins
+        self._budget = None if request.memory is None else parse_size(request.memory)
+        self._simulator = Simulator(0, first)
+        self._workers: Workers | None = None
+        self._token = uuid.uuid4().hex
+
+    def do(
+        self, missing: Sequence[Piece], advance: Callable[[int], None]
+    ) -> Iterator[tuple[Piece, Tables]]:
+        """Batches, in any order. `advance` is told of the replication-days as they are done."""
+        if not missing:
+            return
+        workers = self._workers = self._workers or self._start_workers(missing)
+        if not workers:
+            for piece in cut(missing, 1, share_of(self._budget, 1)):
+                yield piece, self._simulator.simulate(self._job(piece), advance)
+            return
+        count = max(workers.count(), 1)
+        is_local = isinstance(workers, Processes)
+        memory = share_of(self._budget, count) if is_local else self._budget or USUAL_MEMORY
+        here = versions()
+        packed_jobs = (
+            (piece, PackedJob(self._token, here, self._plugins, self._packed(piece)))
+            for piece in cut(missing, count, memory)
+        )
+        for (setting, span), tables in workers.outcomes(packed_jobs, advance):
+            yield (setting, span), tables
+            if not is_local:
+                advance(len(span) * setting.scenario.run.periods)
+
+    def close(self) -> None:
+        if self._workers:
+            self._workers.close()
+        self._workers = None
+
+    def _start_workers(self, missing: Sequence[Piece]) -> Workers | None:
+        if self._request.scheduler is not None:
+            return Cluster(self._request.scheduler)
+        count = self._request.workers or worthwhile_workers(missing, self._budget)
+        if count > 1 and not self._request.workers and (self._rules or self._request.agents):
+            try:
+                for piece in missing:
+                    self._packed(piece)
+            except InputError:
+                return None  # nobody asked for workers, so their being of no use is no error
+        if count > 1 and not self._request.precision:
+            count = min(count, max(len(cut(missing, count, share_of(self._budget, count))), 2))
+        check_workers(count)
+        return Processes(count) if count > 1 else None
+
+    def _job(self, piece: Piece) -> Job:
+        setting, span = piece
+        return Job(
+            setting.scenario,
+            setting.point,
+            setting.labels,
+            span,
+            self._request.trace,
+            self._request.agents,
+        )
+
+    def _packed(self, piece: Piece) -> bytes:
+        return pack(self._job(piece), self._rules, self._plugins)

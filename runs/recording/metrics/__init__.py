@@ -1,0 +1,30 @@
+"""Metrics that need more than a stock's own books. A new one is one class, listed here."""
+
+from collections.abc import Callable
+
+from ....agents.measuring.metric import Metric
+from ....agents.population import Population
+from ....network.graph.network import Network
+from .customers import CustomerService
+from .cycles import CycleRisk
+from .lead_times import LeadTimes
+from .load import Load
+from .messages import MessageCount
+from .plans import Plans
+from .products import Products
+from .recovery import Recovery
+from .stoppages import Stoppages
+from .transit import TransitCost
+
+METRICS: list[Callable[[Network, Population], Metric]] = [
+    CycleRisk,
+    LeadTimes,
+    CustomerService,
+    Products,
+    Stoppages,
+    Recovery,
+    Load,
+    TransitCost,
+    Plans,
+    MessageCount,
+]

@@ -1,0 +1,44 @@
+"""Each stock's class and promise, kept so that a report needs neither a model nor a plug-in."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+from ...agents.checks.policy import orders_up_to_cover
+from ...agents.rules.levels.opp import at_least_local
+from ...agents.site import Site
+from ...agents.stock_plan import local_classes
+from ...network.scenario.keys import StockSettings
+
+_COLUMNS = {
+    "site": "str",
+    "item": "str",
+    "opp_class": "str",
+    "promised_risk": "float64",
+    "shortage_cost": "float64",
+}
+
+
+def shortage_cost(settings: StockSettings) -> float:
+    """What a unit that is lacking is charged."""
+    return settings.lost_sale_cost if settings.lost_sales else settings.backlog_cost
+
+
+def classes_of(sites: Iterable[Site]) -> pd.DataFrame:
+    """As of the latest decisions. Only a level that was sized for a risk promises it."""
+    rows = []
+    for site in sites:
+        local = local_classes(site)
+        for group in site.groups:
+            supply_terms = group.supply_terms
+            promises = (
+                orders_up_to_cover(group.policy) and supply_terms.protection.percentage is None
+            )
+            promises = promises and not group.adjustments
+            risk = supply_terms.protection.risk if promises else math.nan
+            found = group.targets.standings(supply_terms.timing.next_review(group.day))
+            for stock, standing in zip(group.stocks, found, strict=True):
+                opp_class = at_least_local(standing.opp_class, local[stock.item])
+                rows.append((*stock.key, opp_class, risk, shortage_cost(stock.settings)))
+    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)

@@ -1,0 +1,108 @@
+"""`plan`: every stock's lags, classes and level, as its own agent has derived them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ...agents.stock_plan import StockPlan, echelon_levels, plans_of
+from ...network.errors import InputError
+from ...network.files.tables import write_csv
+from ...network.graph.network import Network
+from ...network.plugins import Plugin, PluginFiles, load_plugins
+from ..model import Model
+from ..report.document import Report
+from ..report.of_plan import plan_report
+from ..report.reported import Reported, add_report
+from ..results.folders import ResultFolder, result_folder
+from ..results.provenance import described, own_laws, own_rules
+from ..results.results import record_of, write_record
+from ..scenarios import ScenarioLike, blaming, label_of, load, run_settings, warn_of_scenario
+
+
+def plan(
+    scenario: ScenarioLike,
+    sharing: Any = None,
+    *,
+    day: int = 1,
+    set: Mapping[str, Any] | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    plugins: PluginFiles = None,
+) -> pd.DataFrame:
+    """Each stock's lags, classes, level and safety stock, indexed by site and item.
+
+    They are what the agents hold on `day`, for their next review. `mean`, `level` and
+    `safety_stock` are for the part of the window that is not firm. With `out`, the plan is also
+    written to that folder.
+    """
+    with result_folder(out, "plan", overwrite) as folder:
+        files = load_plugins(plugins)
+        model = model_on(day, scenario, sharing, set)
+        frame = plan_of(model)
+        if folder:
+            write_plan(frame, model, scenario, files, folder)
+    return frame
+
+
+def model_on(
+    day: int, scenario: ScenarioLike, sharing: Any, set: Mapping[str, Any] | None
+) -> Model:
+    """The first replication, once its agents have decided on that day."""
+    settings = run_settings(set, sharing=sharing)
+    loaded = load(scenario, settings)
+    if type(day) is not int or not 1 <= day <= loaded.run.periods:
+        problem = f"{day!r} is outside the run. Choose a day from 1 to {loaded.run.periods}."
+        raise InputError("day", problem)
+    with blaming(scenario, settings):
+        model = Model(Network(loaded), replications=1, trace=0)
+        for _ in range(day):
+            model.step()
+    warn_of_scenario(model.network, scenario, settings)
+    return model
+
+
+def plan_of(model: Model) -> pd.DataFrame:
+    rows = [row for site in model.sites.values() for row in plans_of(site)]
+    frame = pd.DataFrame(rows, columns=StockPlan._fields)
+    frame.insert(frame.columns.get_loc("policy"), "tier", frame["site"].map(model.network.tiers))
+    fractions = ["mean", "safety_stock", "peak_safety_stock"]
+    frame[fractions] = frame[fractions].round(9) + 0.0
+    whole = dict.fromkeys(("min_lag", "max_lag", "level"), "Int64")
+    if echelons := [level for site in model.sites.values() for level in echelon_levels(site)]:
+        frame["echelon_level"], whole["echelon_level"] = echelons, "Int64"
+    place = {key: number for number, key in enumerate(model.network.stocks)}
+    order = sorted(
+        range(len(rows)), key=lambda n: (model.network.tiers[rows[n].site], place[rows[n][:2]])
+    )
+    return frame.iloc[order].astype(whole).set_index(["site", "item"])
+
+
+def write_plan(
+    frame: pd.DataFrame,
+    model: Model,
+    source: ScenarioLike,
+    files: Sequence[Plugin],
+    folder: ResultFolder,
+) -> None:
+    scenario = model.network.scenario
+    options = {"source": Path(label_of(source)).name, "seed": scenario.run.seed, "day": model.day}
+    data = scenario.as_data()
+    options |= {"plugins": described(files, own_rules(data)), "laws": own_laws(data)}
+    record = record_of("plan", data, **options)
+    with folder.draft() as draft:
+        write_csv(frame.reset_index(), draft / "plan.csv")
+        write_record(record, draft)
+    add_report(_Plan(frame.reset_index(), record, model.network), folder.path)
+
+
+@dataclass
+class _Plan(Reported):
+    table: pd.DataFrame
+    record: dict[str, Any]
+    network: Network
+
+    def _build_report(self) -> Report:
+        return plan_report(self.table, self.record, self.network)

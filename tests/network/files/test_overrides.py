@@ -1,0 +1,20 @@
+import pytest
+
+from tierflow.network.errors import TierflowWarning
+from tierflow.network.files.overrides import overridden
+
+DATA = {"lines": {"cars": {"volume": 10, "revisions": {"share": 0.1}}}}
+
+
+def test_none_removes_a_key():
+    assert overridden(DATA, {"lines.cars.revisions": None}) == {"lines": {"cars": {"volume": 10}}}
+
+
+def test_removing_a_misspelt_key_warns_with_a_suggestion():
+    with pytest.warns(TierflowWarning, match='nothing is removed. Did you mean "revisions"'):
+        assert overridden(DATA, {"lines.cars.revisons": None}) == DATA
+
+
+def test_removing_a_key_of_an_absent_table_does_not_add_the_table():
+    with pytest.warns(TierflowWarning, match='"detection" is not there, so nothing is removed.$'):
+        assert overridden(DATA, {"lines.cars.detection.gamma": None}) == DATA

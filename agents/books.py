@@ -1,90 +1,126 @@
 """The stock accounts. Each site has its own rows of one table, which the recorder reads whole."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from ..network.compiling import Given, Layers, Places, compiled, dense
 from ..network.fields import Quantities
-from .placement import Placement
 
-FIELDS = ("position", "on_hand", "owed", "reserved", "demand", "ordered", "received", "lost")
-_FLOWS = FIELDS.index("demand")
+POSITION, ON_HAND, OWED, RESERVED, DEMAND, ORDERED, RECEIVED, LOST = FIELDS = range(8)
+
+
+class _Field:
+    """One field of all the stocks. The view is made when first read, as most never are."""
+
+    def __init__(self, place: int) -> None:
+        self._place = place
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, books: "Books", owner: type) -> Quantities:
+        setattr(books, self._name, view := books.rows[:, self._place])
+        return view
 
 
 class Books:
-    """Each field is stocks x replications. The last four are today's flows.
+    """The state of some stocks. Each field is stocks x replications.
 
-    `owed` is owed to customers, and `reserved` to production that has not started.
+    `owed` is owed to customers, and `reserved` to production that has not started. `demand`,
+    `ordered`, `received` and `lost` are today's flows.
     """
 
-    def __init__(self, table: Quantities) -> None:
-        self.table = table
-        self.position, self.on_hand, self.owed, self.reserved = table[:_FLOWS]
-        self.demand, self.ordered, self.received, self.lost = self._flows = table[_FLOWS:]
+    position: Any = _Field(POSITION)
+    on_hand: Any = _Field(ON_HAND)
+    owed: Any = _Field(OWED)
+    reserved: Any = _Field(RESERVED)
+    demand: Any = _Field(DEMAND)
+    ordered: Any = _Field(ORDERED)
+    received: Any = _Field(RECEIVED)
+    lost: Any = _Field(LOST)
+
+    def __init__(self, rows: Quantities, places: Places | None = None) -> None:
+        """`rows` is stocks x fields x replications. Entries are for the rows at `places`."""
+        self.rows, self._places = rows, _all_of(len(rows)) if places is None else places
 
     @classmethod
     def blank(cls, stocks: int, replications: int) -> "Books":
-        return cls(np.zeros((len(FIELDS), stocks, replications)))
+        """Books with nothing in them."""
+        return cls(np.zeros((stocks, len(FIELDS), replications)))
+
+    @property
+    def table(self) -> Quantities:
+        """All the fields, as fields x stocks x replications."""
+        return self.rows.swapaxes(0, 1)
 
     def part(self, first: int, size: int) -> "Books":
-        return Books(self.table[:, first : first + size])
+        """The books of some stocks that lie side by side. They share these books' memory."""
+        return Books(self.rows[first : first + size])
 
-    def select(self, rows: Sequence[int]) -> "Books":
-        """Books that take entries for these rows, in that order."""
-        span = range(min(rows), max(rows) + 1)
-        table = self.table[:, span.start : span.stop]
-        return (
-            Books(table) if list(span) == list(rows) else _Scattered(table, Placement(rows, span))
-        )
+    def select(self, places: Sequence[int]) -> "Books":
+        """The same books, taking their entries for these rows in that order."""
+        return Books(self.rows, np.array(places, dtype=np.intp))
 
     def backlog(self) -> Quantities:
         """What customers are owed, and what waiting production lacks."""
-        return self.owed + np.maximum(self.reserved - self.on_hand, 0.0)
+        backlog: Quantities = self.owed + np.maximum(self.reserved - self.on_hand, 0.0)
+        return backlog
 
     def open_day(self) -> None:
-        self._flows.fill(0)
+        """Set the flows to 0."""
+        _clear_flows(self.rows)
 
     def owe(self, quantities: Quantities) -> None:
-        self.demand += quantities
-        self.owed += quantities
-        self.position -= quantities
+        """Enter a customer's demand."""
+        _enter_demand(self.rows, self._places, quantities, OWED)
 
     def reserve(self, quantities: Quantities) -> None:
-        self.demand += quantities
-        self.reserved += quantities
-        self.position -= quantities
+        """Enter what the site's own launches will use."""
+        _enter_demand(self.rows, self._places, quantities, RESERVED)
 
     def commit(self, quantities: Quantities) -> None:
-        self.ordered += quantities
-        self.position += quantities
+        """Enter an order or a launch."""
+        _enter_supply(self.rows, self._places, quantities, ORDERED, POSITION)
 
     def receive(self, quantities: Quantities) -> None:
-        self.received += quantities
-        self.on_hand += quantities
+        """Enter goods that have come."""
+        _enter_supply(self.rows, self._places, quantities, RECEIVED, ON_HAND)
 
     def write_off(self, quantities: Quantities) -> None:
-        """These were ordered and will never be usable."""
-        self.position -= quantities
+        """Enter goods that were ordered and will never be usable."""
+        self.rows[self._places, POSITION] -= quantities
 
 
-class _Scattered(Books):
-    """For items that do not lie side by side."""
+@lru_cache(maxsize=256)
+def _all_of(count: int) -> Places:
+    return np.arange(count)
 
-    def __init__(self, table: Quantities, place: Placement) -> None:
-        super().__init__(table)
-        self._place = place
 
-    def owe(self, quantities: Quantities) -> None:
-        super().owe(self._place(quantities))
+@compiled
+def _clear_flows(rows: Layers) -> None:
+    for stock in range(len(rows)):
+        for field in range(DEMAND, rows.shape[1]):
+            for j in range(rows.shape[2]):
+                rows[stock, field, j] = 0.0
 
-    def reserve(self, quantities: Quantities) -> None:
-        super().reserve(self._place(quantities))
 
-    def commit(self, quantities: Quantities) -> None:
-        super().commit(self._place(quantities))
+@compiled
+def _enter_demand(rows: Layers, places: Places, given: Given, held_in: int) -> None:
+    quantities = dense(given, len(places), rows.shape[2])
+    for i, stock in enumerate(places):
+        for j in range(rows.shape[2]):
+            rows[stock, DEMAND, j] += quantities[i, j]
+            rows[stock, held_in, j] += quantities[i, j]
+            rows[stock, POSITION, j] -= quantities[i, j]
 
-    def receive(self, quantities: Quantities) -> None:
-        super().receive(self._place(quantities))
 
-    def write_off(self, quantities: Quantities) -> None:
-        super().write_off(self._place(quantities))
+@compiled
+def _enter_supply(rows: Layers, places: Places, given: Given, flow: int, total: int) -> None:
+    quantities = dense(given, len(places), rows.shape[2])
+    for i, stock in enumerate(places):
+        for j in range(rows.shape[2]):
+            rows[stock, flow, j] += quantities[i, j]
+            rows[stock, total, j] += quantities[i, j]

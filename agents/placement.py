@@ -33,15 +33,26 @@ class Placement:
         place = {item: row for row, item in enumerate(given)}
         self.pairs = [(place[item], row) for row, item in enumerate(wanted) if item in place]
         self._size = len(wanted)
-        self._is_same = list(given) == list(wanted)
+        self.is_same = list(given) == list(wanted)
         self._from = rows_of([row for row, _ in self.pairs])
         self._to = None if len(self.pairs) == len(wanted) else rows_of([r for _, r in self.pairs])
 
     def __call__(self, quantities: Quantities) -> Quantities:
-        if self._is_same:
+        if self.is_same:
             return quantities
         if self._to is None:
             return quantities[self._from]
         placed = np.zeros((self._size, quantities.shape[1]))
         placed[self._to] = quantities[self._from]
         return placed
+
+
+def placement(given: Sequence[Hashable], wanted: Sequence[Hashable]) -> Placement:
+    """A `Placement`, shared with all others that move the same rows."""
+    row_of = {item: row for row, item in enumerate(given)}
+    return _shared(len(given), tuple(row_of.get(item, -1) for item in wanted))
+
+
+@lru_cache(maxsize=1024)
+def _shared(size: int, wanted: tuple[int, ...]) -> Placement:
+    return Placement(range(size), wanted)

@@ -15,6 +15,8 @@ class Daily(NamedTuple, Generic[T]):
 
     def __call__(self, day: int) -> T:
         first, values, period = self
+        if len(values) == 1:
+            return values[0]
         place, irregular = day - first, len(values) - period
         if place >= irregular or not irregular:
             return values[irregular + (place - irregular) % period]

@@ -26,23 +26,30 @@ class Channel:
         self.customer, self.supplier, self.items = customer, supplier, items
         self.order_delay = order_delay
         self.log: Log | None = None
-        self.sent: Any = 0
+        self._orders_sent = 0
+        self._others_sent: Any = 0
         self.replies: list[Message] = []
-        self._orders: dict[int, list[FirmOrder]] = {}
+        self.orders: dict[int, list[tuple[int, Quantities]]] = {}
+        """By the day on which they reach the supplier, each with the day on which it is due."""
         self._signals: list[Message] = []
         self._notices: list[Message] = []
 
-    def order(self, day: int, order: FirmOrder) -> None:
-        """`day` may lie before the run, for the orders that a steady start has on their way."""
-        self.enter(day, order)
-        if day > 0:
-            self.sent = self.sent + 1
-            if self.log:
-                self.log(day, self, order, True)
+    def order(self, day: int, due: int, quantities: Quantities, is_message: bool = True) -> None:
+        """Put an order in the supplier's queue. One that it makes for itself is no message.
 
-    def enter(self, day: int, order: FirmOrder) -> None:
-        """Put an order in the supplier's queue. One that it makes itself is no message."""
-        self._orders.setdefault(max(day + self.order_delay, 1), []).append(order)
+        `day` may lie before the run, for the orders that a steady start has on their way.
+        """
+        arrives = day + self.order_delay
+        self.orders.setdefault(arrives if arrives > 0 else 1, []).append((due, quantities))
+        if day > 0 and is_message:
+            self._orders_sent += 1
+            if self.log:
+                self.log(day, self, FirmOrder(due, quantities), True)
+
+    @property
+    def sent(self) -> Any:
+        """How many messages there have been, as one number or as one for each replication."""
+        return self._orders_sent + self._others_sent
 
     def signal(self, day: int, message: Message) -> None:
         self._signals.append(message)
@@ -61,9 +68,6 @@ class Channel:
         self.replies.append(message)
         self._note(day, message, upstream=False)
 
-    def orders(self, day: int) -> Sequence[FirmOrder]:
-        return self._orders.pop(day, ())
-
     def signals(self, day: int) -> Sequence[Message]:
         if not self._signals:
             return ()
@@ -72,7 +76,7 @@ class Channel:
 
     def _note(self, day: int, message: Message, upstream: bool) -> None:
         only = message.only
-        self.sent = self.sent + (1 if only is None else only)
+        self._others_sent = self._others_sent + (1 if only is None else only)
         if self.log:
             self.log(day, self, message, upstream)
 

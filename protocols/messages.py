@@ -94,11 +94,6 @@ class FirmOrder(Message):
 
 
 @dataclass(frozen=True, slots=True)
-class Shipment(Message):
-    quantities: Quantities
-
-
-@dataclass(frozen=True, slots=True)
 class Delivery(Message):
     """What a supplier that manages its customer's stock has decided to send."""
 

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..network.apportion import pro_rata
+from ..network.compiling import Given, Layers, Written, compiled, dense
 from ..network.fields import Quantities
 from ..network.graph.disruptions import Disruptions
 from ..network.graph.routes import Route
 from ..network.laws.families import Fixed, Law
 from ..network.laws.randomness import Streams
 from ..network.timeline import Timeline
-from .messages import Shipment
 
 
 class Receipt(NamedTuple):
@@ -48,9 +48,11 @@ class Pipeline:
         return day + self.days
 
     def send(self, day: int, quantities: Quantities) -> None:
-        self.preload(day + self.days, quantities)
+        """Put goods on their way."""
+        held = self._arriving.get(arrival := day + self.days)
+        self._arriving[arrival] = quantities if held is None else held + quantities
         if self._sent is not None:
-            self._note(day, day + self.days, quantities)
+            self._note(day, arrival, quantities)
 
     def preload(self, arrival: int, quantities: Quantities) -> None:
         held = self._arriving.get(arrival)
@@ -85,37 +87,48 @@ class VaryingPipeline(Pipeline):
         super().__init__(max(law.exact.end for law in course.values), (items, streams.replications))
         self._times = streams.daily(name, course)
         self._overtaking = overtaking
-        self._ring = np.zeros((self.days + 1, streams.replications, items))
-        self._columns = np.arange(streams.replications)
-        self._latest = np.zeros(streams.replications)
+        self._ring = np.zeros((self.days + 1, items, streams.replications))
+        self._latest = np.zeros((1, streams.replications))  # the last arrival so far
 
     def arrival(self, day: int) -> Quantities:
         drawn = day + self._times(day)[0]
-        return drawn if self._overtaking else np.maximum(drawn, self._latest)
+        return drawn if self._overtaking else np.maximum(drawn, self._latest[0])
 
     def send(self, day: int, quantities: Quantities) -> None:
-        arrival = self.arrival(day)
-        if not self._overtaking:
-            self._latest = np.where(quantities.any(axis=0), arrival, self._latest)
-        self._ring[arrival.astype(np.intp) % len(self._ring), self._columns] += quantities.T
         if self._sent is not None:
-            self._note(day, arrival, quantities)
+            self._note(day, self.arrival(day), quantities)
+        _send(self._ring, self._latest, self._overtaking, day, self._times(day), quantities)
 
     def arrive(self, day: int) -> Quantities:
         slot = self._ring[day % len(self._ring)]
-        arrived = slot.T + self._arriving.pop(day, 0)
-        slot.fill(0)
+        arrived = slot + self._arriving.pop(day) if day in self._arriving else slot.copy()
+        slot.fill(0.0)
         return arrived
 
     def arriving(self, day: int) -> Quantities:
-        return super().arriving(day) + self._ring[day % len(self._ring)].T
+        return super().arriving(day) + self._ring[day % len(self._ring)]
 
     def contents(self) -> Quantities:
-        return super().contents() + self._ring.sum(axis=0).T
+        return super().contents() + self._ring.sum(axis=0)
 
     def nights_to_come(self, today: int) -> Any:
         nights = (np.arange(len(self._ring)) - today - 1) % len(self._ring)
-        return super().nights_to_come(today) + (self._ring * nights[:, None, None]).sum(axis=0).T
+        return super().nights_to_come(today) + (self._ring * nights[:, None, None]).sum(axis=0)
+
+
+@compiled
+def _send(
+    ring: Layers, latest: Written, overtaking: bool, day: int, drawn: Given, given: Given
+) -> None:
+    slots, items, columns = ring.shape
+    times, quantities, today = dense(drawn, 1, columns), dense(given, items, columns), day % slots
+    for j in range(columns):
+        days = int(times[0, j] if overtaking else max(times[0, j], latest[0, j] - day))
+        slot = today + days if today + days < slots else (today + days) % slots
+        for i in range(items):
+            if quantities[i, j]:
+                ring[slot, i, j] += quantities[i, j]
+                latest[0, j] = day + days
 
 
 def pipeline_for(
@@ -141,9 +154,8 @@ class Transport:
         self._dock = np.zeros(shape) if link.capacity or route.disruptions else None
         self._early: Quantities | float = 0.0
 
-    def carry(self, day: int, shipment: Shipment) -> None:
-        """Called every day, with an empty shipment if need be."""
-        leaving = shipment.quantities
+    def carry(self, day: int, leaving: Quantities) -> None:
+        """Take on a shipment. It is called every day, with an empty one if need be."""
         if self._dock is not None:
             waiting = self._dock + leaving
             leaving = pro_rata(waiting, self._capacity, day) if self._capacity else waiting

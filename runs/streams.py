@@ -54,8 +54,9 @@ class _Draws:
 
     def _draw(self, days: range) -> Quantities:
         """Days x parts x replications."""
-        laws = [self._laws(day) for day in days]
-        runs = [(law, len(list(alike))) for law, alike in groupby(laws)]
+        runs = [(self._laws.values[0], len(days))]
+        if not self._laws.is_constant:
+            runs = [(law, len(list(alike))) for law, alike in groupby(map(self._laws, days))]
         blocks = []
         for generator, start, stop in self._blocks:
             drawn = [law.draw(generator, (count, BLOCK))[:, start:stop] for law, count in runs]

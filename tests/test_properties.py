@@ -15,7 +15,7 @@ from tierflow.agents.features.run_out.metric import Obsolete
 def days_of(model):
     """Step through the run, and yield the books as they stood the evening before."""
     while model.running:
-        before = model.books.table.copy()
+        before = model.books.rows.copy()
         model.step()
         yield type(model.books)(before)
 
@@ -38,9 +38,9 @@ class LinkMeter:
         def carrying(day, shipment):
             if day == 1:
                 self.preloaded = transport.contents()
-            assert (shipment.quantities >= 0).all()
-            assert not (shipment.quantities % 1).any()
-            self.today = shipment.quantities.copy()
+            assert (shipment >= 0).all()
+            assert not (shipment % 1).any()
+            self.today = shipment.copy()
             self.shipped = self.shipped + self.today
             carry(day, shipment)
 

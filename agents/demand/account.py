@@ -5,10 +5,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from ...network.columns import by_row
 from ...network.fields import Quantities
 from ...protocols.messages import Estimate
 from ...protocols.requirements import Requirement
-from ..placement import Placement, nothing
+from ..placement import Placement, nothing, placement
 from ..rules.levels.window import all_spans, announced_mean, unknown_spans
 
 
@@ -20,6 +21,7 @@ class Reader(Protocol):
     estimates: dict[str, Estimate]
     accounts: list[tuple["Account", Placement]]
     is_stale: bool
+    is_told: bool
 
     def book(self, day: int, quantities: Quantities, is_end: bool) -> None:
         """Add to the firm demand of a day."""
@@ -33,6 +35,8 @@ class Account:
 
     is_end = False
     """End demand comes in the evening, where orders are owed from the morning."""
+    is_told = False
+    """Whether a customer has reported end demand, which then replaces orders in forecasts."""
     link = ""
     """The name of the link, if the user is a customer."""
 
@@ -47,7 +51,7 @@ class Account:
         self.today = 0
         self.notes: dict[str, Any] = {}
         self.latest = self._nothing = nothing(len(items), outlooks[0].replications)
-        self._outlooks = [(outlook, Placement(items, outlook.items)) for outlook in outlooks]
+        self._outlooks = [(outlook, placement(items, outlook.items)) for outlook in outlooks]
         self._estimates = outlooks[0].estimates
         self._booked: dict[int, Quantities] = {}
         self._confirmed_through = 0
@@ -65,6 +69,13 @@ class Account:
 
     def observe(self, quantities: Quantities) -> None:
         self._told = quantities
+        if not self.is_told:
+            self._be_told()
+
+    def _be_told(self) -> None:
+        self.is_told = True
+        for outlook, _ in self._outlooks:
+            outlook.is_told = True
 
     def expect(self, requirements: Sequence[Requirement]) -> None:
         self._heard = requirements
@@ -98,7 +109,7 @@ class Account:
     def confirm(self, day: int, quantities: Quantities) -> None:
         if day <= self.today:
             return
-        planned = [[r.standing(day) - r.standing(day - 1)] for r in self.requirements]
+        planned = planned_change(self.requirements, day)
         self._add(day, quantities - planned - self._booked.get(day, 0.0))
         self._confirmed_through = max(self._confirmed_through, day)
 
@@ -116,11 +127,6 @@ class Account:
         firm = (each for day, each in self._booked.items() if first <= day < first + days)
         return sum(firm, self._nothing)
 
-    @property
-    def is_told(self) -> bool:
-        """Whether a customer has reported end demand, which then replaces orders in forecasts."""
-        return self._told is not None
-
     def end_demand(self) -> Quantities | None:
         return self._told
 
@@ -128,7 +134,7 @@ class Account:
         """The part of today's demand that no announced law accounts for."""
         seen = self.end_demand() if self.is_told else None
         seen = self.latest if seen is None else seen
-        return self._less_lawful(seen)
+        return self._less_lawful(seen) if self._is_lawful else seen
 
     def unannounced_orders(self) -> Quantities:
         """The same part of its orders, whatever the user has told of end demand."""
@@ -147,15 +153,20 @@ class Account:
         day = self.today + self.notice
         is_apart = self._books_only_laws and not (self._confirmed_through or self.is_told)
         if not is_apart or day not in self._booked:
-            return np.array([[_announced_on(day, each)] for each in self.requirements])
-        rest = [[_announced_on(day, each, is_booked=True)] for each in self.requirements]
-        return self._booked[day] + np.array(rest)
+            return by_row([_announced_on(day, each) for each in self.requirements])
+        rest = [_announced_on(day, each, is_booked=True) for each in self.requirements]
+        return self._booked[day] + by_row(rest)
 
     def _add(self, day: int, quantities: Quantities) -> None:
         held = self._booked.get(day)
         self._booked[day] = quantities if held is None else held + quantities
         for outlook, place in self._outlooks:
             outlook.book(day, place(quantities), self.is_end)
+
+
+def planned_change(requirements: Sequence[Requirement], day: int) -> Quantities:
+    """By how much the customers plan to raise their stocks with that day's order."""
+    return by_row([each.standing(day) - each.standing(day - 1) for each in requirements])
 
 
 def _announced_on(day: int, requirement: Requirement, is_booked: bool = False) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...network.columns import by_row
 from ...network.graph.routes import times_of
 from ...network.graph.stocks import Stock
 from ...network.laws.draws import KeyedDraws
@@ -11,6 +12,7 @@ from ...network.laws.randomness import Streams
 from ...network.scenario.keys import ForecastStart
 from ..checks.forecast import CheckedForecast
 from ..checks.rule_check import Clock, RuleCheck
+from ..rules.building import built
 from ..rules.forecasts import FORECASTS, Forecast
 
 
@@ -28,7 +30,7 @@ def forecast_of(
     if choice is None:
         is_plain = stock.settings.sizing == "textbook" or (only_covers and days == 1)
         choice = "smoothing" if is_plain else "auto"
-    method: Forecast = FORECASTS.build(choice, stock.where("forecast"))
+    method: Forecast = built(FORECASTS, choice, stock.where("forecast"))
     if not method.is_built_in():
         items = [each.item for each in stocks]
         KeyedDraws(streams, f"forecast at {stock.site}", items, today).give_to(method)
@@ -48,5 +50,4 @@ def start_forecast(
         start.applied_to(*each) if start else each
         for start, each in zip(starts, usual, strict=True)
     ]
-    mean, variance = np.array(moments, dtype=float).T[..., None] * np.ones(replications)
-    method.start(np.ascontiguousarray(mean), np.ascontiguousarray(variance))
+    method.start(*(by_row(each) * np.ones(replications) for each in zip(*moments, strict=True)))

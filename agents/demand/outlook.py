@@ -1,11 +1,12 @@
 """The demand on some stocks over the coming days: a firm part, and a law for the rest."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ...network.columns import by_row
 from ...network.fields import Quantities
 from ...network.graph.network import Usual
 from ...network.scenario.keys import ForecastStart
@@ -14,7 +15,7 @@ from ...protocols.requirements import Draws, Requirement, combined
 from ..placement import Placement
 from ..rules.forecasts import Forecast
 from ..rules.levels.pace import Pace
-from .account import Account
+from .account import Account, planned_change
 from .forecasting import start_forecast
 
 News = tuple[int, Quantities, bool]
@@ -36,7 +37,9 @@ class Outlook:
         self.estimates = estimates
         self.accounts: list[tuple[Account, Placement]] = []
         self.requirements: tuple[Requirement, ...] = ()
-        self.is_stale = True
+        self.is_stale, self.is_told = True, False
+        self.has_firm = False
+        """Whether any demand has ever been booked."""
         self.today = 0
         self.forecast = method
         self.starts: Sequence[ForecastStart | None] = [None] * len(items)
@@ -66,6 +69,7 @@ class Outlook:
         return any(t.source and t.source.is_guess for each in ends for r in each for t in r.terms)
 
     def book(self, day: int, quantities: Quantities, is_end: bool) -> None:
+        self.has_firm = True
         calendar = self._firm_end if is_end else self._firm_orders
         held = calendar.get(day)
         calendar[day] = quantities if held is None else held + quantities
@@ -78,15 +82,21 @@ class Outlook:
             self._combine()
         if self._fresh or self.news:
             self.news, self._fresh = self._fresh, []
-        self._foreseen = self._firm_orders.pop(day, 0.0), self._firm_end.pop(day - 1, 0.0)
-        if self._watched:
-            seen = self._watched_total(Account.observation)
-            if any(account.is_told for account, _ in self._watched):
-                self.forecast.observe_told(seen, self._watched_total(Account.unannounced_orders))
-            else:
-                self.forecast.observe(seen)
-            if self.seen_in_all is not None:
-                self.seen_in_all = self.seen_in_all + seen
+        if self.has_firm:
+            self._foreseen = self._firm_orders.pop(day, 0.0), self._firm_end.pop(day - 1, 0.0)
+        if not self._watched:
+            return
+        seen: Any = None
+        for account, place in self._watched:
+            own = account.observation() if place.is_same else place(account.observation())
+            seen = own if seen is None else seen + own
+        if self.is_told and any(account.is_told for account, _ in self._watched):
+            orders = [place(account.unannounced_orders()) for account, place in self._watched]
+            self.forecast.observe_told(seen, sum(orders[1:], orders[0]))
+        else:
+            self.forecast.observe(seen)
+        if self.seen_in_all is not None:
+            self.seen_in_all = self.seen_in_all + seen
 
     def sold(self) -> Quantities | None:
         """Yesterday's end demand at this site, if the stocks serve any."""
@@ -110,18 +120,16 @@ class Outlook:
 
     def foreseen(self) -> Quantities:
         """What was known ahead of this morning's orders and yesterday's end demand."""
-        day = self.today
-        planned = [[r.standing(day) - r.standing(day - 1)] for r in self.requirements]
-        return np.array(planned) + self._foreseen[0] + self._foreseen[1]
+        return planned_change(self.requirements, self.today) + self._foreseen[0] + self._foreseen[1]
 
     def expected(self, through: int) -> Quantities:
         """The mean of the demand that is not yet owed, through a day."""
         today, paces = self.today, self._paces
         total = np.zeros((len(paces), self.replications))
-        total += [[pace.announced(today, through)] for pace in paces]
+        total += by_row([pace.announced(today, through) for pace in paces])
         if self._watched:
-            skipped, days = np.array([pace.unannounced(today, through) for pace in paces]).T
-            total += self.forecast_over(skipped[:, None], days[:, None])
+            skipped, days = zip(*(pace.unannounced(today, through) for pace in paces), strict=True)
+            total += self.forecast_over(by_row(skipped), by_row(days))
         for row, pace in enumerate(paces):
             for draws in pace.estimated(today, through):
                 total[row : row + 1] += self.moments(draws)[0] - draws.mean
@@ -135,10 +143,6 @@ class Outlook:
         estimate = self.estimates.get(draws.source.name)
         return estimate.moments(draws) if estimate else (draws.mean, draws.variance)
 
-    @property
-    def is_told(self) -> bool:
-        return any(account.is_told for account, _ in self.accounts)
-
     def end_demand(self) -> Quantities | None:
         """Yesterday's end demand, with the orders of any customer who does not report it."""
         reports = [(account.end_demand(), account, place) for account, place in self.accounts]
@@ -150,13 +154,6 @@ class Outlook:
     @cached_property
     def _paces(self) -> list[Pace]:
         return [Pace(requirement) for requirement in self.requirements]
-
-    def _watched_total(self, part: Callable[[Account], Quantities]) -> Any:
-        total: Any = None
-        for account, place in self._watched:
-            own = place(part(account))
-            total = own if total is None else total + own
-        return total
 
     def _combine(self) -> None:
         parts: list[list[Requirement]] = [[] for _ in self.items]

@@ -20,7 +20,9 @@ from ..checks.policy import CheckedPolicy
 from ..checks.rule_check import RuleCheck
 from ..demand.forecasting import forecast_of
 from ..demand.outlook import Outlook
+from ..rules.building import built
 from ..rules.policies import POLICIES, Policy
+from ..rules.policies.policy import whole_order_up_to
 from .observed import ObservedTargets
 from .open_orders import OpenOrders
 from .receipts import Receipts
@@ -80,7 +82,7 @@ class StockGroup:
         self.stocks, self.books, first = stocks, books, stocks[0]
         self.site, self.day = first.site, 0
         self.items: Sequence[str] = tuple(stock.item for stock in stocks)
-        self.policy: Policy = POLICIES.build(first.settings.policy, first.where("policy"))
+        self.policy: Policy = built(POLICIES, first.settings.policy, first.where("policy"))
 
         def today() -> int:
             return self.day
@@ -99,7 +101,8 @@ class StockGroup:
         self.open_orders = OpenOrders.of(stocks, self.outlooks[0], terms, heeds)
         for outlook in self.outlooks:
             outlook.starts = [stock.settings.forecast_start for stock in stocks]
-        targets = ObservedTargets if self._observes_errors else Targets
+        self._is_learning = self._observes_errors
+        targets = ObservedTargets if self._is_learning else Targets
         self.views = [targets(each, terms) for each in self.outlooks]
         self._inbound: list[
             tuple[Callable[[int], Quantities], Callable[[Quantities], Quantities]]
@@ -135,15 +138,20 @@ class StockGroup:
             self.supply_terms.update(day)
         for outlook in self.outlooks:
             outlook.open(day)
-        self.targets.learn(self.books.demand)
+        if self._is_learning:
+            self.targets.learn(self.books.demand)
         if self._receipts:
             self._receipts.read(day)
 
     def need(self) -> Quantities | None:
         """What the policy orders today, in whole units, or None between reviews."""
-        if not self.supply_terms.timing.is_review(self.day):
+        timing, policy = self.supply_terms.timing, self.policy
+        if not (timing.is_daily or timing.is_review(self.day)):
             return None
-        order = self.policy.order(self)
+        if type(policy).order is Policy.order and not self.adjustments and self.ended is None:
+            self._need = order = whole_order_up_to(policy.target(self), self.position)
+            return order
+        order = policy.order(self)
         for adjust in self.adjustments:
             order = adjust(order)
         self._need = whole_order(order, self.ended, self.books.position)

@@ -6,6 +6,7 @@ from functools import cache
 from ...network.catalogue import Named
 from ...network.graph.stocks import Stock
 from ...network.laws.families import Fixed
+from ..rules.building import built
 from ..rules.levels.quantiles import Protection
 from ..rules.policies import POLICIES, Planner
 
@@ -40,15 +41,27 @@ def bought_groups(stocks: Sequence[Stock]) -> Groups:
 
 
 def _grouped(stocks: Sequence[Stock]) -> Groups:
-    groups: dict[Hashable, list[Stock]] = {}
+    if len(stocks) < 2:
+        return [list(stocks)] if stocks else []
+    groups: Groups = []
+    alike: dict[Hashable, list[tuple[list[object], list[Stock]]]] = {}
     for stock in stocks:
-        groups.setdefault(_likeness(stock) if len(stocks) > 1 else None, []).append(stock)
-    return list(groups.values())
+        # An object's repr need not show all that it holds.
+        chosen = (getattr(stock.settings, key) for key in _DECIDING)
+        choices = [id(each) if isinstance(each, Named) else each for each in chosen]
+        found = alike.setdefault(_likeness(stock), [])
+        # Comparing also finds the columns in which two varied settings happen to be equal.
+        group = next((g for own, g in found if own == choices and repr(own) == repr(choices)), None)
+        if group is None:
+            found.append((choices, group := []))
+            groups.append(group)
+        group.append(stock)
+    return groups
 
 
 def _likeness(stock: Stock) -> Hashable:
     settings, process = stock.settings, stock.process
-    policy = POLICIES.build(settings.policy, stock.where("policy"))
+    policy = built(POLICIES, settings.policy, stock.where("policy"))
     # A published rule ignores days that differ by item, and a recipe's draws are its own.
     if policy.protection(Protection(settings.risk, settings.risk)).firm_days != "all":
         return stock.item
@@ -60,8 +73,5 @@ def _likeness(stock: Stock) -> Hashable:
         if recipe.defects or time.shifts or not isinstance(time.start, Fixed):
             return stock.item
         source = time.start, process.wait, recipe.batch
-    # An object's repr need not show all that it holds.
-    chosen = [getattr(settings, key) for key in _DECIDING]
-    choices = repr([id(each) if isinstance(each, Named) else each for each in chosen])
     is_sure = settings.sizing == "textbook" or stock.is_start_known
-    return source, choices, stock.review.start, stock.first_review, is_sure
+    return source, stock.review.start, stock.first_review, is_sure

@@ -14,8 +14,9 @@ from ..placement import nothing
 from ..rules.levels.coverage import Coverage
 from ..rules.levels.random_window import Lengths, level_over
 from ..rules.levels.window import unknown_spans, usual_mean
+from .sized import Sized, as_column
 from .supply_terms import SupplyTerms
-from .targets import Sized, Targets, as_column
+from .targets import Targets
 
 if TYPE_CHECKING:
     from ..rules.learning.errors import WindowErrors

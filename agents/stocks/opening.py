@@ -8,6 +8,7 @@ import numpy as np
 from ...network.fields import ROUNDING, Quantities
 from ...network.graph.stocks import Stock
 from .group import StockGroup
+from .sized import z_of
 
 
 def open_stocks(group: StockGroup, in_transit: Collection[str] = ()) -> dict[int, Quantities]:
@@ -88,5 +89,5 @@ class _OpeningView:
         if not self.is_usual:
             return group.cover()
         mean, variance = self._usual * group.window
-        level: Quantities = mean + group.supply_terms.protection.z * np.sqrt(variance)
+        level: Quantities = mean + z_of(group.supply_terms.protection.risk) * np.sqrt(variance)
         return level

@@ -2,8 +2,10 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
+from ...network.columns import by_column
 from ...network.daily import tabulate
 from ...network.graph.routes import Process, Route, times_of
 from ...network.graph.stocks import Stock
@@ -126,15 +128,20 @@ class SupplyTerms:
         learnt = self._learnt.get(way)
         if isinstance(way, Route) and way.link.due is not None:
             days = max(way.promised(day, today), way.wait + learnt.exact.end if learnt else 0)
-            return lead_of(Fixed(days), 0, risk, interval, False)
+            return _lead_of(Fixed(days), 0, risk, interval, False)
         overtaking = (way.link if isinstance(way, Route) else way.recipe).overtaking
         if learnt:  # the receipts show already how shipments hold each other up
             interval = interval if overtaking else learnt.exact.end + 1
-            return lead_of(learnt, way.wait, risk, interval, overtaking)
-        return lead_of(
+            return _lead_of(learnt, way.wait, risk, interval, overtaking)
+        return _lead_of(
             times_of(way).on(day + way.wait, today), way.wait, risk, interval, overtaking
         )
 
 
 def _longest_wait(way: Process | Route) -> int:
     return way.link.due if isinstance(way, Route) and way.link.due else way.wait
+
+
+@lru_cache(maxsize=4096)
+def _lead_of(time: Law, wait: int, risk: float, interval: int, overtaking: bool) -> Lead:
+    return by_column(lead_of, time, wait, risk, interval, overtaking)

@@ -6,83 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from ...network.columns import by_column
 from ...network.fields import Quantities
 from ...protocols.requirements import Draws, Requirement
 from ..demand.outlook import Outlook
 from ..demand.split import Split
+from ..rules.forecasts import Forecast
 from ..rules.levels.capacity import Shortfall, overflows, shortfalls
-from ..rules.levels.coverage import Coverage, Unannounced, cover
+from ..rules.levels.coverage import Coverage, cover
 from ..rules.levels.opp import Standing, classify
-from ..rules.levels.quantiles import Protection, mixed_moments, rejects_among, with_rejects
+from ..rules.levels.quantiles import mixed_moments, rejects_among, with_rejects
+from .sized import Sized, as_column, z_of
 from .supply_terms import SupplyTerms
-
-_ALL_ANNOUNCED = Unannounced(0, 0, 0, 0)
-
-
-class Sized:
-    """The coverages of one review day, as columns. It also serves the days that repeat that one.
-
-    Where replications share a law, `fixed` is the whole level. Where each has its own estimate,
-    it is what the exact level adds to the normal one, which is then found from the moments.
-    """
-
-    def __init__(
-        self,
-        review: int,
-        through: int,
-        rows: Sequence[Coverage],
-        protection: Protection,
-        raised: Sequence[float],
-    ) -> None:
-        self.review, self.days_ahead, self.rows = review, through - review, rows
-        self.ignored = [day - review for day in rows[0].ignored]
-        self.estimated = [(row, each) for row, each in enumerate(rows) if each.estimated]
-        opens = [each.unannounced or _ALL_ANNOUNCED for each in rows]
-        self.is_forecast = any(each.most_days for each in opens) or (
-            protection.defects > 0 and any(each.unannounced for each in rows)
-        )
-        self.is_by_moments = self.is_forecast or bool(self.estimated)
-        self.days, self.most_days, self.days_variance, self.skipped = map(
-            as_column, zip(*opens, strict=True)
-        )
-        self.raised = as_column(raised)
-        self.split: Any = None
-        """1 for the rows with a partly firm day whose forecast `Split` can correct, if any."""
-        self.is_plain = not any(
-            each.skipped or each.days_variance or factor != 1 or protection.defects
-            for each, factor in zip(opens, raised, strict=True)
-        )
-        self.slack = as_column([each.announced.level - each.announced.tolerated for each in rows])
-        self.fixed = as_column(
-            [self._base(each, protection) + each.planned + each.lump for each in rows]
-        )
-        lawful = [(0, 0) if each.estimated else each.announced[2:] for each in rows]
-        self.mean, self.variance = map(as_column, zip(*lawful, strict=True))
-        self.has_law = any(any(moments) for moments in lawful)
-        self.has_fixed = bool(np.any(self.fixed))
-
-    def _base(self, row: Coverage, protection: Protection) -> float:
-        level, _, mean, variance = row.announced
-        if not self.is_by_moments:
-            return level
-        if row.only_estimated and not row.shortfall:
-            return row.displaced
-        if protection.percentage is not None:
-            return level - mean * (1 + protection.percentage / 100)
-        return level - mean - protection.z * math.sqrt(variance)
-
-
-def as_column(values: Sequence[float]) -> Any:
-    """One number where all rows agree, since numpy is quicker with that."""
-    return float(values[0]) if len(set(values)) == 1 else np.array(values, dtype=float)[:, None]
 
 
 class Targets:
     def __init__(self, outlook: Outlook, supply_terms: SupplyTerms) -> None:
         self.outlook, self.supply_terms = outlook, supply_terms
         protection = supply_terms.protection
-        self._z = protection.z
-        self._tolerance = self._z - Protection(protection.tolerated_risk, 0).z
+        self._z, self._percentage = z_of(protection.risk), protection.percentage
+        self._tolerance = self._z - z_of(protection.tolerated_risk)
+        self._shape, method = (len(outlook.items), outlook.replications), type(outlook.forecast)
+        self._is_linear = method.total is Forecast.total and method.spread is Forecast.spread
         self._requirements: object = None
         self._timing: object = None
         self._sized: dict[int, Sized] = {}
@@ -131,7 +76,8 @@ class Targets:
     def cover(self, review: int) -> Any:
         """The firm demand in the window, plus the level for the rest."""
         sized = self.on(review)
-        return self.with_firm(self.level(sized, review), sized, review)
+        level = self.level(sized, review)
+        return self.with_firm(level, sized, review) if self.outlook.has_firm else level
 
     def with_firm(self, total: Any, sized: Sized, review: int) -> Any:
         """`total` and the firm demand that counts in a review's window."""
@@ -142,16 +88,17 @@ class Targets:
         self.slack = sized.slack
         if not sized.is_by_moments:
             return sized.fixed
+        if self._percentage is not None:
+            return self.moments(sized, review)[0] * (1 + self._percentage / 100) + sized.fixed
+        if self._tolerance:
+            self.slack = self._tolerance * np.sqrt(self.moments(sized, review)[1])
+        if self._is_linear and sized.is_linear and sized.split is None:
+            forecast = self.outlook.forecast
+            return sized.level(forecast.mean, forecast.variance, True)
         mean, variance = self.moments(sized, review)
-        percentage = self.supply_terms.protection.percentage
-        if percentage is not None:
-            mean = mean * (1 + percentage / 100)
-        elif self._z or self._tolerance:
-            sd = np.sqrt(variance)
-            mean = mean + self._z * sd
-            if self._tolerance:
-                self.slack = self._tolerance * sd
-        return mean + sized.fixed if sized.has_fixed else mean
+        if not getattr(mean, "shape", ()) == getattr(variance, "shape", ()) == self._shape:
+            mean, variance = mean + np.zeros(self._shape), variance + np.zeros(self._shape)
+        return sized.level(mean, variance, False)
 
     def moments(self, sized: Sized, review: int) -> tuple[Any, Any]:
         """The mean and variance of the window's part that is not firm."""
@@ -236,8 +183,15 @@ class Targets:
             margins = [supply_terms.margin if c == "uncontrolled" else None for c in classes]  # type: ignore[misc]
         held_back = self._held_back(review)
         rows = [
-            cover(
-                requirement, timing, review, protection, margin, shortfall, supply_terms.scheduled
+            by_column(
+                cover,
+                requirement,
+                timing,
+                review,
+                protection,
+                margin,
+                shortfall,
+                supply_terms.scheduled,
             )
             for requirement, margin, shortfall in zip(requirements, margins, held_back, strict=True)
         ]

@@ -6,19 +6,25 @@ from typing import Any
 
 import numpy as np
 
+from ...network.compiling import Given, Layers, Written, compiled, dense
 from ...network.fields import ROUNDING, Quantities
 from ...network.graph.stocks import Stock
 from ...network.laws.randomness import Streams
-from ..books import Books
+from ..books import ON_HAND, OWED, Books
 from ..checks.rationing import CheckedRationing
 from ..demand.claim import Claim
 from ..demand.customer import ToldCustomer
 from ..placement import rows_of
 from ..rules.supply.rationing import RATIONING, Rationing
 
+_WORKING = np.ones((1, 1))
+
 
 class Dispatch:
-    """Where an item has several users, each claimant's backlog is kept apart."""
+    """Serves a site's customers from its stocks, and divides an item that is short among them.
+
+    It `is_shared` where an item has several users. Each one's backlog is then kept apart.
+    """
 
     def __init__(
         self, books: Books, stocks: Sequence[Stock], claims: Sequence[Claim], streams: Streams
@@ -28,7 +34,8 @@ class Dispatch:
         claimed = [place[item] for claim in claims for item in claim.items]
         first, size = min(claimed), max(claimed) - min(claimed) + 1
         self._books, sold = books.part(first, size), stocks[first : first + size]
-        self._rows = np.array(claimed) - first
+        self._rows = np.array(claimed, dtype=np.intp) - first
+        self._shape = size, streams.replications
         used = {item for stock in stocks if stock.process for item in stock.process.recipe.uses}
         is_input = any(stocks[row].item in used for row in claimed)
         self.is_shared = is_input or len(set(claimed)) < len(claimed)
@@ -52,18 +59,12 @@ class Dispatch:
 
     def open_day(self) -> None:
         """Forget what was asked and lost yesterday, where backlogs are kept apart."""
-        self.asked.fill(0)
-        self.lost_today.fill(0)
+        self._today.fill(0.0)
 
     def serve(self, day: int, working: Quantities | None, is_evening: bool) -> Quantities:
-        books = self._books
-        served = np.minimum(books.on_hand, books.owed)
-        if not self._is_whole:
-            served = np.floor(served + ROUNDING)
-        if working is not None:
-            served *= working
-        books.on_hand -= served
-        books.owed -= served
+        """Hand out what is owed, as far as it is on hand. Each claim has its `rows` of that."""
+        served = np.empty(self._shape)
+        _serve(self._books.rows, self._is_whole, _WORKING if working is None else working, served)
         if self.is_shared:
             served = self._ration(day, served, is_evening)
         if self._losing is not None:
@@ -73,7 +74,7 @@ class Dispatch:
     def _ration(self, day: int, served: Quantities, is_evening: bool) -> Quantities:
         new = self.asked * self._is_end if is_evening else self.asked
         self.owed += new
-        handed = served[self._rows]
+        handed = served.take(self._rows, 0)
         for row, claimants, rule in self._rationed:
             handed[claimants] = rule.divide(day, new[claimants], self.owed[claimants], served[row])
         self.owed -= handed
@@ -92,7 +93,8 @@ class Dispatch:
 
     def _keep_apart(self, sold: Sequence[Stock], streams: Streams) -> None:
         shape = len(self._rows), self._books.owed.shape[1]
-        self.asked, self.owed, self.lost_today = np.zeros((3, *shape))
+        self.owed, self._today = np.zeros(shape), np.zeros((2, *shape))
+        self.asked, self.lost_today = self._today
         self._is_end = np.array([[c.is_end] for c in self.claims for _ in c.items], dtype=float)
         claimants: dict[int, list[tuple[int, int, float, Claim]]] = defaultdict(list)
         start = 0
@@ -111,6 +113,17 @@ class Dispatch:
                     rule = CheckedRationing(rule, sold[row], told, streams)
                 rule.start(priorities, flows)
                 self._rationed.append((row, rows_of(lines), rule))
+
+
+@compiled
+def _serve(rows: Layers, is_whole: bool, given: Given, served: Written) -> None:
+    working = dense(given, 1, served.shape[1])
+    for i in range(len(rows)):
+        for j in range(served.shape[1]):
+            most = min(rows[i, ON_HAND, j], rows[i, OWED, j])
+            served[i, j] = most = (most if is_whole else np.floor(most + ROUNDING)) * working[0, j]
+            rows[i, ON_HAND, j] -= most
+            rows[i, OWED, j] -= most
 
 
 def _holds_whole_units(stocks: Sequence[Stock], sold: set[str]) -> bool:

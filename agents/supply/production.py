@@ -12,6 +12,7 @@ from ...protocols.transport import pipeline_for
 from ..books import Books
 from ..demand.account import Account
 from ..demand.outlook import Outlook
+from ..placement import nothing
 from ..rules.supply.containers import round_to_containers
 from ..rules.supply.explosion import Explosion
 from ..rules.supply.inspection import Inspection
@@ -22,7 +23,7 @@ from ..stocks.opening import open_stocks
 
 
 class Production:
-    """It is the group's `Supply`."""
+    """Launches one group of made stocks, and tells their inputs. It is the group's `Supply`."""
 
     shares, given, is_limited, news_days = (1.0,), None, False, frozenset[int]()
 
@@ -44,6 +45,8 @@ class Production:
             name, process.time, recipe.overtaking, len(group.items), streams
         )
         group.watch(process, self.pipeline, np.asarray, self.pipeline.arriving)
+        self.nothing = nothing(len(group.items), streams.replications)
+        self._batch, self._wait = recipe.batch, process.wait
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
         self._inspection = Inspection.of(name, recipe.defects, ["made"], streams)
@@ -64,9 +67,10 @@ class Production:
                 self.pipeline.preload(review + group.lead_time, quantities)
         launch, needed = group.need(), None
         if launch is not None:
-            launch = self._in_batches(launch, group.targets.slack)
+            if self._batch > 1:
+                launch = round_to_containers(launch, self._batch, group.targets.slack)
             group.books.commit(launch)
-            self.scheduled[day + self.process.wait] = launch
+            self.scheduled[day + self._wait] = launch
             if self._accounts:
                 needed = self._explode(launch)
                 self._inputs.reserve(needed)
@@ -74,13 +78,13 @@ class Production:
             account.follow(day, needed)
 
     def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
-        return self._in_batches(need, 0.0)[None], None
+        return (round_to_containers(need, self._batch, 0.0) if self._batch > 1 else need)[
+            None
+        ], None
 
-    def _in_batches(self, need: Quantities, slack: Any) -> Quantities:
-        batch = self.process.recipe.batch
-        return round_to_containers(need, batch, slack) if batch > 1 else need
-
-    def finish(self, day: int) -> None:
+    def work(self, day: int, started: Quantities) -> None:
+        """Start these goods, and take in those that are finished today."""
+        self.pipeline.send(day, started)
         made = self.pipeline.arrive(day)
         if made is None:
             return
@@ -105,6 +109,8 @@ class _InputAccount(Account):
         self.open(day)
         if needed is not None:
             self.latest = needed
+        if self._relay.outlook.is_told and not self.is_told:
+            self._be_told()
         if self._reader.has_changed():
             products = self._relay.requirements()
             self.expect(
@@ -118,10 +124,6 @@ class _InputAccount(Account):
             self.forget_bookings()
         for review, quantities in self._relay.additions(whole).items():
             self.book(review, self._explode(quantities))
-
-    @property
-    def is_told(self) -> bool:
-        return self._relay.outlook.is_told
 
     def end_demand(self) -> Quantities | None:
         if self._end_demand[0] != self.today:

@@ -10,10 +10,10 @@ from ...network.apportion import pro_rata
 from ...network.fields import Quantities
 from ...network.laws.randomness import Streams
 from ...protocols.connection import Connection
-from ...protocols.messages import Cancellation, Delivery, FirmOrder, Shipment
+from ...protocols.messages import Cancellation, Delivery, FirmOrder
 from ...protocols.transport import VaryingPipeline
 from ..books import Books
-from ..placement import Placement, nothing
+from ..placement import Placement, nothing, placement
 from ..rules.supply.containers import round_to_containers
 from ..rules.supply.inspection import Inspection
 from ..signals.relay import Relay
@@ -54,6 +54,7 @@ class Purchase:
         self.cancelled: Quantities | float = 0.0
         """All that the supplier has said it will never ship."""
         self._channel, self._pipeline = connection.channel, connection.transport.pipeline
+        self._wait = None if self.route.rescheduled_on else self.route.shipping(1).waits(1)
         self._draft: Quantities | None = None
         self.is_plain = (
             link.container == 1 and not self.route.container.shifts and not link.capacity
@@ -75,7 +76,7 @@ class Purchase:
         terms: Callable[[int], LinkTerms],
         relay: Relay | None,
     ) -> Part:
-        there, back = Placement(group.items, self.items), Placement(self.items, group.items)
+        there, back = placement(group.items, self.items), placement(self.items, group.items)
         self.parts.append(Part(group, way, share, terms, there, back, relay))
         group.watch(self.route, self._pipeline, back, self._arriving)
         return self.parts[-1]
@@ -111,13 +112,17 @@ class Purchase:
         self._draft = quantities if self._draft is None else self._draft + quantities
 
     def place(self, day: int) -> None:
-        order, self._draft = self._draft, None
-        if order is not None:
-            order, cut = (order, self.nothing) if self.is_plain else self._packed(day, order)
-            self.books.commit(order)
-            self._send(day, order)
-            for count in self.on_order:
-                count(order, cut)
+        """Pack this morning's order, if there is one, and send it."""
+        order, cut = self._draft, self.nothing
+        if order is None:
+            return
+        self._draft = None
+        if not self.is_plain:
+            order, cut = self._packed(day, order)
+        self.books.commit(order)
+        self._send(day, order)
+        for count in self.on_order:
+            count(order, cut)
 
     def fitted(
         self, day: int, need: Quantities, container: int, capacity: int | None, slack: Any = 0.0
@@ -164,13 +169,14 @@ class Purchase:
         return self.fitted(day, need, container, link.capacity, slack)
 
     def _send(self, day: int, quantities: Quantities) -> None:
-        order = FirmOrder(self.route.shipping(day).day(day), quantities)
-        self._channel.order(day, order)
+        due = self.route.shipping(day).day(day) if self._wait is None else day + self._wait
+        self._channel.order(day, due, quantities)
         if self.keeps_recent:
-            self.recent.append(order)
+            self.recent.append(FirmOrder(due, quantities))
             while self.recent and self.recent[0].due <= day:
                 self.recent.popleft()
-        self._expect(day, quantities)
+        if self.arrears:
+            self._expect(day, quantities)
 
     def _expect(self, ordered: int, quantities: Quantities) -> None:
         if self.arrears:
@@ -182,10 +188,9 @@ class Purchase:
             self.arrears.expect(promise, quantities)
 
     def _ship_from_outside(self, day: int, held: dict[int, Quantities]) -> None:
-        for order in self._channel.orders(day):
-            earlier = held.get(order.due)
-            held[order.due] = order.quantities if earlier is None else earlier + order.quantities
-        self.connection.transport.carry(day, Shipment(held.pop(day, self.nothing)))
+        for due, quantities in self._channel.orders.pop(day, ()):
+            held[due] = held[due] + quantities if due in held else quantities
+        self.connection.transport.carry(day, held.pop(day, self.nothing))
 
     def _read_replies(self, day: int) -> None:
         for reply in self._channel.replies:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from ...network.fields import Quantities
 from ...protocols.channel import Channel, ImperfectChannel
 from ...protocols.connection import Connection
-from ...protocols.messages import Cancellation, Message, Shipment
+from ...protocols.messages import Cancellation, Message
 from ..checks.rule_check import RuleCheck
 from ..checks.scheme import CheckedListener
 from ..demand.account import Account
@@ -29,6 +29,10 @@ class Sale:
         self.connection, self.claim, self.accounts = connection, claim, accounts
         claim.account = accounts[0]
         self._listeners, self._channel = listeners, connection.channel
+        self._transport, self._rescheduled_on = (
+            connection.transport,
+            connection.route.rescheduled_on,
+        )
         self.listen_to(connection.channel)
         self.vendor: Callable[[int, Sequence[Message]], Sequence[Message]] | None = None
         """Decides the deliveries from the signals, and says what the accounts are to hear."""
@@ -47,15 +51,30 @@ class Sale:
         self._informant, self._is_timely = channel, not isinstance(channel, ImperfectChannel)
 
     def read(self, day: int) -> None:
-        channel, signals = self._channel, self._informant.signals(day)
+        """Take in this morning's signals and orders, and enter those orders that are due."""
+        signals = self._informant.signals(day)
         if self.vendor:
             signals = self.vendor(day, signals)
-        route = self.connection.route
-        is_rescheduled = day in route.rescheduled_on
         for account in self.accounts:
             account.open(day)
-            if is_rescheduled:
-                account.set_notice(route.shipping(day).notice(day))
+            if day in self._rescheduled_on:
+                account.set_notice(self.connection.route.shipping(day).notice(day))
+        if signals or not self._is_timely:
+            self._hear(signals)
+        for due, quantities in self._channel.orders.pop(day, ()):
+            if due <= day:
+                self.claim.owe(quantities)
+            else:
+                self.held[due] = self.held.get(due, 0.0) + quantities
+                self._unconfirmed.add(due)
+            for account in self.accounts:
+                account.latest = quantities
+        if self.held:
+            self._confirm(day)
+            if day in self.held:
+                self.claim.owe(self.held.pop(day))
+
+    def _hear(self, signals: Sequence[Message]) -> None:
         for message in signals:
             if self._checked is None:
                 for account in self._listeners:
@@ -66,19 +85,6 @@ class Sale:
         if not self._is_timely:
             for account in self._listeners:
                 account.age(self._informant.age)
-        for order in channel.orders(day):
-            quantities = order.quantities
-            if order.due <= day:
-                self.claim.owe(quantities)
-            else:
-                self.held[order.due] = self.held.get(order.due, 0.0) + quantities
-                self._unconfirmed.add(order.due)
-            for account in self.accounts:
-                account.latest = quantities
-        if self._unconfirmed:
-            self._confirm(day)
-        if self.held and day in self.held:
-            self.claim.owe(self.held.pop(day))
 
     def _confirm(self, day: int) -> None:
         """A day is known once no further order can leave on it."""
@@ -89,7 +95,8 @@ class Sale:
                 account.confirm(due, self.held[due])
 
     def ship(self, day: int, served: Quantities) -> None:
-        self.connection.transport.carry(day, Shipment(served[self.claim.rows]))
+        """Hand the carrier this customer's part of what was served."""
+        self._transport.carry(day, served[self.claim.rows])
 
     def cancel(self, day: int, lost: Quantities) -> None:
         self._channel.reply(day, Cancellation(lost[self.claim.rows]))

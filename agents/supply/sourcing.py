@@ -76,16 +76,18 @@ class Sourcing:
         group.open(day)
         if day == 1:
             self._open()
-        # A rationed customer stops counting on part of what is overdue, and orders it again.
-        ways = self.ways if self._inflation and not self.is_delegated else ()
-        overdue: Any = sum(self._arrears(day, *way) for way in ways)
-        group.discount(np.floor(self._inflation * overdue) if ways else None)
+        if self._inflation and not self.is_delegated:
+            # A rationed customer stops counting on part of what is overdue, and orders it again.
+            overdue: Any = sum(self._arrears(day, *way) for way in self.ways)
+            group.discount(np.floor(self._inflation * overdue))
+        elif group.open_orders:
+            group.discount(None)
         need = None if self.is_delegated else group.need()
         if need is None:
             return
         if self.given is None:
             purchase, part = self.ways[0]
-            purchase.draft(part.to_link(need))
+            purchase.draft(need if part.to_link.is_same else part.to_link(need))
             return
         for way, portion in enumerate(divide(need, self._agreed, self.given)):
             purchase, part = self.ways[way]

@@ -1,18 +1,21 @@
 """The shop floor: production starts when its inputs and the capacity allow."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
-from ...network.fields import Quantities
-from ..books import Books
-from ..placement import rows_of
-from ..rules.supply.explosion import Explosion
+from ...network.compiling import Given, Layers, Places, Written, compiled, dense
+from ...network.fields import ROUNDING, Quantities
+from ..books import ON_HAND, RESERVED, Books
+from ..rules.supply.explosion import cut_to_inputs
 from .production import Production
+
+_WORKING, _UNLIMITED = np.ones((1, 1)), np.empty((0, 0))
 
 
 class Workshop:
-    """`levels` are the plant's productions by BOM level, those that feed others first."""
+    """Starts a plant's launches as its inputs and its capacity allow, and takes in what is made."""
 
     def __init__(
         self,
@@ -21,61 +24,87 @@ class Workshop:
         items: Sequence[str],
         capacity: float | None,
     ) -> None:
-        self._capacity = np.full((1, books.position.shape[1]), capacity) if capacity else None
+        """`levels` are the plant's productions by BOM level, those that feed others first."""
+        self._capacity = np.full((1, books.rows.shape[2]), float(capacity)) if capacity else None
         self.levels = [_Level(level, books, items, capacity is not None) for level in levels]
 
     def work(self, day: int, working: Quantities | None) -> None:
-        """`working` is 0 in the replications where the plant is out of action."""
-        capacity = self._capacity
+        """Produce for a day. `working` is 0 in the replications where the plant is disrupted."""
+        capacity = _UNLIMITED if self._capacity is None else self._capacity.copy()
         for level in self.levels:
-            capacity = level.start(day, working, capacity)
-            for production in level.productions:
-                production.finish(day)
+            level.work(day, _WORKING if working is None else working, capacity)
 
 
 class _Level:
-    """Capacity counts as one more input, which each product uses by its `effort`."""
+    """Productions that use none of each other's products.
+
+    Capacity counts as one more input, which each product uses by its `effort`.
+    """
 
     def __init__(
         self, productions: Sequence[Production], books: Books, items: Sequence[str], limited: bool
     ) -> None:
-        self.productions, self._books = productions, books
+        self.productions, self._rows = productions, books.rows
         recipes = [recipe for production in productions for recipe in production.recipes]
         used = {item for recipe in recipes for item in recipe.uses}
         inputs = [(row, item) for row, item in enumerate(items) if item in used]
         uses = [[recipe.uses.get(item, 0.0) for recipe in recipes] for _, item in inputs]
         uses += [[recipe.effort for recipe in recipes]] if limited else []
-        self._explode = Explosion(np.array(uses)) if uses else None
-        self._inputs = rows_of([row for row, _ in inputs])
-        self.waiting = np.zeros((len(recipes), books.position.shape[1]))
-        ends = np.cumsum([len(production.recipes) for production in productions]).tolist()
-        self._rows = [
-            slice(end - len(p.recipes), end) for p, end in zip(productions, ends, strict=True)
+        self._uses = np.array(uses, dtype=float).reshape(len(uses), len(recipes))
+        self._is_whole = not np.any(self._uses % 1)
+        self._inputs = np.array([row for row, _ in inputs], dtype=np.intp)
+        self.waiting = np.zeros((len(recipes), books.rows.shape[2]))
+        ends = accumulate(len(production.recipes) for production in productions)
+        self._parts = [
+            (p, slice(end - len(p.recipes), end)) for p, end in zip(productions, ends, strict=True)
         ]
 
-    def start(
-        self, day: int, working: Quantities | None, capacity: Quantities | None
-    ) -> Quantities | None:
-        """Start what can be started, and return the capacity that is left."""
-        waiting = self.waiting
-        for production, rows in zip(self.productions, self._rows, strict=True):
-            if (launch := production.scheduled.pop(day, None)) is not None:
-                waiting[rows] += launch
-        started = waiting.copy() if working is None else waiting * working
-        if explode := self._explode:
-            books, inputs = self._books, self._inputs
-            available = books.on_hand[inputs]
-            if capacity is not None:
-                available = np.concatenate([available, capacity])
-            started, used = explode.allowed(started, available, day)
-            if capacity is not None:
-                capacity, used = capacity - used[-1], used[:-1]
-            for field in books.on_hand, books.reserved:
-                field[inputs] -= used
-                if not explode.is_whole:
+    def work(self, day: int, working: Quantities, capacity: Quantities) -> None:
+        """Start what can be started, taking it off `capacity`, and finish what is ready."""
+        launches = [each.scheduled.pop(day, each.nothing) for each in self.productions]
+        started = np.concatenate(launches) if len(launches) > 1 else launches[0].copy()
+        stocks = self._rows, self._inputs, self._uses, self._is_whole
+        _start(started, self.waiting, working, capacity, day, *stocks)
+        for production, rows in self._parts:
+            production.work(day, started[rows])
+
+
+@compiled
+def _start(
+    started: Written,
+    waiting: Written,
+    given: Given,
+    capacity: Written,
+    day: int,
+    rows: Layers,
+    inputs: Places,
+    uses: Written,
+    is_whole: bool,
+) -> None:
+    """`started` comes as today's launches."""
+    products, columns = waiting.shape
+    working = dense(given, 1, columns)
+    for p in range(products):
+        for j in range(columns):
+            waiting[p, j] += started[p, j]
+            started[p, j] = waiting[p, j] * working[0, j]
+    if len(uses):
+        available = np.empty((len(uses), columns))
+        for i in range(len(uses)):
+            source = rows[inputs[i], ON_HAND] if i < len(inputs) else capacity[0]
+            for j in range(columns):
+                available[i, j] = source[j]
+        used = cut_to_inputs(uses, started, available, 0.0 if is_whole else ROUNDING, day)
+        for j in range(columns if len(uses) > len(inputs) else 0):
+            capacity[0, j] -= used[-1, j]
+        for i, stock in enumerate(inputs):
+            for field in ON_HAND, RESERVED:
+                for j in range(columns):
+                    left = rows[stock, field, j] - used[i, j]
                     # Fractions leave specks, which would count as stock or as backlog.
-                    field[inputs] = field[inputs].round(7).clip(0)
-        waiting -= started
-        for production, rows in zip(self.productions, self._rows, strict=True):
-            production.pipeline.send(day, started[rows])
-        return capacity
+                    rows[stock, field, j] = (
+                        left if is_whole else max(np.rint(left * 1e7) / 1e7, 0.0)
+                    )
+    for p in range(products):
+        for j in range(columns):
+            waiting[p, j] -= started[p, j]

@@ -102,15 +102,15 @@ _turn = threading.Lock()
 _simulators: dict[str, Simulator] = {}
 
 
-def work(packed_job: PackedJob) -> Outcome:
+def work(packed: PackedJob) -> Outcome:
     """Runs in the worker."""
     outcome = Outcome()
     with _turn, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TierflowWarning)
         try:
-            job = _unpacked(packed_job)
+            job = _unpacked(packed)
             sender = ProgressSender()
-            outcome.tables = _simulators[packed_job.token].simulate(job, sender)
+            outcome.tables = _simulators[packed.token].simulate(job, sender)
             sender.flush()
         except InputError as error:
             outcome.error = InputError(error.where, error.problem)
@@ -121,22 +121,22 @@ def work(packed_job: PackedJob) -> Outcome:
     return outcome
 
 
-def _unpacked(packed_job: PackedJob) -> Job:
-    if packed_job.token not in _simulators:
+def _unpacked(packed: PackedJob) -> Job:
+    if packed.token not in _simulators:
         _simulators.clear()
         here = versions()  # a worker that was admitted may have been started anew at its address
         for name in _DECISIVE:
-            if here[name] != packed_job.versions[name]:
+            if here[name] != packed.versions[name]:
                 raise InputError(
                     "scheduler",
-                    f"a worker has {name} {here[name]}, and this machine {packed_job.versions[name]}. "
+                    f"a worker has {name} {here[name]}, and this machine {packed.versions[name]}. "
                     "Install the same on both, or the results could differ.",
                 )
-        for plugin in packed_job.plugins:
+        for plugin in packed.plugins:
             plugin.execute()
-        _simulators[packed_job.token] = Simulator()
+        _simulators[packed.token] = Simulator()
     try:
-        listed, job = pickle.loads(packed_job.contents)
+        listed, job = pickle.loads(packed.contents)
     except (ImportError, AttributeError) as error:
         problem = f"a worker lacks what a rule of your own needs ({error}). Install it there."
         raise InputError("workers", problem) from None

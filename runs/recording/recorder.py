@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import sparse
 
 from ...agents.measuring.metric import EVENT_COLUMNS
 from ...agents.measuring.table import TOTAL, MetricTable, ratio
 from ...agents.population import Population
+from ...network.columns import by_row
 from ...network.errors import InputError
 from ...network.fields import Quantities
 from ...network.graph.network import Network
@@ -26,16 +26,11 @@ class Recorder:
     ) -> None:
         self._replications, self._warmup = replications, network.scenario.run.warmup
         self.stocks = [stock for site in population.sites.values() for stock in site.stocks]
-        explosion, self._exploded_row = _explosion(network, self.stocks)
+        explosions, self._exploded_row = _explosion(network, self.stocks)
         settings = [stock.settings for stock in self.stocks]
         self._loses = any(each.lost_sales for each in settings)
-        self.sums = RunningSums(
-            population.books.table,
-            population.end_demand,
-            explosion,
-            has_inputs=any(stock.process and stock.process.recipe.uses for stock in self.stocks),
-            is_full=self._loses or any(each.order_cost or each.setup_cost for each in settings),
-        )
+        is_full = self._loses or any(each.order_cost or each.setup_cost for each in settings)
+        self.sums = RunningSums(population.books, population.end_demand, explosions, is_full)
         metrics = [kind(network, population) for kind in METRICS] + population.metrics
         self._metrics = [metric for metric in metrics if metric.applies]
         self._daily = [metric for metric in self._metrics if metric.is_daily]
@@ -85,8 +80,8 @@ class Recorder:
         metrics["demand_variance"] = sums.variance("demand")
         metrics["order_variance"] = sums.variance("ordered")
         metrics["net_variance"] = sums.variance("net")
-        metrics["end_variance"] = sums.end_variance()[self._exploded_row]
-        metrics["end_demand"] = sums.end_mean()[self._exploded_row]
+        ends = (each[self._exploded_row] for each in sums.end_moments()[::-1])
+        metrics["end_variance"], metrics["end_demand"] = ends
         metrics["stock"], metrics["backlog"] = sums.mean("stock"), sums.mean("backlog")
         metrics["stockout_risk"] = sums.mean("short")
         metrics["cycle_risk"] = sums.mean("short")
@@ -106,7 +101,7 @@ class Recorder:
     def _rate(self, cost: str | None) -> Quantities:
         """A cost of each stock. None stands for that of an order or of a launch, as applies."""
         names = [cost or ("setup_cost" if s.process else "order_cost") for s in self.stocks]
-        return np.array([[getattr(s.settings, n)] for s, n in zip(self.stocks, names, strict=True)])
+        return by_row([getattr(s.settings, n) for s, n in zip(self.stocks, names, strict=True)])
 
 
 def _explosion(network: Network, stocks: list[Stock]) -> tuple[Any, list[int]]:
@@ -117,15 +112,7 @@ def _explosion(network: Network, stocks: list[Stock]) -> tuple[Any, list[int]]:
         weights = network.explosion[stock.key]
         if id(weights) not in by_identity:
             by_identity[id(weights)] = rows.setdefault(tuple(sorted(weights.items())), len(rows))
-    ends = len(network.end_items)
-    if list(rows) == [((end, 1.0),) for end in range(ends)]:
-        matrix = np.empty((ends, 0))  # nothing to explode
-    else:
-        starts = np.cumsum([0, *map(len, rows)])
-        columns = [end for row in rows for end, _ in row]
-        values = [weight for row in rows for _, weight in row]
-        matrix = sparse.csr_array((values, columns, starts), shape=(len(rows), ends), dtype=float)
-    return matrix, [by_identity[id(network.explosion[stock.key])] for stock in stocks]
+    return list(map(dict, rows)), [by_identity[id(network.explosion[s.key])] for s in stocks]
 
 
 def _add_totals(table: MetricTable) -> None:

@@ -16,7 +16,7 @@ _COLUMNS = ("demand", "ordered", "received", "stock", "backlog")
 class Trace:
     def __init__(self, books: Books, stocks: Sequence[Stock], traced: range, periods: int) -> None:
         self._books, self._stocks, self._traced = (
-            Books(books.table[..., : len(traced)]),
+            Books(books.rows[..., : len(traced)]),
             stocks,
             traced,
         )

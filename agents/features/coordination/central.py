@@ -16,6 +16,7 @@ from ....protocols.messages import Message, PlanningBom
 from ....protocols.schemes import Customer, SharedPlanningBom
 from ...placement import Placement, Rows, rows_of
 from ...population import Population
+from ...rules.building import built
 from ...rules.policies import POLICIES, Planner
 from ...site import Site
 from .coordinator import Coordinator
@@ -40,7 +41,7 @@ class Central(Coordinated):
             yield PlanningBom(requirements)
 
     def _stock_as_run(self, stock: Stock) -> Stock:
-        policy = POLICIES.build(stock.settings.policy, stock.where("policy"))
+        policy = built(POLICIES, stock.settings.policy, stock.where("policy"))
         if isinstance(policy, Planner) and policy.has_own_costs:
             raise InputError(
                 stock.where("policy"),

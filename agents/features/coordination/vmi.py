@@ -10,7 +10,7 @@ from ....network.errors import InputError
 from ....network.fields import ROUNDING, Quantities
 from ....network.laws.randomness import Streams
 from ....protocols.connection import Connection
-from ....protocols.messages import Delivery, FirmOrder, Message, Schedule, by_day
+from ....protocols.messages import Delivery, Message, Schedule, by_day
 from ...population import Population
 from ...rules.policies import Planner
 from ...rules.supply.containers import round_to_containers
@@ -99,7 +99,7 @@ class Vendor:
         if delivery is not None:
             due = shipping.day(day)
             self._decided[day] = delivery
-            self._channel.enter(day, FirmOrder(due, delivery))
+            self._channel.order(day, due, delivery, is_message=False)
             self._channel.reply(day, Delivery(due, delivery))
             self._leaving.append((due, delivery))
         for past, used in reported:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from ....network.columns import as_array
+from ....network.compiling import Given, Written, compiled, dense
 from ....network.fields import Quantities, Share
 from .forecast import Forecast
 
@@ -13,11 +15,25 @@ class Smoothing(Forecast):
     name = "smoothing"
     gamma: Share = 0.1
 
+    def start(self, mean: Quantities, variance: Quantities) -> None:
+        super().start(mean, variance)
+        self._gamma = as_array(self.gamma)
+
     def observe(self, demand: Quantities) -> None:
-        error = demand - self.mean
-        self.mean = self.mean + self.gamma * error
-        self.variance = self.variance + self.gamma * (error * error - self.variance)
+        self.mean, self.variance = mean, variance = self.mean.copy(), self.variance.copy()
+        _smooth(mean, variance, demand, self._gamma)
 
     def move(self, by: Quantities) -> None:
         """Take the level to have jumped."""
         self.mean = self.mean + by
+
+
+@compiled
+def _smooth(mean: Written, variance: Written, seen: Given, weight: Given) -> None:
+    rows, columns = mean.shape
+    demand, gamma = dense(seen, rows, columns), dense(weight, 1, columns)
+    for i in range(rows):
+        for j in range(columns):
+            error = demand[i, j] - mean[i, j]
+            mean[i, j] += gamma[0, j] * error
+            variance[i, j] += gamma[0, j] * (error * error - variance[i, j])

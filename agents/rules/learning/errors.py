@@ -48,7 +48,7 @@ class WindowErrors:
         prior = self._prior = KNOWN_START if is_start_known else ESTIMATED_START
         self._shape, self._risk, self._tail = mean.shape, risk, max(risk, _TAIL)
         usual, variance = np.maximum(mean, 0.0).ravel(), variance.ravel()
-        squares = variance / _squared_size.py_func(usual, usual)  # type: ignore[attr-defined]
+        squares = variance / (usual + 0.1 * usual + 0.3)  # over `_squared_size`
         self._squares = Smoothers(prior.scales, squares, 2 * squares**2)
         self._square = squares
         z = float(-special.ndtri(self._tail))

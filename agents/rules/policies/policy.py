@@ -6,7 +6,9 @@ from typing import Any, ClassVar, Literal, Protocol
 import numpy as np
 
 from ....network.catalogue import Catalogue, Named
-from ....network.fields import Quantities
+from ....network.columns import as_array
+from ....network.compiling import Given, Written, compiled, dense
+from ....network.fields import ROUNDING, Quantities
 from ....network.laws.draws import KeyedDraws
 from ....protocols.transport import Receipt
 from ..levels.quantiles import Protection
@@ -116,3 +118,20 @@ class Policy(Rule):
     def order(self, stock: StockView) -> Quantities:
         """What to order or launch on this review day. It is rounded up to whole units."""
         return np.maximum(self.target(stock) - stock.position, 0.0)
+
+
+def whole_order_up_to(target: Quantities | float, position: Quantities) -> Quantities:
+    """What `Policy.order` gives for that target, rounded up."""
+    order = np.empty(position.shape)
+    _order_up_to(target if isinstance(target, np.ndarray) else as_array(target), position, order)
+    return order
+
+
+@compiled
+def _order_up_to(given_target: Given, given_position: Given, order: Written) -> None:
+    rows, columns = order.shape
+    target, position = dense(given_target, rows, columns), dense(given_position, rows, columns)
+    for i in range(rows):
+        for j in range(columns):
+            gap = target[i, j] - position[i, j]
+            order[i, j] = np.ceil((0.0 if gap < 0 else gap) - ROUNDING)

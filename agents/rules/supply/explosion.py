@@ -1,52 +1,76 @@
 """One level of a BOM: what products take of their inputs, and what the inputs allow."""
 
 import numpy as np
-from scipy import sparse
 
-from ....network.fields import ROUNDING, Quantities
+from ....network.compiling import Given, Written, compiled, dense
+from ....network.fields import ROUNDING, Floats, Quantities
 
 
 class Explosion:
-    """`uses` is inputs x products."""
+    """Call it with products x replications to get the inputs that they take.
+
+    `uses` is inputs x products. BLAS would sum in an order that depends on the replications.
+    """
 
     def __init__(self, uses: Quantities) -> None:
-        self.uses = uses
-        self.is_whole = not np.any(uses % 1)
-        # BLAS would sum in an order that depends on the number of replications.
-        self._matrix = sparse.csr_array(uses) if uses.shape[1] > 1 else None
-        self._inputs = [np.flatnonzero(column) for column in uses.T]
+        self.uses = np.array(uses, dtype=float, order="C")
 
     def __call__(self, products: Quantities) -> Quantities:
-        return self.uses * products if self._matrix is None else self._matrix @ products
+        needed = np.empty((len(self.uses), products.shape[1]))
+        _explode(self.uses, products, needed)
+        return needed
 
-    def allowed(
-        self, waiting: Quantities, available: Quantities, day: int
-    ) -> tuple[Quantities, Quantities]:
-        """What can start, and what that uses.
 
-        Products share a short input pro rata, and then take turns at the rest.
-        """
-        needed = self(waiting)
-        lacking = needed > (available if self.is_whole else available + ROUNDING)
-        if not lacking.any():
-            return waiting, needed
-        short = np.flatnonzero(lacking.any(axis=0))
-        wanted, left = waiting[:, short], available[:, short]
-        started = np.zeros_like(wanted)
-        if len(wanted) > 1:
-            covered = np.minimum((left + ROUNDING) / np.maximum(needed[:, short], ROUNDING), 1)
-            for product, inputs in enumerate(self._inputs):
-                part = covered[inputs].min(axis=0, initial=1)
-                started[product] = np.floor(wanted[product] * part)
-            left = left - self(started)
-        for turn in range(len(wanted)):
-            product = (day + turn) % len(wanted)
-            inputs = self._inputs[product]
-            uses = self.uses[inputs, product, None]
-            most = np.floor((left[inputs] + ROUNDING) / uses).min(axis=0, initial=np.inf)
-            more = np.minimum(wanted[product] - started[product], np.maximum(most, 0))
-            started[product] += more
-            left[inputs] -= uses * more
-        result = waiting.copy()
-        result[:, short] = started
-        return result, self(result)
+@compiled
+def _explode(uses: Written, given: Given, needed: Written) -> None:
+    products = dense(given, uses.shape[1], needed.shape[1])
+    for i in range(len(uses)):
+        for j in range(needed.shape[1]):
+            needed[i, j] = 0.0
+        for product in range(len(products)):
+            quantity = uses[i, product]
+            if quantity != 0:
+                for j in range(needed.shape[1]):
+                    needed[i, j] += quantity * products[product, j]
+
+
+@compiled
+def cut_to_inputs(
+    uses: Written, started: Written, available: Written, leeway: float, day: int
+) -> Floats:
+    """Cut `started` down to what the available inputs allow, and return what that uses of them.
+
+    Products share a short input pro rata, and then take turns at the rest.
+    """
+    inputs, products = uses.shape
+    needed, left, wanted = np.empty_like(available), np.empty(inputs), np.empty(products)
+    _explode(uses, started, needed)
+    is_short = np.zeros(started.shape[1], dtype=np.bool_)
+    for i in range(inputs):
+        for j in range(len(is_short)):
+            is_short[j] |= needed[i, j] > available[i, j] + leeway
+    if not is_short.any():
+        return needed
+    for j in np.flatnonzero(is_short):
+        for p in range(products):
+            wanted[p], part = started[p, j], 1.0 if products > 1 else 0.0
+            for i in range(inputs if products > 1 else 0):
+                if uses[i, p]:
+                    part = min(part, (available[i, j] + ROUNDING) / max(needed[i, j], ROUNDING))
+            started[p, j] = np.floor(wanted[p] * part)
+        for i in range(inputs):
+            taken = 0.0
+            for p in range(products):
+                taken += uses[i, p] * started[p, j]
+            left[i] = available[i, j] - taken
+        for turn in range(products):
+            p = (day + turn) % products
+            more = wanted[p] - started[p, j]
+            for i in range(inputs):
+                if uses[i, p]:
+                    more = min(more, max(np.floor((left[i] + ROUNDING) / uses[i, p]), 0.0))
+            started[p, j] += more
+            for i in range(inputs):
+                left[i] -= uses[i, p] * more
+    _explode(uses, started, needed)
+    return needed

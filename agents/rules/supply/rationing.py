@@ -6,8 +6,9 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ....network.apportion import pro_rata
+from ....network.apportion import pro_rata, turn
 from ....network.catalogue import Catalogue, Named
+from ....network.compiling import Given, Places, Written, compiled, dense
 from ....network.fields import Quantities, Weight
 from ....network.laws.draws import KeyedDraws
 
@@ -51,33 +52,76 @@ class OldestFirst(Rationing):
     name = "pro-rata"
 
     def start(self, priorities: Sequence[int], usual: Sequence[float]) -> None:
-        # Only the replications that have a backlog keep its orders: days x customers x columns.
-        self._columns = np.empty(0, dtype=np.intp)
-        self._waiting = np.empty((0, len(priorities), 0))
+        # Each replication that is short has a queue of days' orders, as a linked list of slots.
+        self._orders = np.empty((0, len(priorities)))
+        self._next = self._ends = np.empty(0, dtype=np.intp)
 
     def divide(self, day: int, new: Quantities, owed: Quantities, supply: Quantities) -> Quantities:
-        short = np.flatnonzero(owed.sum(axis=0) > supply)
-        if not len(short):
-            self._columns, self._waiting = short, self._waiting[:0, :, :0]
-            return owed.copy()
-        waiting = np.zeros((len(self._waiting) + 1, len(owed), len(short)))
-        waiting[-1] = new[:, short]
-        if len(self._columns):
-            places = np.minimum(np.searchsorted(self._columns, short), len(self._columns) - 1)
-            # What was cancelled since is no longer owed.
-            still = (self._columns[places] == short) & (owed[:, short] > waiting[-1]).any(axis=0)
-            waiting[:-1] = self._waiting[:, :, places] * still
-
-        by_day = waiting.sum(axis=1)
-        left = supply[short] - (np.cumsum(by_day, axis=0) - by_day)
-        broken, columns = np.argmax(by_day > left, axis=0), np.arange(len(short))
-        orders = waiting[broken, :, columns].T
-        waiting *= (np.arange(len(waiting))[:, None] > broken)[:, None, :]
-        waiting[broken, :, columns] = (orders - pro_rata(orders, left[broken, columns], day)).T
-        self._columns, self._waiting = short, waiting[broken.min() :]
-        served = owed.copy()
-        served[:, short] -= self._waiting.sum(axis=0)
+        if not len(self._ends):
+            self._ends = np.full(2 * len(supply) + 1, -1, dtype=np.intp)
+        served, given = owed.copy(), (new, supply[None], turn(day))
+        while not _serve_oldest(self._orders, self._next, self._ends, served, *given):
+            size, more = len(self._next), max(len(self._next) // 2, 8)
+            self._orders = np.concatenate([self._orders, np.empty((more, len(owed)))])
+            free = np.arange(size + 1, size + more + 1, dtype=np.intp)
+            free[-1], self._ends[-1] = self._ends[-1], size
+            self._next = np.concatenate([self._next, free])
         return served
+
+
+@compiled
+def _serve_oldest(
+    orders: Written,
+    following: Places,
+    ends: Places,
+    served: Written,
+    ordered: Given,
+    available: Given,
+    turn: float,
+) -> bool:
+    """`served` comes as what is owed. Does nothing, and says so, if too few slots are free.
+
+    `ends` has the first slot of each replication, then the last of each, then the first free one.
+    """
+    customers, columns = served.shape
+    new, supply = dense(ordered, customers, columns), dense(available, 1, columns)[0]
+    total, earlier = np.zeros(columns), np.zeros(columns)
+    for i in range(customers):
+        for j in range(columns):
+            total[j] += served[i, j]
+            earlier[j] += served[i, j] - new[i, j]
+    slot = ends[-1]
+    for j in range(columns):
+        if total[j] > supply[j]:
+            if slot < 0:
+                return False
+            slot = following[slot]
+    for j in range(columns):
+        first, last = ends[j], ends[columns + j]
+        if first >= 0 and (total[j] <= supply[j] or earlier[j] <= 0):  # all served, or cancelled
+            following[last], ends[-1], first = ends[-1], first, -1
+        if total[j] > supply[j]:
+            slot, ends[-1] = ends[-1], following[ends[-1]]
+            for i in range(customers):
+                orders[slot, i], served[i, j] = new[i, j], 0.0
+            if first >= 0:
+                following[last] = slot
+            first, ends[columns + j], left = slot if first < 0 else first, slot, supply[j]
+            while first != slot and orders[first].sum() <= left:
+                for i in range(customers):
+                    served[i, j] += orders[first, i]
+                    left -= orders[first, i]
+                after = following[first]
+                following[first], ends[-1], first = ends[-1], first, after
+            day_total, reached, before = orders[first].sum(), 0.0, 0.0
+            for i in range(customers):  # as `pro_rata` does
+                reached += orders[first, i]
+                upto = np.floor(reached * (min(left, day_total) / max(day_total, 1.0)) + turn)
+                served[i, j] += upto - before
+                orders[first, i] -= upto - before
+                before = upto
+        ends[j] = first
+    return True
 
 
 class ByPriority(Rationing):

@@ -8,6 +8,7 @@ import numpy as np
 from ....agents.measuring.metric import Metric
 from ....agents.measuring.table import TOTAL, MetricTable, ratio
 from ....agents.population import Population
+from ....network.compiling import Written, compiled
 from ....network.graph.network import Network
 
 
@@ -26,8 +27,7 @@ class CustomerService(Metric):
 
     def record(self, day: int, is_measured: bool) -> None:
         for dispatch, asked, late in self._shared.values() if is_measured else ():
-            asked += dispatch.asked
-            late += np.minimum(dispatch.asked, dispatch.owed) + dispatch.lost_today
+            _add_day(asked, late, dispatch.asked, dispatch.owed, dispatch.lost_today)
 
     def report(self, table: MetricTable) -> None:
         demand, rate = table.of_stocks["demand"], table.of_stocks["fill_rate"]
@@ -54,3 +54,11 @@ class CustomerService(Metric):
             # Rationing may serve today's order of one customer before an old one of another.
             only_sold = np.isclose(asked, demand[row])
             rate[row] = np.where(only_sold, 1 - ratio(late, asked), rate[row])
+
+
+@compiled
+def _add_day(asked: Written, late: Written, new: Written, owed: Written, lost: Written) -> None:
+    for i in range(len(asked)):
+        for j in range(asked.shape[1]):
+            asked[i, j] += new[i, j]
+            late[i, j] += min(new[i, j], owed[i, j]) + lost[i, j]

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ....agents.books import ON_HAND, ORDERED, OWED, POSITION, RESERVED
 from ....agents.measuring.metric import Metric
 from ....agents.measuring.table import MetricTable, ratio
 from ....agents.population import Population
+from ....network.compiling import Layers, Written, compiled
 from ....network.fields import Quantities
 from ....network.graph.network import Network
 from ....network.graph.routes import Process, Route, times_of
@@ -28,17 +30,12 @@ class LeadTimes(Metric):
         self._day = 0
 
     def record(self, day: int, is_measured: bool) -> None:
-        books, self._day = self._books, day
+        self._day = day
         if day == self._first:
             self._nights -= self._nights_to_come()
             self._units += self._cancelled()
         elif day > self._first:
-            nights = self._nights
-            nights += books.position
-            nights -= books.on_hand
-            nights += books.owed
-            nights += books.reserved
-            self._units += books.ordered
+            _add_night(self._books.rows, self._nights, self._units)
 
     def report(self, table: MetricTable) -> None:
         nights, units = self._nights_to_come(), self._cancelled()
@@ -86,3 +83,12 @@ class LeadTimes(Metric):
 
             yield site, rows_of
             first += len(site.items)
+
+
+@compiled
+def _add_night(rows: Layers, nights: Written, units: Written) -> None:
+    for i in range(len(rows)):
+        for j in range(rows.shape[2]):
+            on_order = nights[i, j] + rows[i, POSITION, j] - rows[i, ON_HAND, j]
+            nights[i, j] = on_order + rows[i, OWED, j] + rows[i, RESERVED, j]
+            units[i, j] += rows[i, ORDERED, j]

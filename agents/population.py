@@ -14,7 +14,6 @@ from ..network.graph.sources import Outlet, Station
 from ..network.graph.stocks import Stock
 from ..network.laws.randomness import Streams
 from ..network.scenario.keys import Scenario
-from ..protocols.channel import differs_by_replication
 from ..protocols.connection import Connection, connect
 from ..protocols.schemes import SCHEMES
 from .agent import NamedAgent
@@ -65,12 +64,6 @@ class Population:
 
     def _connect(self, route: Route) -> Connection:
         network, link = self.network, route.link
-        if self.streams.replications > 1 and differs_by_replication(route.cooperation):
-            raise InputError(
-                f"links.{route.name}.cooperation",
-                "with lost or noisy signals a model holds one replication. Give replications=1, "
-                "or use `run`, which takes them in turn.",
-            )
         choice, where = network.scenario.run.sharing, "run.sharing"
         if link.sharing is not None:
             own = link.sharing, f"links.{route.name}.sharing"

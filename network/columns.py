@@ -158,6 +158,13 @@ def by_column(function: Callable[..., T], *arguments: Any) -> T:
     return cast(T, joined(results, groups))
 
 
+def in_column(value: Any, column: int) -> Any:
+    """A value as it is in one column."""
+    if isinstance(value, PerColumn):
+        return value.values[column].item()
+    return value if isinstance(value, float) else in_columns(value, np.array([column]))
+
+
 def in_columns(value: Any, columns: Columns) -> Any:
     """A value as it is in some of the columns, looking into tuples, lists and frozen classes."""
     if isinstance(value, PerColumn):

@@ -5,11 +5,13 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ..network.columns import ColumnsDiffer, per_column
 from ..network.fields import Quantities
 from ..network.laws.randomness import Normals, Streams, Uniforms
 from ..network.scenario.keys import Cooperation
-from .messages import Estimate, FirmOrder, Message
+from .messages import EndDemand, Estimate, FirmOrder, Message
 
 Log = Callable[[int, "Channel", Message, bool], None]
 
@@ -17,7 +19,7 @@ Log = Callable[[int, "Channel", Message, bool], None]
 class Channel:
     """Orders and signals go up, from `customer` to `supplier`. Replies come down the same day."""
 
-    age = 0
+    age: Any = 0
     """How many days old the newest signals that have arrived are."""
 
     def __init__(
@@ -95,7 +97,8 @@ class ImperfectChannel(Channel):
         if faults.noise:
             self._noise = streams.daily(f"{name}.noise", Normals(len(self.items)))
         self._under_way: list[tuple[int, Message]] = []
-        self._heard_through = 1
+        self._heard_through = np.ones(streams.replications, dtype=int)
+        self._latest: Message | None = None
 
     def signal(self, day: int, message: Message) -> None:
         faults = self._faults
@@ -110,17 +113,25 @@ class ImperfectChannel(Channel):
         self._note(day, message, upstream=True)
 
     def signals(self, day: int) -> Sequence[Message]:
-        if not (self._faults.loss and self._chance(day)[0, 0] < self._faults.loss):
-            self._heard_through = max(day - self._faults.delay, 1)
-        self.age = day - self._heard_through
-        arrived = [message for sent, message in self._under_way if sent <= self._heard_through]
-        del self._under_way[: len(arrived)]
+        faults, before = self._faults, self._heard_through
+        heard = np.full(len(before), max(day - faults.delay, 1))
+        if faults.loss:
+            heard = np.where(self._chance(day)[0] < faults.loss, before, heard)
+        self._heard_through, self.age, arrived = heard, per_column(day - heard), []
+        for sent, message in self._under_way:
+            arrives = (sent <= heard) & ((sent > before) | (day == 1))
+            if count := np.count_nonzero(arrives):
+                self._latest = message if count == len(heard) else self._in_part(message, arrives)
+                arrived.append(self._latest)
+        everywhere = heard.min()
+        self._under_way = [each for each in self._under_way if each[0] > everywhere]
         return arrived
 
-
-def differs_by_replication(faults: Cooperation) -> bool:
-    """Random faults change what an agent knows, which all replications of a model must share."""
-    return bool(faults.noise or 0 < faults.loss < 1)
+    def _in_part(self, message: Message, arrives: NDArray[np.bool_]) -> Message:
+        """A report of end demand replaces the one before, which the other replications keep."""
+        if not (isinstance(message, EndDemand) and isinstance(self._latest, EndDemand)):
+            raise ColumnsDiffer(arrives)
+        return EndDemand(np.where(arrives, message.quantities, self._latest.quantities))
 
 
 def is_faulty(faults: Cooperation) -> bool:

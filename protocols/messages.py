@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ..network.columns import in_column, per_column
 from ..network.fields import Quantities
 from .requirements import Draws, Requirement
 
@@ -168,11 +169,13 @@ class PlanningBom(Message):
         supplier.expect(self.requirements)
 
     def distorted(self, factors: Quantities) -> Message:
-        pairs = zip(self.requirements, factors[:, 0].tolist(), strict=True)
+        pairs = zip(self.requirements, map(per_column, factors), strict=True)
         return replace(self, requirements=tuple(r.scaled(factor) for r, factor in pairs))
 
     def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
-        return {i: _summary(r) for i, r in zip(items, self.requirements, strict=True)}
+        return {
+            i: _summary(in_column(r, column)) for i, r in zip(items, self.requirements, strict=True)
+        }
 
 
 class FirmHorizon(PlanningBom):

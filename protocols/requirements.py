@@ -171,7 +171,7 @@ class Requirement(NamedTuple):
 
     def aged(self, days: int) -> "Requirement":
         """As it stands when the last schedule is `days` old."""
-        if not days or self.is_unannounced:
+        if self.is_unannounced or not days:
             return self
         return self._replace(terms=tuple(t._replace(horizon=t.horizon - days) for t in self.terms))
 

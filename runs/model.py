@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..agents.features import load_features
 from ..agents.population import AgentClasses, Population
+from ..network.columns import ColumnsDiffer
 from ..network.errors import InputError
 from ..network.graph.network import Network
 from .collecting import DataCollector, batch_iteration, usual_collector
@@ -20,6 +21,7 @@ from .scenarios import ScenarioLike, blaming, load, run_settings
 from .streams import KeyedStreams
 
 FEATURES = load_features()
+_ONE_AT_A_TIME = "Give replications=1, or use `run`, which divides them up."
 
 
 class Model(mesa.Model):
@@ -33,6 +35,7 @@ class Model(mesa.Model):
 
     running: bool
     _last_id = 0
+    _numbers: Any = None  # each column's replication, where a job has chosen them
     _collector: Any = None
 
     def __init__(
@@ -62,7 +65,10 @@ class Model(mesa.Model):
             self.day = 0
             self._stepped = self._in_order([])
             self.replications = range(first_replication, first_replication + count)
-            streams = KeyedStreams(run.seed, first_replication, count)
+            numbers = np.array(self.replications) if self._numbers is None else self._numbers
+            if self._numbers is None and count > 1:
+                _check_no_signal_is_lost(self.network)
+            streams = KeyedStreams(run.seed, numbers)
             population = self.population = Population(self, self.network, streams, agents or {})
             for feature in FEATURES:
                 feature.attach(population)
@@ -75,7 +81,8 @@ class Model(mesa.Model):
         )
         self.connections, self.coordinators = population.connections, population.coordinators
         self.end_demand = population.end_demand
-        self.recorder = Recorder(self.network, population, self.replications, trace)
+        traced = {self.replications[n]: n for n in np.flatnonzero(numbers < trace).tolist()}
+        self.recorder = Recorder(self.network, population, self.replications, traced)
 
         sites = list(self.sites.values())
         ends = [site for site in sites if any(claim.is_end for claim in site.claims)]
@@ -86,13 +93,29 @@ class Model(mesa.Model):
         self.consumers = self._in_order([*self.markets.values(), *ends])
         for agent in *sites, *self.markets.values():
             agent.setup()
-        self.datacollector = usual_collector()
+        if self._numbers is None and self._collector is None:
+            self.datacollector = usual_collector()
 
     def step(self) -> None:
         """Simulate one day."""
         if not self.running:
             raise InputError("run.periods", f"the run ended on day {self.day}. Raise it to go on.")
         self.day += 1
+        try:
+            self._simulate_day()
+        except ColumnsDiffer:
+            if self._numbers is not None:
+                raise
+            self.running, problem = (
+                False,
+                f"noise makes the replications plan apart on day {self.day}.",
+            )
+            raise InputError("replications", f"{problem} {_ONE_AT_A_TIME}") from None
+        self.running = self.day < self.network.scenario.run.periods
+        if isinstance(self._collector, DataCollector):
+            self._collector.collect(self)
+
+    def _simulate_day(self) -> None:
         self.books.open_day()
         self.end_customers.do("reveal")
         for coordinator in self.coordinators:
@@ -103,9 +126,6 @@ class Model(mesa.Model):
         if self._stepped:
             self._stepped.do("step")
         self.recorder.record(self.day)
-        self.running = self.day < self.network.scenario.run.periods
-        if isinstance(self._collector, DataCollector):
-            self._collector.collect(self)
 
     @property
     def datacollector(self) -> Any:
@@ -185,3 +205,10 @@ class Model(mesa.Model):
 
     def _in_order(self, agents: Iterable[mesa.Agent]) -> Any:
         return mesa.agent.AgentSet(list(agents), random=self.random)
+
+
+def _check_no_signal_is_lost(network: Network) -> None:
+    for route in network.routes.values():
+        if 0 < route.cooperation.loss < 1:
+            problem = "with lost signals a model holds one replication."
+            raise InputError(f"links.{route.name}.cooperation", f"{problem} {_ONE_AT_A_TIME}")

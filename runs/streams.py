@@ -5,6 +5,7 @@ from itertools import groupby
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..network.daily import Daily, always
 from ..network.fields import Quantities
@@ -18,8 +19,11 @@ _DAYS = 32
 class KeyedStreams:
     """Replication r is drawn with its whole block, so it is the same in any company."""
 
-    def __init__(self, seed: int, first: int, replications: int) -> None:
-        self.seed, self.first, self.replications = seed, first, replications
+    def __init__(self, seed: int, numbers: NDArray[np.intp]) -> None:
+        """`numbers` has the replication of each column."""
+        self.seed, self.replications = seed, len(numbers)
+        blocks, place = np.unique(numbers // BLOCK, return_inverse=True)
+        self.blocks, self.columns = blocks.tolist(), place * BLOCK + numbers % BLOCK
         self.is_random = False
         """Whether any stream that was asked for can differ between replications."""
 
@@ -31,16 +35,10 @@ class KeyedStreams:
 
 class _Draws:
     def __init__(self, streams: KeyedStreams, name: str, laws: Daily[Any]) -> None:
-        first, self._count = streams.first, streams.replications
         key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16], "little")
-        self._blocks = [
-            (
-                np.random.Generator(np.random.SFC64([streams.seed, key, block])),
-                max(first - block * BLOCK, 0),
-                min(first + self._count - block * BLOCK, BLOCK),
-            )
-            for block in range(first // BLOCK, (first + self._count - 1) // BLOCK + 1)
-        ]
+        seeds = ([streams.seed, key, block] for block in streams.blocks)
+        self._generators = [np.random.Generator(np.random.SFC64(seed)) for seed in seeds]
+        self._columns = streams.columns
         self._laws = laws
         self._first_day = 1 - _DAYS
         self._days: Quantities = np.empty(0)
@@ -58,8 +56,8 @@ class _Draws:
         if not self._laws.is_constant:
             runs = [(law, len(list(alike))) for law, alike in groupby(map(self._laws, days))]
         blocks = []
-        for generator, start, stop in self._blocks:
-            drawn = [law.draw(generator, (count, BLOCK))[:, start:stop] for law, count in runs]
+        for generator in self._generators:
+            drawn = [law.draw(generator, (count, BLOCK)) for law, count in runs]
             block = drawn[0] if len(drawn) == 1 else np.concatenate(drawn)
             blocks.append(block[:, None] if block.ndim == 2 else block.transpose(0, 2, 1))
-        return np.ascontiguousarray(np.concatenate(blocks, axis=2, dtype=float))
+        return np.concatenate(blocks, axis=2, dtype=float).take(self._columns, axis=2)

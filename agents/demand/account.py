@@ -79,6 +79,7 @@ class Account:
 
     def expect(self, requirements: Sequence[Requirement]) -> None:
         self._heard = requirements
+        self._is_silent = all(each.is_unannounced for each in requirements)
         self.requirements = [requirement.aged(self._age) for requirement in requirements]
         self.is_open = [any(t.source is None for t in r.terms) for r in requirements]
         self._is_lawful = any(t.source for r in requirements for t in r.terms)
@@ -98,7 +99,9 @@ class Account:
 
     def age(self, days: int) -> None:
         """The last schedule that has arrived is so many days old."""
-        if days != self._age:
+        if self._is_silent:
+            self._age = days
+        elif days != self._age:
             self._age = days
             self.expect(self._heard)
 

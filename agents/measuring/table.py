@@ -1,6 +1,7 @@
 """The metrics of some replications, as they are filled in."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import Any
 
@@ -11,12 +12,14 @@ from ...network.fields import Quantities
 from ...network.graph.stocks import StockKey
 
 TOTAL = "*"
+Columns = dict[str, Any]
+"""A table as one array for each column, so that each can be let go of by itself."""
 
 
 def ratio(above: Any, below: Any) -> Quantities:
     """Undefined, and so NaN, where there is nothing to divide by."""
-    shape = np.broadcast(above, below).shape
-    return np.divide(above, below, out=np.full(shape, np.nan), where=below > 0)
+    quotient: Quantities = above / np.where(below > 0, below, np.nan)
+    return quotient
 
 
 class MetricTable:
@@ -45,7 +48,7 @@ class MetricTable:
         total: Quantities = np.cumsum(values, axis=0)[-1].copy()
         return total
 
-    def frame(self, last: Container[str] = ()) -> pd.DataFrame:
+    def columns(self, last: Container[str] = ()) -> Columns:
         """One row for each replication, site and item. The columns in `last` come last."""
         rows, count = len(self.row_of), len(self.replications)
         columns: dict[str, Any] = {"replication": np.repeat(self.replications, rows)}
@@ -58,10 +61,36 @@ class MetricTable:
             for row, values in self._others.get(metric, {}).items():
                 table[:, row] = values
             columns[metric] = table.ravel()
-        return pd.DataFrame(columns, copy=False)
+        return columns
 
 
 def labels(names: Sequence[str], times: int) -> pd.Categorical:
     """The names over and over, each stored once."""
-    once = pd.Categorical(names, categories=list(dict.fromkeys(names)))
-    return pd.Categorical.from_codes(np.tile(once.codes, times), dtype=once.dtype)
+    codes, dtype = categories_of(tuple(names))
+    return pd.Categorical.from_codes(np.tile(codes, times), dtype=dtype, validate=False)
+
+
+@lru_cache(maxsize=32)
+def categories_of(names: tuple[str, ...]) -> tuple[Any, pd.CategoricalDtype]:
+    """Each name's code, and the categories in the order of their first use."""
+    code_of = {name: code for code, name in enumerate(dict.fromkeys(names))}
+    codes = np.array([code_of[name] for name in names], np.min_scalar_type(-len(code_of) - 2))
+    return codes, pd.CategoricalDtype(list(code_of))
+
+
+def typed_columns(rows: Sequence[Sequence[Any]], types: Mapping[str, str]) -> Columns:
+    """Some rows as columns of these types. Text is kept as Python's strings."""
+    return {
+        name: np.array([row[place] for row in rows], dtype=object if kind == "str" else kind)
+        for place, (name, kind) in enumerate(types.items())
+    }
+
+
+def frame_of(columns: Columns) -> pd.DataFrame:
+    """The table as a pandas frame, with no copy of its numbers."""
+    text = {
+        n: pd.Index(c, dtype="str")
+        for n, c in columns.items()
+        if c.dtype.kind == "O" and isinstance(c, np.ndarray)
+    }
+    return pd.DataFrame(columns | text, copy=False)

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ...network.catalogue import Catalogue
-from ...network.columns import PerColumn, in_columns
+from ...network.columns import PerColumn, in_column
 
 
 def built(catalogue: Catalogue, choice: Any, where: str) -> Any:
@@ -15,4 +13,4 @@ def built(catalogue: Catalogue, choice: Any, where: str) -> Any:
     varied = {key: value for key, value in given.items() if isinstance(value, PerColumn)}
     if not varied:
         return catalogue.build(choice, where)
-    return replace(catalogue.build(in_columns(choice, np.arange(1)), where), **varied)
+    return replace(catalogue.build(in_column(choice, 0), where), **varied)

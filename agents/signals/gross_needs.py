@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
+from ...network.columns import by_row
 from ...network.fields import Quantities
 from ...protocols.requirements import Requirement
 from ..checks.policy import defines
@@ -76,10 +77,10 @@ class GrossNeeds:
             return np.maximum(policy.target(group) - position, 0.0)
         sized = targets.on(review)
         standing = [
-            [own.standing(today) - demand.standing(today) - row.planned - row.held]
+            own.standing(today) - demand.standing(today) - row.planned - row.held
             for own, demand, row in zip(orders, self._outlook.requirements, sized.rows, strict=True)
         ]
-        gap: Quantities = targets.level(sized, review) + np.array(standing) - position
+        gap: Quantities = targets.level(sized, review) + by_row(standing) - position
         gap = gap + group.late_cover
         if defines(policy, "target"):  # what it holds above `cover`, it will go on holding
             gap = gap + policy.target(group) - group.cover()

@@ -7,8 +7,7 @@ opening stock that is larger than the need is given back in the same way.
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
+from ...network.columns import by_row
 from ...network.daily import Daily, always, tabulate
 from ...network.fields import Quantities
 from ...protocols.requirements import NOTHING, Requirement, Term, summed
@@ -39,7 +38,7 @@ class Surplus:
     def planned(self, day: int) -> Quantities:
         """Its mean after that day's order, by row."""
         rows = range(len(self._targets.outlook.items))
-        return np.array([[self._planned.get(row, NOTHING)(day)] for row in rows])
+        return by_row([self._planned.get(row, NOTHING)(day) for row in rows])
 
     def days_to_follow(self, today: int) -> int:
         """How far past its last firm day a schedule corrects it."""
@@ -117,4 +116,4 @@ def mean_unbooked(
         unknown = list(unknown_spans(requirement.terms, today, last)) if with_law else []
         return requirement.standing(last) + usual_mean(unknown)
 
-    return np.array([[mean(each, through) - mean(each, after)] for each in orders])
+    return by_row([mean(each, through) - mean(each, after) for each in orders])

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from ...network.columns import ColumnsDiffer, PerColumn, in_column
 from ...network.fields import Quantities
 from ...protocols.requirements import Requirement
 from ..demand.outlook import Outlook
@@ -158,7 +159,7 @@ class ObservedTargets(Targets):
             sd = np.sqrt(widened**2 + np.maximum(added, 0) / (1 - rate))
         level = mean + self._z * sd
         for lengths, rows in guessed.lengths.items():
-            level[rows] = level_over(lengths, protection.risk, mean[rows], sd[rows])
+            level[rows] = _level_over(lengths, protection.risk, mean[rows], sd[rows])
         return level + unlike_normal + added, sd
 
     def _size(self, review: int) -> Sized:
@@ -195,7 +196,18 @@ class ObservedTargets(Targets):
         if not (row.shortfall or self.supply_terms.allowance):
             return row.displaced
         level, _, mean, variance = row.announced
-        return level - mean - self._z * math.sqrt(variance)
+        return level - mean - self._z * np.sqrt(variance)
+
+
+def _level_over(lengths: Lengths, risk: float, mean: Quantities, sd: Quantities) -> Quantities:
+    if not isinstance(risk, PerColumn):
+        return level_over(lengths, risk, mean, sd)
+    level = np.empty_like(mean)
+    for alike in ColumnsDiffer(risk.values).groups():
+        level[:, alike] = level_over(
+            lengths, in_column(risk, alike[0]), mean[:, alike], sd[:, alike]
+        )
+    return level
 
 
 def _lengths(row: Coverage, demand: Requirement, review: int, end: int) -> Lengths:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...agents.measuring.table import Columns
 from ...network.graph.network import Network
 from ...network.laws.randomness import varies
 from ..model import Model
 from ..results.provenance import own_rules
-from .joining import Columns
+from .tables import rows_of
 
 
 class Chance(Enum):
@@ -46,5 +47,4 @@ def are_alike(batches: Sequence[Columns]) -> bool:
 def first_replication_of(table: Columns) -> Columns:
     if "replication" not in table:
         return table
-    is_first = np.asarray(table["replication"]) == 0
-    return {name: column[is_first] for name, column in table.items()}
+    return rows_of(table, table["replication"] == 0)

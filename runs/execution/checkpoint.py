@@ -10,11 +10,12 @@ from pathlib import Path
 
 import pyarrow as pa
 
+from ...agents.measuring.table import frame_of
 from ...network.errors import InputError
 from ..results.contents import RECORD, names_in, results_in
 from ..results.folders import EXPERIMENT, ResultFolder
 from ..results.results import read_record
-from .simulator import Tables
+from .tables import Tables, columns_of
 
 _BATCH = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")
 _DRAFT = ".draft"
@@ -68,8 +69,10 @@ class Checkpoint:
         try:
             with zipfile.ZipFile(draft, "w") as archive:
                 archive.comment = self._stamp
-                for name, frame in tables.items():
-                    table = pa.Table.from_pandas(frame, preserve_index=False, nthreads=1)
+                for name, columns in tables.items():
+                    table = pa.Table.from_pandas(
+                        frame_of(columns), preserve_index=False, nthreads=1
+                    )
                     with (
                         archive.open(name, "w", force_zip64=True) as member,
                         pa.ipc.new_stream(member, table.schema) as writer,
@@ -101,7 +104,9 @@ class Checkpoint:
         try:
             with zipfile.ZipFile(self._path(setting, span)) as archive:
                 return {
-                    name: pa.ipc.open_stream(archive.read(name)).read_pandas(split_blocks=True)
+                    name: columns_of(
+                        pa.ipc.open_stream(archive.read(name)).read_pandas(split_blocks=True)
+                    )
                     for name in archive.namelist()
                     if archive.comment == self._stamp
                 }

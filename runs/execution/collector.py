@@ -12,12 +12,11 @@ from ..results.intervals import summarise
 from .chance import Chance, are_alike, first_replication_of
 from .checkpoint import Checkpoint
 from .executor import Executor
-from .joining import Columns, columns_of, joined
 from .precision import Precision, next_total
 from .request import Progress
 from .settings import Setting
-from .simulator import Tables
 from .splitting import Piece
+from .tables import Tables, columns_of, labelled
 
 
 class Collector:
@@ -30,7 +29,7 @@ class Collector:
     ) -> None:
         self._settings, self._executor, self._checkpoint = settings, executor, checkpoint
         self._progress, self._done, self._due = progress, 0, 0
-        self._batches: list[dict[int, dict[str, Columns]]] = [{} for _ in settings]
+        self._batches: list[dict[int, Tables]] = [{} for _ in settings]
         self._unchecked: Precision | None = None
         self.one_path: list[int] = []
         """The numbers of the settings in which nothing is random. Each keeps one replication."""
@@ -58,11 +57,13 @@ class Collector:
                 return total, False
             done, total = total, next_total(total, excess, most)
 
-    def tables(self) -> Tables:
+    def tables(self) -> dict[str, pd.DataFrame]:
         """In the order of settings and replications. It can be called once."""
         pairs = [(s.labels, batch) for s in self._settings for batch in self._in_order(s)]
         labels = [each for each, _ in pairs]
-        tables = {name: joined(labels, [batch[name] for _, batch in pairs]) for name in pairs[0][1]}
+        tables = {
+            name: labelled(labels, [batch[name] for _, batch in pairs]) for name in pairs[0][1]
+        }
         return tables | {"spells": _spells(self._settings)}
 
     def _gather(self, wanted: Sequence[Piece]) -> None:
@@ -71,7 +72,9 @@ class Collector:
         missing = [gap for piece in wanted for gap in self._not_saved(*piece)]
         for (setting, span), tables in self._executor.do(missing, self._advance):
             if self._unchecked and setting.number == 0:
-                self._unchecked.check(summarise(tables["replications"].pipe(_labelled)))
+                self._unchecked.check(
+                    summarise(labelled([{"scheme": ""}], [dict(tables["replications"])]))
+                )
                 self._unchecked = None
             if self._checkpoint:
                 self._checkpoint.save(setting.number, span, tables)
@@ -99,10 +102,9 @@ class Collector:
         return [(setting, gap) for gap in (*gaps, range(start, wanted.stop)) if gap]
 
     def _keep(self, setting: Setting, span: range, tables: Tables) -> None:
-        batch = {name: columns_of(tables.pop(name)) for name in list(tables)}
-        self._batches[setting.number][span.start] = batch
+        self._batches[setting.number][span.start] = tables
 
-    def _in_order(self, setting: Setting) -> list[dict[str, Columns]]:
+    def _in_order(self, setting: Setting) -> list[Tables]:
         batches = self._batches[setting.number]
         return [batches[start] for start in sorted(batches)]
 
@@ -112,7 +114,7 @@ class Collector:
             {name: column for name, column in batch["replications"].items() if name in names}
             for batch in self._in_order(setting)
         ]
-        return summarise(joined([setting.labels] * len(parts), parts), _spells([setting]))
+        return summarise(labelled([setting.labels] * len(parts), parts), _spells([setting]))
 
     def _advance(self, days: int) -> None:
         self._done += days
@@ -120,12 +122,8 @@ class Collector:
             self._progress(self._done, self._due)
 
 
-def _labelled(replications: pd.DataFrame) -> pd.DataFrame:
-    return joined([{"scheme": ""}], [columns_of(replications)])
-
-
 def _spells(settings: Sequence[Setting]) -> pd.DataFrame:
-    return joined([s.labels for s in settings], [columns_of(s.spells) for s in settings])
+    return labelled([s.labels for s in settings], [columns_of(s.spells) for s in settings])
 
 
 def _shortfall(precision: Precision, total: int, excess: float) -> str:

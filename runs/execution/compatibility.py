@@ -12,10 +12,11 @@ from typing import Any
 
 import pandas as pd
 
+from ...agents.measuring.table import frame_of
 from ...network.errors import InputError
 from ...network.files.loading import scenario_from
 from .identity import code_digest
-from .simulator import Job, Simulator
+from .simulator import Case, Job, Simulator
 
 Versions = Mapping[str, str | None]
 
@@ -84,12 +85,13 @@ def mismatch(theirs: Versions, ours: Versions, *, is_worker: bool) -> str | None
 
 def trial(packed: bytes) -> bytes:
     """Runs in the worker. Both ways travel as bytes, since Dask hangs on what it cannot unpack."""
-    return pickle.dumps(Simulator().simulate(pickle.loads(packed)))
+    (tables,) = Simulator().simulate(pickle.loads(packed))
+    return pickle.dumps({name: frame_of(columns) for name, columns in tables.items()})
 
 
 @cache
 def _trial_job() -> bytes:
-    return pickle.dumps(Job(scenario_from(_TRIAL), 0, {"scheme": "orders"}, range(2), 1))
+    return pickle.dumps(Job([Case(scenario_from(_TRIAL), 0, {"scheme": "orders"})], range(2), 1))
 
 
 def _answers(client: Any, workers: list[str]) -> dict[str, bytes | str | None]:

@@ -12,8 +12,9 @@ from .footprint import parse_size
 from .limits import check_workers
 from .packing import PackedJob, pack
 from .request import Request
-from .simulator import Job, Simulator, Tables
-from .splitting import USUAL_MEMORY, Piece, cut, share_of, worthwhile_workers
+from .simulator import Job, Simulator
+from .splitting import USUAL_MEMORY, Piece, Share, cut, share_of, worthwhile_workers
+from .tables import Tables
 from .workers import Cluster, Processes, Workers
 
 
@@ -41,21 +42,21 @@ class Executor:
             return
         workers = self._workers = self._workers or self._start_workers(missing)
         if not workers:
-            for piece in cut(missing, 1, share_of(self._budget, 1)):
-                yield piece, self._simulator.simulate(self._job(piece), advance)
+            for share in cut(missing, 1, share_of(self._budget, 1)):
+                yield from _by_setting(share, self._simulator.simulate(self._job(share), advance))
             return
         count = max(workers.count(), 1)
         is_local = isinstance(workers, Processes)
         memory = share_of(self._budget, count) if is_local else self._budget or USUAL_MEMORY
         here = versions()
-        packed_jobs = (
-            (piece, PackedJob(self._token, here, self._plugins, self._packed(piece)))
-            for piece in cut(missing, count, memory)
+        jobs = (
+            (share, PackedJob(self._token, here, self._plugins, self._packed(share)))
+            for share in cut(missing, count, memory)
         )
-        for (setting, span), tables in workers.outcomes(packed_jobs, advance):
-            yield (setting, span), tables
+        for share, tables in workers.outcomes(jobs, advance):
+            yield from _by_setting(share, tables)
             if not is_local:
-                advance(len(span) * setting.scenario.run.periods)
+                advance(len(tables) * len(share[1]) * share[0][0].scenario.run.periods)
 
     def close(self) -> None:
         if self._workers:
@@ -68,8 +69,8 @@ class Executor:
         count = self._request.workers or worthwhile_workers(missing, self._budget)
         if count > 1 and not self._request.workers and (self._rules or self._request.agents):
             try:
-                for piece in missing:
-                    self._packed(piece)
+                for setting, span in missing:
+                    self._packed(([setting], span))
             except InputError:
                 return None  # nobody asked for workers, so their being of no use is no error
         if count > 1 and not self._request.precision:
@@ -77,16 +78,15 @@ class Executor:
         check_workers(count)
         return Processes(count) if count > 1 else None
 
-    def _job(self, piece: Piece) -> Job:
-        setting, span = piece
+    def _job(self, share: Share) -> Job:
+        settings, span = share
         return Job(
-            setting.scenario,
-            setting.point,
-            setting.labels,
-            span,
-            self._request.trace,
-            self._request.agents,
+            [each.case for each in settings], span, self._request.trace, self._request.agents
         )
 
-    def _packed(self, piece: Piece) -> bytes:
-        return pack(self._job(piece), self._rules, self._plugins)
+    def _packed(self, share: Share) -> bytes:
+        return pack(self._job(share), self._rules, self._plugins)
+
+
+def _by_setting(share: Share, tables: Sequence[Tables]) -> Iterator[tuple[Piece, Tables]]:
+    return zip(((setting, share[1]) for setting in share[0]), tables, strict=True)

@@ -7,11 +7,10 @@ from typing import Any
 from ...network.errors import InputError
 from ...network.graph.network import Network, longest_window
 from ...network.graph.stocks import Stock
-from ...protocols.channel import differs_by_replication
 
 # Measured on the bundled examples and the real chains, and rounded up.
-_SECONDS_A_STOCK_DAY = 8e-5
-_SECONDS_MORE_A_REPLICATION = 1e-7
+_SECONDS_A_STOCK_DAY = 3e-5
+_SECONDS_MORE_A_REPLICATION = 4e-8
 _NUMBERS_A_STOCK = 80
 _NUMBERS_A_WINDOW_DAY = 1.5
 _NUMBERS_AN_END_ITEM = 110
@@ -25,7 +24,7 @@ _UNITS = "KMGTPE"
 class Footprint:
     stock_days: int
     bytes_a_replication: int
-    is_solitary: bool  # its models hold one replication each
+    is_solitary: bool = False  # its models hold one replication each
 
     @classmethod
     def of(cls, network: Network) -> "Footprint":
@@ -41,11 +40,7 @@ class Footprint:
             for stock in network.stocks.values()
             if _may_learn(network, stock)
         )
-        return cls(
-            len(network.stocks) * scenario.run.periods,
-            int(8 * numbers),
-            any(differs_by_replication(route.cooperation) for route in network.routes.values()),
-        )
+        return cls(len(network.stocks) * scenario.run.periods, int(8 * numbers))
 
     def seconds(self, replications: int) -> float:
         """Of one batch."""

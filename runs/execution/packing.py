@@ -22,7 +22,8 @@ from ...network.plugins import Plugin
 from ..failures import own_frames
 from ..results.results import versions
 from .progress import ProgressSender
-from .simulator import Job, Simulator, Tables
+from .simulator import Job, Simulator
+from .tables import Tables
 
 _DECISIVE = ("tierflow", "numpy", "scipy")  # another version may give other numbers
 
@@ -39,11 +40,11 @@ class PackedJob:
 
 @dataclass
 class Outcome:
-    tables: Tables = field(default_factory=dict)
+    tables: list[Tables] = field(default_factory=list)
     warnings: list[tuple[str, bool]] = field(default_factory=list)
     error: BaseException | None = None
 
-    def opened(self) -> Tables:
+    def opened(self) -> list[Tables]:
         """The tables, with the warnings and the error given as if the job had run here."""
         for text, is_ours in self.warnings:
             warnings.warn(text, TierflowWarning if is_ours else RuntimeWarning, stacklevel=2)

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import pandas as pd
@@ -15,14 +15,16 @@ from ...network.graph.network import Network
 from ...network.scenario.keys import Scenario
 from ...protocols.schemes import SCHEMES
 from ..model import Model
+from ..results.provenance import own_rules
 from ..results.runaway import Yardsticks, yardsticks_of
 from ..results.spells import spells_of
 from ..scenarios import OF_SCHEME, ScenarioLike, blaming, load
 from .chance import Chance, chance_in
+from .families import families_among, is_column_key, is_solitary
 from .footprint import Footprint
 from .limits import Need, check_limits, check_need
 from .request import Request
-from .simulator import naming, network_under, under
+from .simulator import Case, naming, network_under, under
 from .variation import Variation, split_values
 
 _QUICK_TO_BUILD = 500  # stocks
@@ -30,16 +32,25 @@ _QUICK_TO_BUILD = 500  # stocks
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """One scheme at one point of a sweep. Those of one `point` differ in their scheme alone."""
+    """One scheme at one point of a sweep. Those of one `family` can be columns of one model."""
 
     number: int
-    point: int
-    labels: dict[str, Any]
-    scenario: Scenario
+    family: int
+    case: Case
     footprint: Footprint
     spells: pd.DataFrame
     yardsticks: Yardsticks
     chance: Chance
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario with this setting's values and scheme."""
+        return self.case.scenario
+
+    @property
+    def labels(self) -> dict[str, Any]:
+        """What tells its rows apart in the results."""
+        return self.case.labels
 
 
 def prepare(
@@ -54,22 +65,34 @@ def prepare(
     settings: list[Setting] = []
     first, need, trace = None, Need(), request.trace
     check_classes(request.agents or {}, scenario)
+    alike: dict[str, dict[int, Scenario]] = {}
     for point, (values, labels) in enumerate(variation.points()):
         with blaming(source, {**changed, **values}), naming(labels):
             varied = load(source, {**changed, **values}) if values else scenario
             check_limits(varied, trace, variation.count * len(schemes) if not point else 1)
             check_need(need := need + Need.of(varied, trace, len(schemes)))
             network = Network(varied)
-            facts = Footprint.of(network), spells_of(network), yardsticks_of(network)
+            footprint, facts = Footprint.of(network), (spells_of(network), yardsticks_of(network))
+            shape = {key: v for key, v in labels.items() if not is_column_key(key, values[key])}
             for name, scheme in schemes.items():
-                chosen = under(varied, _with_parameters(scheme, values))
-                named = {"scheme": name, **labels}
-                first = first or network_under(network, chosen)
+                own = network_under(network, under(varied, _with_parameters(scheme, values)))
+                first, number = first or own, len(settings)
+                may_share = len(shape) < len(labels) and not request.agents
+                if may_share and not own_rules(own.scenario.as_data()):
+                    alike.setdefault(repr((name, shape)), {})[number] = own.scenario
                 # The first setting is about to be built anyway, and a large one takes long.
-                if settings and (values or len(network.stocks) <= _QUICK_TO_BUILD):
-                    Model(network_under(network, chosen), replications=1, trace=0)
-                chance = chance_in(network_under(network, chosen), bool(request.agents))
-                settings.append(Setting(len(settings), point, named, chosen, *facts, chance))
+                elif number and (values or len(network.stocks) <= _QUICK_TO_BUILD):
+                    Model(own, replications=1, trace=0)
+                case = Case(own.scenario, point, {"scheme": name, **labels})
+                needs = replace(footprint, is_solitary=is_solitary(own))
+                chance = chance_in(own, bool(request.agents))
+                settings.append(Setting(number, number, case, needs, *facts, chance))
+    for family in (each for found in alike.values() for each in families_among(found)):
+        if len(family) == 1:
+            with blaming(source, [*changed, *variation.axes]), naming(settings[family[0]].labels):
+                Model(Network(settings[family[0]].scenario), replications=1, trace=0)
+        for number in family:
+            settings[number] = replace(settings[number], family=family[0])
     assert first
     return settings, first
 

@@ -1,42 +1,60 @@
-"""One piece of work: some replications of one scenario under one scheme."""
+"""Running one job: some replications of one setting, or of several that can share a model."""
 
 import copy
 import ctypes
 import gc
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
-import pandas as pd
+import numpy as np
+from numpy.typing import NDArray
 
+from ...network.columns import ColumnsDiffer, joined
 from ...network.errors import InputError
 from ...network.graph.network import Network
 from ...network.scenario.keys import Scenario
 from ..model import Model
 from ..recording.profile import Profile
 from ..recording.ratios import PARTS
-from ..recording.stock_classes import classes_of
+from ..recording.stock_classes import StockClasses, classes_of
+from .tables import Tables, end_to_end, rows_of
 
-Tables = dict[str, pd.DataFrame]
-"""By the name of the file that each is stored in."""
+Numbers = NDArray[np.intp]
+Advance = Callable[[int], None]
+"""Is told how many replication-days were done, or were done in vain if the number is negative."""
 
 # In stocks x replications. To collect takes a tenth of a second, which a small run would notice.
-_WORTH_COLLECTING = 10_000  # before another batch
+_WORTH_COLLECTING = 10_000  # before another job
 _TOO_MUCH_TO_KEEP = 200_000  # even if none follows
+
+
+class Case(NamedTuple):
+    """One setting of a job. Those of one `point` share a network, and differ in their scheme."""
+
+    scenario: Scenario
+    point: int
+    labels: dict[str, Any]  # the scheme, and any key that is varied
 
 
 @dataclass(frozen=True)
 class Job:
-    """Jobs of one `point` share a network. `labels` are the scheme, and any key that is varied."""
+    """The same replications of each of some settings."""
 
-    scenario: Scenario
-    point: int
-    labels: dict[str, Any]
+    cases: Sequence[Case]
     replications: range
     trace: int
     agents: Mapping[str, Any] | None = None
+
+
+class JobModel(Model):
+    """A model in which each column has the replication `numbers` of its own."""
+
+    def __init__(self, network: Network, numbers: Numbers, **options: Any) -> None:
+        self._numbers = numbers
+        super().__init__(network, replications=len(numbers), **options)
 
 
 class Simulator:
@@ -46,54 +64,127 @@ class Simulator:
         self._point, self._network = point, network
         self._uncollected = 0  # stocks x replications of the models that may still be in memory
 
-    def simulate(self, job: Job, advance: Callable[[int], None] | None = None) -> Tables:
-        """`advance` is told after each day how many replication-days were done."""
+    def simulate(self, job: Job, advance: Advance = lambda days: None) -> list[Tables]:
+        """The tables of each of the job's settings.
+
+        All its columns start in one model. Where they cannot go on together, each group of them
+        starts again in a model of its own.
+        """
         count = len(job.replications)
+        parts: list[list[Tables]] = [[] for _ in job.cases]
+        waiting = [np.arange(len(job.cases) * count)]
+        while waiting:
+            columns = waiting.pop()
+            case_of, numbers = columns // count, job.replications.start + columns % count
+            try:
+                for case, tables in self._run(job, case_of, numbers, advance):
+                    parts[case].append(tables)
+            except ColumnsDiffer as difference:
+                waiting += [columns[each] for each in difference.groups()]
+            except Exception:
+                # Whatever went wrong is then told of the setting that it belongs to, if of any.
+                if case_of[0] == case_of[-1]:
+                    raise
+                waiting += [columns[each] for each in ColumnsDiffer(case_of).groups()[::-1]]
+        return [_in_order(each) for each in parts]
+
+    def _run(
+        self, job: Job, case_of: Numbers, numbers: Numbers, advance: Advance
+    ) -> list[tuple[int, Tables]]:
         self._collect_above(_WORTH_COLLECTING)
-        with naming(job.labels):
-            if self._network is None or self._point != job.point:
-                self._point, self._network = job.point, Network(job.scenario)
-            model = Model(
-                network_under(self._network, job.scenario),
-                replications=count,
-                first_replication=job.replications.start,
-                trace=job.trace,
-                agents=job.agents,
-            )
-            model.datacollector = None
-            profile = Profile(model.network, model.recorder, job.replications)
-            while model.running:
-                model.step()
-                profile.record()
-                if model.day == 1:  # alike in all batches, so the first one gives them
-                    stocks = classes_of(() if job.replications.start else model.sites.values())
-                if advance:
-                    advance(count)
-        tables = _logs_of(model) | {"stocks": stocks, "profile": profile.frame()}
-        table, trace = model.recorder.table(), model.recorder.trace
-        del model, profile
-        self._uncollected += count * len(self._network.stocks)
+        cases, starts = np.unique(case_of, return_index=True)
+        spans = [slice(*pair) for pair in zip(starts, [*starts[1:], len(numbers)], strict=True)]
+        chosen, days = [job.cases[case] for case in cases], 0
+        try:
+            with naming(chosen[0].labels), _sparing_the_collector() as settle:
+                network = self._network_of(chosen, spans)
+                model = JobModel(network, numbers, trace=job.trace, agents=job.agents)
+                profile = Profile(network, model.recorder, numbers, spans)
+                while model.running:
+                    model.step()
+                    profile.record()
+                    if (days := days + 1) == 1:  # alike in all replications, so the first has them
+                        stocks = classes_of(model.sites.values() if numbers.min() == 0 else ())
+                        settle()
+                    advance(len(numbers))
+                recorder = model.recorder
+                logs = {"messages": recorder.messages.columns(), "events": recorder.events()}
+                table, trace, profiles = recorder.table(), recorder.trace, profile.tables()
+        except Exception:
+            advance(-days * len(numbers))
+            raise
+        del model, profile, recorder
+        self._uncollected += len(numbers) * len(network.stocks)
         self._collect_above(_TOO_MUCH_TO_KEEP)
         # These two are large, so they wait for the room.
-        return {"replications": table.frame(PARTS), **tables, "trace": trace.frame()}
+        whole = {"replications": table.columns(PARTS), **logs, "trace": trace.columns()}
+        found = []
+        for case, span, own in zip(cases.tolist(), spans, profiles, strict=True):
+            tables = {name: _of_columns(each, span, numbers) for name, each in whole.items()}
+            classes = (StockClasses([]) if numbers[span.start] else stocks).of_column(span.start)
+            found.append((case, tables | {"stocks": classes, "profile": own}))
+        return found
+
+    def _network_of(self, cases: Sequence[Case], spans: Sequence[slice]) -> Network:
+        if len(cases) > 1:
+            groups = [np.arange(span.start, span.stop) for span in spans]
+            return Network(joined([case.scenario for case in cases], groups))
+        scenario, point, _ = cases[0]
+        if self._network is None or self._point != point:
+            self._point, self._network = point, Network(scenario)
+        return network_under(self._network, scenario)
 
     def _collect_above(self, least: int) -> None:
         if self._uncollected > least:
             self._uncollected = 0
-            _free_memory()
+            gc.collect()  # agents and their model hold each other, so their arrays would linger
+            if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", 0)):
+                trim(0)  # type: ignore[operator]  # glibc would keep what many small arrays took
 
 
-def _logs_of(model: Model) -> Tables:
-    return {"messages": model.recorder.messages.frame(), "events": model.recorder.events()}
+def _of_columns(table: dict[str, Any], span: slice, numbers: Numbers) -> dict[str, Any]:
+    """A model's rows are in the order of its columns, and numbered by them."""
+    part = rows_of(table, slice(*np.searchsorted(table["replication"], [span.start, span.stop])))
+    return part | {"replication": numbers[part["replication"]].astype(np.int64, copy=False)}
 
 
-def _free_memory() -> None:
-    gc.collect()  # agents and their model hold each other, so their arrays would linger
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)  # glibc would keep what many small arrays took, though no large one can use it
+def _in_order(parts: Sequence[Tables]) -> Tables:
+    """The tables of one setting, from those of the models that its replications were in."""
+    if len(parts) == 1:
+        return parts[0]
+    tables = {name: end_to_end([part[name] for part in parts]) for name in parts[0]}
+    for name, table in tables.items():
+        if "replication" in table:
+            tables[name] = rows_of(table, np.argsort(table["replication"], kind="stable"))
+    return tables
+
+
+@contextmanager
+def _sparing_the_collector() -> Iterator[Callable[[], None]]:
+    """Python's collector would go through a large model again and again, and find nothing.
+
+    It rests until the function that this gives is called, and then leaves alone all made so far.
+    """
+    was_on, is_ours = gc.isenabled(), not gc.get_freeze_count()
+
+    def settle() -> None:
+        if is_ours:
+            gc.freeze()
+        if was_on:
+            gc.enable()
+
+    gc.disable()
+    try:
+        yield settle
+    finally:
+        if is_ours:
+            gc.unfreeze()
+        if was_on:
+            gc.enable()
 
 
 def under(scenario: Scenario, scheme: Any) -> Scenario:
+    """The same scenario with another sharing scheme."""
     return scenario.model_copy(update={"run": scenario.run.model_copy(update={"sharing": scheme})})
 
 

@@ -14,7 +14,7 @@ from ..failures import WorkerLost
 from .compatibility import judge
 from .packing import Outcome, PackedJob, work
 from .progress import TICK_SECONDS
-from .simulator import Tables
+from .tables import Tables
 from .worker_start import follow
 
 Key = TypeVar("Key")
@@ -36,7 +36,7 @@ class Workers:
 
     def outcomes(
         self, packed_jobs: Iterable[tuple[Key, PackedJob]], advance: Callable[[int], None]
-    ) -> Iterator[tuple[Key, Tables]]:
+    ) -> Iterator[tuple[Key, list[Tables]]]:
         """As they finish. Only a few are sent ahead, since each holds its whole scenario."""
         waiting = iter(packed_jobs)
         sent: dict[Future[Outcome], tuple[Key, PackedJob]] = {}

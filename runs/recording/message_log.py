@@ -1,11 +1,10 @@
 """What was said in the traced replications."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
-import pandas as pd
-
+from ...agents.measuring.table import Columns, typed_columns
 from ...protocols.channel import Channel
 from ...protocols.messages import Message
 
@@ -23,13 +22,14 @@ _COLUMNS = {
 
 
 class MessageLog:
-    def __init__(self, channels: Iterable[Channel], traced: range) -> None:
-        self._logs: dict[int, list[tuple[Any, ...]]] = {number: [] for number in traced}
+    def __init__(self, channels: Iterable[Channel], traced: Mapping[int, int]) -> None:
+        """`traced` has the column of each traced replication, by its number."""
+        self._logs: dict[int, tuple[int, list[Any]]] = {n: (c, []) for n, c in traced.items()}
         for channel in channels if traced else ():
             channel.log = self.note
 
     def note(self, day: int, channel: Channel, message: Message, upstream: bool) -> None:
-        for column, (number, log) in enumerate(self._logs.items()):
+        for number, (column, log) in self._logs.items():
             if len(log) >= MOST_MESSAGES and day > log[-1][1]:
                 continue
             if (only := message.only) is None or only[column]:
@@ -37,6 +37,6 @@ class MessageLog:
                 content = json.dumps(message.content(channel.items, column), ensure_ascii=False)
                 log.append((number, day, *ends, message.kind, content))
 
-    def frame(self) -> pd.DataFrame:
-        rows = [row for log in self._logs.values() for row in log]
-        return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    def columns(self) -> Columns:
+        """The log, replication by replication."""
+        return typed_columns([row for _, log in self._logs.values() for row in log], _COLUMNS)

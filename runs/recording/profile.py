@@ -4,11 +4,14 @@ It shows whether the first of those days differ from the later ones, as after to
 """
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise, starmap
+from typing import Any
 
 import numpy as np
-import pandas as pd
+from numpy.typing import NDArray
 
-from ...agents.measuring.table import MetricTable, labels
+from ...agents.measuring.table import Columns, MetricTable, labels
 from ...network.fields import Quantities
 from ...network.graph.network import Network
 from .recorder import Recorder
@@ -36,37 +39,46 @@ def block_of(network: Network) -> int:
 
 
 class Profile:
-    """Reads the sums's running sums at the end of each block, and so adds no work to a day."""
+    """Reads the running sums at the end of each block, and so adds no work to a day."""
 
-    def __init__(self, network: Network, recorder: Recorder, replications: range) -> None:
+    def __init__(
+        self, network: Network, recorder: Recorder, numbers: NDArray[Any], spans: Sequence[slice]
+    ) -> None:
+        """`numbers` has each column's replication, and `spans` the columns of each setting."""
         self._sums, self._block = recorder.sums, block_of(network)
         keys = [stock.key for stock in recorder.stocks]
-        self._sites = MetricTable(keys, replications, 0).rows_by_site()
+        self._sites = MetricTable(keys, range(0), 0).rows_by_site()
         most = min(max(_MOST_SITE_REPLICATIONS // len(self._sites), GROUPS), _MOST_REPLICATIONS)
-        self._group_of = np.arange(replications.start, min(replications.stop, most)) % GROUPS
-        self._groups, self._sizes = np.unique(self._group_of, return_counts=True)
-        self._totals = [np.zeros((len(QUANTITIES), len(self._sites), len(self._groups)))]
+        setting_of = np.repeat(range(len(spans)), [span.stop - span.start for span in spans])
+        group_of = (setting_of * GROUPS + numbers % GROUPS)[numbers < most]
+        order = np.argsort(group_of, kind="stable")
+        self._columns, self._settings = np.flatnonzero(numbers < most)[order], len(spans)
+        self._groups, self._starts, self._sizes = np.unique(
+            group_of[order], return_index=True, return_counts=True
+        )
+        self._totals = [np.zeros((len(self._sites), len(QUANTITIES), len(self._groups)))]
 
     def record(self) -> None:
+        """Called at the end of every day."""
         days = self._sums.days
         if days and not days % self._block and len(self._groups):
-            self._totals.append(np.array([self._total(name) for name in QUANTITIES]))
+            # In whole numbers, so that the order of adding cannot matter.
+            whole = np.rint(self._sums.totals(QUANTITIES, self._columns) / days * days)
+            of_sites = np.add.reduceat(whole, [rows.start for rows in self._sites.values()])
+            self._totals.append(np.add.reduceat(of_sites, self._starts, axis=2))
 
-    def _total(self, name: str) -> Quantities:
-        """Sites x groups, in whole numbers, so that the order of adding cannot matter."""
-        whole = np.rint(self._sums.mean(name)[:, : len(self._group_of)] * self._sums.days)
-        of_sites = np.add.reduceat(whole, [rows.start for rows in self._sites.values()])
-        totals: Quantities = of_sites @ (self._group_of[:, None] == self._groups)
-        return totals
+    def tables(self) -> list[Columns]:
+        """By setting: sums over a block's days, a site's stocks and a group's replications."""
+        sums = np.diff(self._totals, axis=0).transpose(2, 0, 3, 1)
+        edges = np.searchsorted(self._groups, np.arange(self._settings + 1) * GROUPS)
+        return [self._table(sums[:, :, own], own) for own in starmap(slice, pairwise(edges))]
 
-    def frame(self) -> pd.DataFrame:
-        """Sums over a block's days, a site's stocks and a group's `replications`."""
-        sums = np.diff(self._totals, axis=0).transpose(1, 0, 3, 2)
+    def _table(self, sums: Quantities, own: slice) -> Columns:
         _, blocks, groups, sites = sums.shape
         columns = {
             "block": np.arange(blocks, dtype=np.int16).repeat(groups * sites),
-            "group": np.tile(self._groups.astype(np.int16).repeat(sites), blocks),
+            "group": np.tile((self._groups[own] % GROUPS).astype(np.int16).repeat(sites), blocks),
             "site": labels(list(self._sites), blocks * groups),
-            "replications": np.tile(self._sizes.astype(np.int16).repeat(sites), blocks),
+            "replications": np.tile(self._sizes[own].astype(np.int16).repeat(sites), blocks),
         }
-        return pd.DataFrame(columns | {n: s.ravel() for n, s in zip(QUANTITIES, sums, strict=True)})
+        return columns | {name: each.ravel() for name, each in zip(QUANTITIES, sums, strict=True)}

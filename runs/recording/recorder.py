@@ -1,12 +1,13 @@
 """The recorder: metrics as the run goes, and the traced replications day by day."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...agents.measuring.metric import EVENT_COLUMNS
-from ...agents.measuring.table import TOTAL, MetricTable, ratio
+from ...agents.measuring.table import TOTAL, Columns, MetricTable, frame_of, ratio, typed_columns
 from ...agents.population import Population
 from ...network.columns import by_row
 from ...network.errors import InputError
@@ -22,8 +23,13 @@ from .trace import Trace
 
 class Recorder:
     def __init__(
-        self, network: Network, population: Population, replications: range, trace: int
+        self,
+        network: Network,
+        population: Population,
+        replications: range,
+        traced: Mapping[int, int],
     ) -> None:
+        """`traced` has the column of each replication to keep day by day, by its number."""
         self._replications, self._warmup = replications, network.scenario.run.warmup
         self.stocks = [stock for site in population.sites.values() for stock in site.stocks]
         explosions, self._exploded_row = _explosion(network, self.stocks)
@@ -34,12 +40,11 @@ class Recorder:
         metrics = [kind(network, population) for kind in METRICS] + population.metrics
         self._metrics = [metric for metric in metrics if metric.applies]
         self._daily = [metric for metric in self._metrics if metric.is_daily]
-        traced = range(replications.start, max(min(trace, replications.stop), replications.start))
         periods = network.scenario.run.periods
         self.trace = Trace(population.books, self.stocks, traced, periods)
         self.messages = MessageLog(population.channels, traced)
         for metric in self._metrics:
-            metric.traced = {number: column for column, number in enumerate(traced)}
+            metric.traced = traced
         self._is_traced = bool(traced)
 
     def record(self, day: int) -> None:
@@ -53,14 +58,16 @@ class Recorder:
         if self._is_traced:
             self.trace.record(day)
 
-    def events(self) -> pd.DataFrame:
+    def events(self) -> Columns:
         """What the agents noticed in the traced replications."""
         parts = [part for metric in self._metrics for part in metric.events()]
-        table = pd.concat(parts) if parts else pd.DataFrame(columns=list(EVENT_COLUMNS))
-        return table.astype(EVENT_COLUMNS).sort_values(["replication", "period"], ignore_index=True)
+        if not parts:
+            return typed_columns([], EVENT_COLUMNS)
+        table = pd.concat(parts).astype(EVENT_COLUMNS).sort_values(["replication", "period"])
+        return {name: column.to_numpy() for name, column in table.items()}
 
     def metrics(self) -> pd.DataFrame:
-        return self.table().frame(PARTS)
+        return frame_of(self.table().columns(PARTS))
 
     def table(self) -> MetricTable:
         if not self.sums.days:

@@ -49,14 +49,18 @@ class RunningSums:
         explosions = self._starts, self._ends, self._weights
         _add_end_demand(self._end_sums, self._end_demand, *explosions, self.days == 1)
 
-    def mean(self, name: str, columns: slice = slice(None)) -> Quantities:
+    def mean(self, name: str) -> Quantities:
         """A figure's mean per day, as stocks x replications."""
-        sums = self._sums[..., columns]
+        sums = self._sums
         if name in _VARYING:
             return self._mean(sums[:, _VARYING[name] :])
         if _PLAIN[name] >= sums.shape[1]:
             return np.zeros(sums[:, 0].shape)
         return sums[:, _PLAIN[name]] / self.days
+
+    def totals(self, names: Sequence[str], columns: Places) -> Quantities:
+        """The sums so far of some plain figures, as stocks x figures x those columns."""
+        return self._sums[:, [_PLAIN[name] for name in names]].take(columns, axis=2)
 
     def variance(self, name: str) -> Quantities:
         """A figure's mean square round the replication's own mean."""

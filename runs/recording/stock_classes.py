@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable
-
-import pandas as pd
+from typing import Any, NamedTuple
 
 from ...agents.checks.policy import orders_up_to_cover
+from ...agents.measuring.table import Columns, typed_columns
 from ...agents.rules.levels.opp import at_least_local
 from ...agents.site import Site
 from ...agents.stock_plan import local_classes
+from ...network.columns import in_column
 from ...network.scenario.keys import StockSettings
 
 _COLUMNS = {
@@ -25,7 +26,18 @@ def shortage_cost(settings: StockSettings) -> float:
     return settings.lost_sale_cost if settings.lost_sales else settings.backlog_cost
 
 
-def classes_of(sites: Iterable[Site]) -> pd.DataFrame:
+class StockClasses(NamedTuple):
+    """A row for each stock. Its numbers may differ by column."""
+
+    rows: list[tuple[Any, ...]]
+
+    def of_column(self, column: int) -> Columns:
+        """The table of the setting that a column belongs to."""
+        rows = [(*row[:3], *(in_column(each, column) for each in row[3:])) for row in self.rows]
+        return typed_columns(rows, _COLUMNS)
+
+
+def classes_of(sites: Iterable[Site]) -> StockClasses:
     """As of the latest decisions. Only a level that was sized for a risk promises it."""
     rows = []
     for site in sites:
@@ -41,4 +53,4 @@ def classes_of(sites: Iterable[Site]) -> pd.DataFrame:
             for stock, standing in zip(group.stocks, found, strict=True):
                 opp_class = at_least_local(standing.opp_class, local[stock.item])
                 rows.append((*stock.key, opp_class, risk, shortage_cost(stock.settings)))
-    return pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+    return StockClasses(rows)

@@ -7,7 +7,7 @@ from tierflow.runs.streams import KeyedStreams
 
 
 def draws(seed=1, name="demand", first=0, count=70, days=40):
-    stream = KeyedStreams(seed, first, count).daily(name, Poisson(1000))
+    stream = KeyedStreams(seed, np.arange(first, first + count)).daily(name, Poisson(1000))
     return np.array([stream(day)[0] for day in range(1, days + 1)])
 
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ....network.columns import by_row
 from ...measuring.metric import Metric
 from ...measuring.table import MetricTable
 from .obsolescence import Obsolescence
@@ -28,4 +29,6 @@ class Obsolete(Metric):
             stocks = plant.site.stocks
             rows = [table.row_of[stock.key] for stock in stocks]
             metrics["obsolete"][rows] = daily = (plant.written_off - before) / table.days
-            metrics["cost"][rows] += daily * [[stock.settings.obsolete_cost] for stock in stocks]
+            metrics["cost"][rows] += daily * by_row(
+                [stock.settings.obsolete_cost for stock in stocks]
+            )

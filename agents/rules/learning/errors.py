@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
+from ....network.columns import by_column, by_row
 from ....network.compiling import compiled
 from ....network.fields import ROUNDING, Floats, Quantities
 from .priors import ESTIMATED_START, KNOWN_START
@@ -46,19 +47,20 @@ class WindowErrors:
     ) -> None:
         """From the mean and the variance that are expected of the first window."""
         prior = self._prior = KNOWN_START if is_start_known else ESTIMATED_START
-        self._shape, self._risk, self._tail = mean.shape, risk, max(risk, _TAIL)
+        self._shape, self._risk, self._tail = mean.shape, risk, by_column(max, risk, _TAIL)
         usual, variance = np.maximum(mean, 0.0).ravel(), variance.ravel()
         squares = variance / (usual + 0.1 * usual + 0.3)  # over `_squared_size`
         self._squares = Smoothers(prior.scales, squares, 2 * squares**2)
         self._square = squares
-        z = float(-special.ndtri(self._tail))
-        density = math.exp(-z * z / 2) / math.sqrt(math.tau)
+        z, density = by_column(_normal_tail, self._tail)
         excess = density / self._tail - z
         self._steepness = density * excess
         unevenness = np.minimum(np.sqrt(variance) / np.maximum(usual, 1e-9), 2)
         state = self._state = np.zeros((10, mean.size))
-        state[[_THRESHOLD, _FIRST_THRESHOLD]] = z * prior.threshold
-        state[[_EXCESS, _FIRST_EXCESS]] = excess * prior.excess * (1 + prior.skew * unevenness)
+        state[[_THRESHOLD, _FIRST_THRESHOLD]] = self._by_series(z * prior.threshold)
+        state[[_EXCESS, _FIRST_EXCESS]] = self._by_series(excess * prior.excess) * (
+            1 + prior.skew * unevenness
+        )
         state[_USUAL], state[_HELD] = usual, -np.inf
         self._open: list[_Window] = []
         self._ones = np.ones(mean.size)
@@ -118,12 +120,12 @@ class WindowErrors:
         windows, risk, tail = self.windows, self._risk, self._tail
         # In a rhythm, a window with no order to forecast is a cycle that does not end short. It
         # counts, but not so far that the others would be short more often than one time in three.
-        idle = min(1 / (3 * risk * window.rhythm), 1.0) if window.rhythm > 1 else 0.0
+        idle = by_column(min, 1 / (3 * risk * window.rhythm), 1.0) if window.rhythm > 1 else 0.0
         # The first errors say more of a wrong scale than of the shape.
         weight = window.worth * windows / (windows + 10)
         gain = weight / (min(windows, _MEMORY) + self._prior.windows)
         gains = gain / self._steepness, gain / tail, weight / (risk * windows / 2 + 2)
-        _learn(self._state, window.noted, demand, window.counts, idle, tail, risk, *gains)
+        _learn(self._state, window.noted, demand, window.counts, by_row([idle, tail, risk, *gains]))
 
     def _learn_scale(self, worth: float) -> None:
         self._unscaled += worth
@@ -143,11 +145,35 @@ class WindowErrors:
         doubt = prior.firmness * (1 + beyond) ** 2 / (windows + 100)
         widening = (1 + prior.widening / (1 + windows / 10)) ** 2
         unseen = prior.unseen / (1 + windows / 3)
-        found: Floats = _safety(self._state, mean, self._square, beyond, doubt, widening, unseen)
+        found: Floats = _safety(
+            self._state, mean, self._square, by_row([beyond, doubt]), widening, unseen
+        )
         return found
+
+    def _by_series(self, number: float) -> Floats:
+        return np.broadcast_to(by_row([number]), self._shape).ravel()
 
     def _read(self, noted: Floats) -> tuple[Quantities, Quantities]:
         return noted[_SAFETY].reshape(self._shape), noted[_SD].reshape(self._shape)
+
+
+def _normal_tail(share: float) -> tuple[float, float]:
+    """Where that share of a standard normal law begins, and its density there."""
+    z = float(-special.ndtri(share))
+    return z, math.exp(-z * z / 2) / math.sqrt(math.tau)
+
+
+@compiled
+def _for_series(numbers: Floats, count: int) -> Floats:
+    """Each row of `numbers` has one value, or one for each column. This has one for each series."""
+    found, width = np.empty((len(numbers), count)), numbers.shape[1]
+    for row in range(len(numbers)):
+        if width == 1:
+            found[row] = numbers[row, 0]
+        else:
+            for i in range(count):
+                found[row, i] = numbers[row, i % width]
+    return found
 
 
 @compiled
@@ -161,12 +187,13 @@ def _safety(
     state: Floats,
     mean: Floats,
     squares: Floats,
-    beyond: float,
-    doubt: float,
+    by_risk: Floats,
     widening: float,
     unseen: float,
 ) -> Floats:
     """The quantile leaves its prior only by as much as chance does not explain."""
+    numbers = _for_series(by_risk, len(mean))
+    beyond, doubt = numbers[0], numbers[1]
     noted = np.empty((5, len(mean)))
     safety, sd, size, usual = noted[_SAFETY], noted[_SD], noted[_SIZE], state[_USUAL]
     threshold, excess, correction = state[_THRESHOLD], state[_EXCESS], state[_CORRECTION]
@@ -176,9 +203,9 @@ def _safety(
         rare = unseen * max(1 - max(mean[i], usual[i]), 0.0)
         sd[i] = np.sqrt(size[i] * max(squares[i], 0.0) * widening + rare)
     for i in range(len(mean)):
-        first = first_threshold[i] + first_excess[i] * beyond
-        gap = threshold[i] + excess[i] * beyond + correction[i] - first
-        quantile = first + gap * gap * gap / (gap * gap + (doubt if gap > 0 else 2 * doubt))
+        first = first_threshold[i] + first_excess[i] * beyond[i]
+        gap = threshold[i] + excess[i] * beyond[i] + correction[i] - first
+        quantile = first + gap * gap * gap / (gap * gap + (doubt[i] if gap > 0 else 2 * doubt[i]))
         safety[i] = sd[i] * quantile - min(sd[i], 0.5)  # rounding up will add half a unit
     return noted
 
@@ -201,14 +228,12 @@ def _learn(
     noted: Floats,
     demand: Floats,
     counts: Floats,
-    idle: float,
-    tail: float,
-    risk: float,
-    threshold_gain: float,
-    excess_gain: float,
-    correction_gain: float,
+    by_risk: Floats,
 ) -> None:
     """An outlier counts only so far, or one huge order would raise the next tier's still more."""
+    numbers = _for_series(by_risk, len(demand))
+    idle, tail, risk = numbers[0], numbers[1], numbers[2]
+    threshold_gain, excess_gain, correction_gain = numbers[3], numbers[4], numbers[5]
     threshold, excess, correction = state[_THRESHOLD], state[_EXCESS], state[_CORRECTION]
     safety, sd, size, covered = noted[_SAFETY], noted[_SD], noted[_SIZE], noted[_COVERED]
     squares, sizes, count, expected = (
@@ -223,16 +248,16 @@ def _learn(
         sizes[i] += counts[i] * size[i]
         count[i] += counts[i]
     for i in range(len(demand)):
-        weight, step = max(counts[i], idle) if sd[i] > 1e-9 else 0.0, max(excess[i], 0.2)
+        weight, step = max(counts[i], idle[i]) if sd[i] > 1e-9 else 0.0, max(excess[i], 0.2)
         over = min((demand[i] - covered[i] + safety[i]) / max(sd[i], 1e-9) - threshold[i], 5 * step)
         is_over = counts[i] if over > 0 else 0.0
         is_short = counts[i] if demand[i] > np.ceil(covered[i] - ROUNDING) + ROUNDING else 0.0
-        threshold[i] += weight * threshold_gain * step * (is_over - tail)
-        excess[i] += weight * excess_gain * is_over * (over - excess[i])
+        threshold[i] += weight * threshold_gain[i] * step * (is_over - tail[i])
+        excess[i] += weight * excess_gain[i] * is_over * (over - excess[i])
         # Batches have next to no excess, and a level just under a batch's size is often short.
         # The threshold sinks for the same reason, and would otherwise be followed too far down.
-        correction[i] -= min(correction[i], 0.0) * 0.02 * threshold_gain
-        correction[i] += weight * correction_gain * max(step, 1 - step) * (is_short - risk)
+        correction[i] -= min(correction[i], 0.0) * 0.02 * threshold_gain[i]
+        correction[i] += weight * correction_gain[i] * max(step, 1 - step) * (is_short - risk[i])
 
 
 @compiled

@@ -8,6 +8,7 @@ import numpy as np
 from ....agents.measuring.metric import Metric
 from ....agents.measuring.table import MetricTable
 from ....agents.population import Population
+from ....network.columns import by_row
 from ....network.graph.network import Network
 
 
@@ -21,7 +22,7 @@ class TransitCost(Metric):
             ways += [(each.pipeline, each.group.items) for each in site.productions]
             for carrier, items in ways:
                 keys = [(site.name, item) for item in items]
-                rates = [[network.stocks[key].settings.transit_cost] for key in keys]
+                rates = by_row([network.stocks[key].settings.transit_cost for key in keys])
                 if np.any(rates):
                     carried = np.zeros((len(items), population.end_demand.shape[1]))
                     self._carriers.append((carrier, keys, rates, carried))

@@ -106,13 +106,14 @@ class PerColumn:
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise ColumnsDiffer(self.values)
 
-    __float__ = __int__ = __index__ = __array__ = __mod__ = __floordiv__ = __rpow__ = _refuse
+    __float__ = __int__ = __index__ = __array__ = __rpow__ = _refuse
+    __mod__ = __rmod__ = __floordiv__ = __rfloordiv__ = _refuse
 
     def _operand(self, other: Any) -> Any:
         """An array must have the columns as its last axis, and be no mere list of numbers."""
         if isinstance(other, PerColumn):
             return other.values
-        shape = np.shape(other) if isinstance(other, np.ndarray | list | tuple) else ()
+        shape = (0,) if isinstance(other, Sequence) else getattr(other, "shape", ())
         if shape and (len(shape) < 2 or shape[-1] not in (1, len(self.values))):
             self._refuse()
         return other

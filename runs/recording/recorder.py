@@ -35,7 +35,7 @@ class Recorder:
         explosions, self._exploded_row = _explosion(network, self.stocks)
         settings = [stock.settings for stock in self.stocks]
         self._loses = any(each.lost_sales for each in settings)
-        is_full = self._loses or any(each.order_cost or each.setup_cost for each in settings)
+        is_full = self._loses or bool(self._rate(None).any())
         self.sums = RunningSums(population.books, population.end_demand, explosions, is_full)
         metrics = [kind(network, population) for kind in METRICS] + population.metrics
         self._metrics = [metric for metric in metrics if metric.applies]

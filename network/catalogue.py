@@ -8,9 +8,9 @@ from typing import Any, ClassVar, get_type_hints
 
 from pydantic import create_model
 
+from .entry_points import load_installed
 from .errors import InputError, suggest
 from .fields import Section, validate
-from .plugins import load_installed
 
 _PACKAGE = __name__.split(".")[0] + "."
 

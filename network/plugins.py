@@ -1,21 +1,21 @@
-"""The user's own rules, loaded from files and from installed packages."""
+"""The user's own rules, loaded from Python files."""
 
 import hashlib
 import io
 import linecache
 import sys
 import tokenize
-import traceback
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from .catalogue import Named
+from .entry_points import load_failure
+from .entry_points import load_installed as load_installed
 from .errors import InputError
 
-ENTRY_POINTS = "tierflow.plugins"
 MODULE_PREFIX = "_tierflow_plugin_"
 
 PluginFiles = str | Path | Iterable[str | Path] | None
@@ -46,14 +46,12 @@ class Plugin:
             exec(compile(self.source, self.path, "exec", dont_inherit=True), vars(module))
         except (Exception, SystemExit) as error:
             del sys.modules[self.module]
-            raise _failure(self.path, error) from error
+            raise load_failure(self.path, error) from error
         return module
 
 
 def load_plugins(files: PluginFiles) -> list[Plugin]:
     """Run each file afresh, so that an edit made since the last call counts."""
-    from .catalogue import Named
-
     paths = [files] if isinstance(files, str | Path) else list(files or ())
     plugins = list({plugin.sha256: plugin for plugin in map(_read, paths)}.values())
     homes: dict[tuple[str, str], str] = {}
@@ -66,20 +64,6 @@ def load_plugins(files: PluginFiles) -> list[Plugin]:
                     problem = f'defines the {kind} "{name}", and so does {home}. Rename one.'
                     raise InputError(plugin.path, problem)
     return plugins
-
-
-@cache
-def load_installed() -> list[InputError]:
-    """Import the entry points, and return the failures: a broken one must not stop the others."""
-    from importlib.metadata import entry_points
-
-    failures = []
-    for entry in entry_points(group=ENTRY_POINTS):
-        try:
-            entry.load()
-        except (Exception, SystemExit) as error:
-            failures.append(_failure(f'the installed plug-in "{entry.name}"', error))
-    return failures
 
 
 def _is_listed(rule: Any) -> bool:
@@ -99,14 +83,3 @@ def _read(file: Any) -> Plugin:
     except (SyntaxError, ValueError):
         problem = "is not Python text. Name a .py file, saved as UTF-8."
     raise InputError(str(file), problem)
-
-
-def _failure(where: str, error: BaseException) -> InputError:
-    frames = traceback.extract_tb(error.__traceback__)
-    lines = [frame.lineno for frame in frames if frame.filename == where]
-    reason = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    if isinstance(error, SyntaxError) and error.filename == where:
-        lines, reason = [error.lineno], f"SyntaxError: {error.msg}"
-    place = f"{where}, line {lines[-1]}" if lines else where
-    advice = "" if isinstance(error, InputError) else ". Mend it, or leave the plug-in out."
-    return InputError(place, f"could not be loaded: {reason}{advice}")

@@ -1,12 +1,10 @@
 """The arithmetic of `weighted_sum`: a product of spectra, on a window round the mean."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 from weakref import ref
 
 import numpy as np
@@ -14,9 +12,25 @@ from numpy.typing import NDArray
 
 from ..fields import Floats
 
-if TYPE_CHECKING:
-    from .distribution import Distribution, Term
 
+class Tabulated(Protocol):
+    """What convolution reads of a `Distribution`."""
+
+    @property
+    def start(self) -> int: ...
+    @property
+    def end(self) -> int: ...
+    @property
+    def step(self) -> int: ...
+    @property
+    def pmf(self) -> Floats: ...
+    @property
+    def mean(self) -> float: ...
+    @property
+    def variance(self) -> float: ...
+
+
+Term = tuple[Tabulated, float, int]
 Spectrum = NDArray[np.complex128]
 
 EXACT_POINTS = 2**16
@@ -113,7 +127,7 @@ def _window(terms: Sequence[Term], sd: float) -> tuple[float, float]:
 
 # The caches hold weak references, so that they keep no law alive. Together they stay under 90 MB.
 @lru_cache(maxsize=4096)
-def _cumulant_table(reference: ref[Distribution]) -> tuple[Floats, Floats]:
+def _cumulant_table(reference: ref[Tabulated]) -> tuple[Floats, Floats]:
     """Rates t, and K(t) = log E[exp(t (X - mean))] or a little more."""
     law = reference()
     assert law is not None
@@ -152,7 +166,7 @@ def _power(spectrum: Spectrum, count: int) -> Spectrum:
     return result
 
 
-def _spectrum(reference: ref[Distribution], stride: float, size: int) -> Spectrum:
+def _spectrum(reference: ref[Tabulated], stride: float, size: int) -> Spectrum:
     """The transform of a law whose points lie `stride` cells apart, on a circle of `size` cells.
 
     A point between cells is shared among the nearest three by quadratic interpolation. That keeps
@@ -179,7 +193,7 @@ _kept_spectrum = lru_cache(maxsize=64)(_spectrum)
 
 
 @lru_cache(maxsize=16384)
-def _low_spectrum(reference: ref[Distribution], stride: float, size: int) -> Spectrum:
+def _low_spectrum(reference: ref[Tabulated], stride: float, size: int) -> Spectrum:
     return _spectrum(reference, stride, size)[:_LOW_FREQUENCIES].copy()
 
 

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from ...catalogue import Catalogue
+from ...entry_points import load_installed
 from ...errors import InputError
-from ...plugins import load_installed
 from ..tables import Table
 from ..tables.cells import int_if_whole, quoted
 from ..tables.numbers import is_number

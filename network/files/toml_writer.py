@@ -1,11 +1,16 @@
-"""A scenario's data as TOML that a person would write: a table for each site and link."""
+"""A scenario's data as TOML that a person would write: a table for each site and link.
+
+tomli-w spells every key, text and number. Only the layout is chosen here, since tomli-w would give
+each small table a header and each entry of a list a line.
+"""
 
 import os
-import re
 import textwrap
 from collections.abc import Iterator, Mapping
 from numbers import Integral, Real
 from typing import Any, get_origin
+
+import tomli_w
 
 from ..catalogue import Named
 from ..errors import InputError
@@ -13,10 +18,6 @@ from ..scenario.keys import Scenario
 from .tables.cells import int_if_whole, printable
 
 _WIDTH = 100
-_BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
-_ESCAPES = {ord('"'): '\\"', ord("\\"): "\\\\"} | {
-    code: f"\\u{code:04x}" for code in (*range(0x20), 0x7F)
-}
 
 
 def scenario_toml(data: Mapping[str, Any], comment: str = "") -> str:
@@ -40,22 +41,19 @@ def scenario_toml(data: Mapping[str, Any], comment: str = "") -> str:
 
 
 def toml_key(name: str) -> str:
-    return name if _BARE_KEY.fullmatch(name) else toml_value(name)
+    """A key, in quotes if it needs them."""
+    return _line(name, 0).removesuffix(" = 0")
 
 
 def toml_value(value: Any) -> str:
     """A value on one line."""
     value = plain(value)
-    if isinstance(value, str):
-        return f'"{value.translate(_ESCAPES)}"'
-    if isinstance(value, bool):
-        return str(value).lower()
     if isinstance(value, dict):
         pairs = ", ".join(f"{toml_key(key)} = {toml_value(entry)}" for key, entry in value.items())
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
         return f"[{', '.join(map(toml_value, value))}]"
-    return repr(value)
+    return _line("key", value).removeprefix("key = ")
 
 
 def plain(value: Any) -> Any:
@@ -79,6 +77,11 @@ def plain(value: Any) -> Any:
     raise InputError(
         f"{value!r:.60}", "cannot be written to a file. Give numbers, text, lists and tables."
     )
+
+
+def _line(key: str, value: str | float) -> str:
+    # tomli-w leaves a tab as it is, which a cell of a table would not keep.
+    return tomli_w.dumps({key: value}).removesuffix("\n").replace("\t", "\\t")
 
 
 def _body(table: Mapping[str, Any], prefix: str = "") -> Iterator[str]:

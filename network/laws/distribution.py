@@ -88,8 +88,7 @@ class Distribution:
             step |= 1
             values = np.arange(int(low), int(high) + step, step)
             mass = np.maximum(-np.diff(law.sf(values + step // 2), prepend=1.0), 0)
-        kept = np.minimum(np.cumsum(mass), np.cumsum(mass[::-1])[::-1]) > _NEGLIGIBLE_TAIL
-        return cls.from_table(values[kept], mass[kept])
+        return without_tails(values, mass)
 
     @property
     def values(self) -> NDArray[np.int64]:
@@ -175,6 +174,12 @@ def mixture(parts: Iterable[tuple[Distribution, float]]) -> Distribution:
         np.concatenate([law.values for law, _ in laws]),
         np.concatenate([law.pmf * probability for law, probability in laws]),
     )
+
+
+def without_tails(values: NDArray[np.int64], mass: NDArray[np.float64]) -> Distribution:
+    """The law of a table in rising order, less the tails that weigh under 1e-18."""
+    kept = np.minimum(np.cumsum(mass), np.cumsum(mass[::-1])[::-1]) > _NEGLIGIBLE_TAIL
+    return Distribution.from_table(values[kept], mass[kept])
 
 
 def _is_tail(probability: float) -> bool:

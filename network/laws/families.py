@@ -15,6 +15,7 @@ from scipy import special
 from ..catalogue import Catalogue, Named
 from ..errors import InputError
 from ..fields import LONGEST, Amount, Days, Section, Share, Whole, check_shares, validate
+from . import counts
 from .distribution import Distribution
 
 LAWS = Catalogue("law", "law")
@@ -116,11 +117,7 @@ class Poisson(Law):
     mean: Amount
 
     def distribution(self) -> Distribution:
-        from scipy import stats
-
-        if not self.mean:
-            return Distribution.constant(0)
-        return Distribution.from_scipy(stats.poisson(self.mean))
+        return counts.poisson(self.mean)
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
         return generator.poisson(self.mean, size)
@@ -153,9 +150,7 @@ class NegativeBinomial(Law):
         return self.mean**2 / (self.sd**2 - self.mean), self.mean / self.sd**2
 
     def distribution(self) -> Distribution:
-        from scipy import stats
-
-        return Distribution.from_scipy(stats.nbinom(*self._shape))
+        return counts.negative_binomial(*self._shape)
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
         return generator.negative_binomial(*self._shape, size)
@@ -180,9 +175,7 @@ class Uniform(Law):
             raise InputError("high", f"{self.high} is below low, {self.low}. Swap them.")
 
     def distribution(self) -> Distribution:
-        from scipy import stats
-
-        return Distribution.from_scipy(stats.randint(self.low, self.high + 1))
+        return counts.uniform(self.low, self.high)
 
 
 @dataclass(frozen=True)

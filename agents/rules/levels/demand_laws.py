@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import special
 
 from ....network.errors import InputError
 from ....network.laws.convolution import (
@@ -15,6 +15,7 @@ from ....network.laws.convolution import (
     common_unit,
     split_between_neighbours,
 )
+from ....network.laws.counts import beta_binomial, binomial, likely_range
 from ....network.laws.distribution import Distribution, Term, mixture, weighted_sum
 
 _ONE = Distribution.constant(1)
@@ -108,20 +109,14 @@ def _concentration(volume: int, dispersion: float) -> float:
 
 @lru_cache(maxsize=1024)
 def _count(volume: int, share: float, dispersion: float) -> Distribution:
-    # So near 1 the beta-binomial loses more digits than it differs from the binomial.
+    # So near 1 the beta-binomial hardly differs from the binomial.
     if dispersion < 1 + 1e-6:
-        return Distribution.from_scipy(stats.binom(volume, share))
+        return binomial(volume, share)
     concentration = _concentration(volume, dispersion)
-    # The second term is for a rare variant, whose tail decays as slowly as a geometric law's.
-    reach = 10 * math.sqrt(volume * share * (1 - share) * dispersion) + 50 * dispersion
-    low = max(math.floor(volume * share - reach), 0)
-    high = min(math.ceil(volume * share + reach), volume)
+    mean = volume * share
+    low, high = likely_range(mean, mean * (1 - share) * dispersion, dispersion, volume)
     if high - low <= 2 * EXACT_POINTS:
-        values = np.arange(low, high + 1)
-        mass = stats.betabinom.pmf(
-            values, volume, concentration * share, concentration * (1 - share)
-        )
-        return Distribution.from_table(values, np.where(mass > 1e-24, mass, 0))
+        return beta_binomial(volume, concentration * share, concentration * (1 - share), low, high)
     # A beta law with the same mean and variance has the same quantiles, to a few units.
     concentration, step = volume / dispersion - 1, (high - low) // _BETA_POINTS | 1
     values = np.arange(low, high + 1, step)
@@ -202,8 +197,7 @@ def rejects_under_way(good: Distribution, rate: float) -> Distribution:
     step = max(int(math.sqrt(rate * (1 - rate) * units[0]) / rate / 10), len(units) // 512, 1)
     cells = split_between_neighbours((units - units[0]) / step, mass)
     return mixture(
-        (Distribution.from_scipy(stats.binom(units[0] + step * cell, rate)), cells[cell])
-        for cell in np.flatnonzero(cells)
+        (binomial(int(units[0] + step * cell), rate), cells[cell]) for cell in np.flatnonzero(cells)
     )
 
 
@@ -266,6 +260,8 @@ def capacity_shortfall(cycle_demand: Distribution, capacity: int) -> Distributio
     moves, cells = lowest + np.flatnonzero(cells), cells[cells > 0]
     rate = _decay_rate(moves.astype(float), cells)
     if rate < 0.999 * decay * step:
+        from scipy import stats  # slow to import, and seldom needed
+
         return Distribution.from_scipy(stats.geom(-math.expm1(-decay), loc=-1))
 
     # On the circle |z| = exp(rate / 2) the logarithm has no singularity.
@@ -281,10 +277,11 @@ def capacity_shortfall(cycle_demand: Distribution, capacity: int) -> Distributio
 
 def _decay_rate(moves: Floats, mass: Floats) -> float:
     """The positive root of E[exp(t * move)] = 1, at which the shortfall's tail decays."""
+    from scipy.optimize import brentq  # slow to import, and only a capacity needs it
 
     def slope(rate: float) -> float:
         return float(np.sum(mass * np.expm1(rate * moves))) / rate
 
     # At this rate a single move already brings the expectation above 1.
     highest = float(np.min((1 - np.log(mass[moves > 0])) / moves[moves > 0]))
-    return float(optimize.brentq(slope, highest * 1e-18, highest, xtol=1e-300, rtol=1e-10))
+    return float(brentq(slope, highest * 1e-18, highest, xtol=1e-300, rtol=1e-10))

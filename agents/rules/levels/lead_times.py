@@ -63,10 +63,10 @@ class LeadTimeSample:
 @lru_cache(maxsize=4096)
 def law_of(low: int, high: int, mean_quarters: int, sd_quarters: int) -> Law:
     """The law of greatest entropy on that range, with about that mean and sd."""
-    from scipy.optimize import minimize
-
     if low == high:
         return Fixed(low)
+    from scipy.optimize import minimize  # slow to import
+
     days = np.arange(low, high + 1)
     scores = (4 * days - mean_quarters) / sd_quarters
     gaps = np.array([scores, scores**2 - 1])

@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtr
 
 from ....network.errors import InputError
@@ -27,6 +26,8 @@ def newsvendor(forecast: ArrayLike, costs: LotCosts, sd: float) -> LotPlan:
 
     Egri and Váncza (2006), section 3.3, name these two risks and give no formula.
     """
+    from scipy.optimize import brentq  # slow to import
+
     demand = checked_amounts(forecast, "forecast")
     checked_amounts(sd, "sd")
     setup, holding, unit, _ = (table[:, 0] for table in costs.by_period(len(demand)))

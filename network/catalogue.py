@@ -38,28 +38,32 @@ class Catalogue:
         """A fresh object from a name, a table, or an object that the user made."""
         if isinstance(choice, Named) and choice.catalogue.kind == self.kind:
             return copy.deepcopy(choice)
-        if isinstance(choice, type) and issubclass(choice, Named):
-            raise InputError(where, f"is a class. Give an object of it, {choice.__name__}(...).")
-        if isinstance(choice, str):
-            choice = {self.key: choice}
-        if isinstance(choice, Mapping) and self.key not in choice:
-            raise InputError(f"{where}.{self.key}", f"is missing. {suggest('', self.classes)}")
-        if not (isinstance(choice, Mapping) and isinstance(choice.get(self.key), str)):
-            example = f'{{ {self.key} = "{next(iter(self.classes))}", ... }}'
-            raise InputError(where, f"does not name a {self.kind}. Write it as {example}.")
-        given = dict(choice)
-        name = given.pop(self.key)
+        name, given = (choice, {}) if isinstance(choice, str) else self._split(choice, where)
         failures = [] if name in self.classes else load_installed()
         if name not in self.classes:
             hint = f"{suggest(name, self.classes)} A rule of your own needs --plugin FILE."
             hint += "".join(f" Note that {error.where} {error.problem}" for error in failures)
             raise InputError(where, f'"{name}" is not a known {self.kind}. {hint}')
         chosen: Any = self.classes[name]
-        checked = validate(parameters_of(chosen), given, where)
+        if given or _needs_parameters(chosen):
+            checked = validate(parameters_of(chosen), given, where)
+            given = {key: getattr(checked, key) for key in given}
         try:
-            return chosen(**{key: getattr(checked, key) for key in given})
+            return chosen(**given)
         except InputError as error:
             raise InputError(".".join(filter(None, (where, error.where))), error.problem) from None
+
+    def _split(self, choice: Any, where: str) -> tuple[str, dict[str, Any]]:
+        """The name in a table, and the parameters beside it."""
+        if isinstance(choice, type) and issubclass(choice, Named):
+            raise InputError(where, f"is a class. Give an object of it, {choice.__name__}(...).")
+        if isinstance(choice, Mapping) and self.key not in choice:
+            raise InputError(f"{where}.{self.key}", f"is missing. {suggest('', self.classes)}")
+        if not (isinstance(choice, Mapping) and isinstance(choice[self.key], str)):
+            example = f'{{ {self.key} = "{next(iter(self.classes))}", ... }}'
+            raise InputError(where, f"does not name a {self.kind}. Write it as {example}.")
+        given = dict(choice)
+        return given.pop(self.key), given
 
 
 class Named:
@@ -85,6 +89,11 @@ class Named:
         keys = [key for key in parameters_of(chosen).model_fields if hasattr(self, key)]
         given = {key: getattr(self, key) for key in keys if getattr(self, key) is not None}
         return {self.catalogue.key: self.name, **given}
+
+
+@cache
+def _needs_parameters(chosen: Any) -> bool:
+    return any(field.is_required() for field in parameters_of(chosen).model_fields.values())
 
 
 @cache

@@ -1,6 +1,7 @@
 """The kinds of value that a scenario holds, and the wording of what is wrong with them."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -60,12 +61,18 @@ class Section(BaseModel):
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         if isinstance(given, Mapping):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
+            known = keys_of(cls)
             for key in given:
                 if key not in known:
                     hint = suggest(str(key), known) if known else "No key is taken here."
                     raise PydanticCustomError("unknown_key", "", {"key": key, "hint": hint})
         return given
+
+
+@cache
+def keys_of(section: type[Section]) -> dict[str, str]:
+    """The keys of a section as a file spells them, each with the name of its attribute."""
+    return {field.alias or name: name for name, field in section.model_fields.items()}
 
 
 S = TypeVar("S", bound=Section)

@@ -55,6 +55,11 @@ class Timeline(Generic[T]):
     blend: Callable[[T, T, float], T] = between
 
     @property
+    def values(self) -> list[T]:
+        """The first value, and each that a change sets."""
+        return [self.start, *[shift.value for shift in self.shifts]]
+
+    @property
     def steady_from(self) -> int:
         return max((shift.settled for shift in self.shifts), default=0)
 

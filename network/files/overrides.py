@@ -45,7 +45,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
 
 def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of the data with each dotted key set. A value of None removes its key."""
-    result = copy.deepcopy(dict(data))
+    result: dict[str, Any] = _copied(dict(data))
     for key, value in settings.items():
         *path, last = steps = _steps(key)
         named = result.get(steps[0]) if len(steps) > 2 and steps[0] in _NAMED else None
@@ -67,8 +67,17 @@ def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str
         if value is None:
             _remove(table, place, key)
         else:
-            table[place] = copy.deepcopy(value)
+            table[place] = _copied(value)
     return result
+
+
+def _copied(value: Any) -> Any:
+    """Quicker than `deepcopy`, and a table that two keys share becomes two tables."""
+    if type(value) is dict:
+        return {key: _copied(entry) for key, entry in value.items()}
+    if type(value) is list:
+        return [_copied(entry) for entry in value]
+    return value if type(value) in (str, int, float, bool) else copy.deepcopy(value)
 
 
 def _remove(table: Any, place: Any, key: str) -> None:

@@ -63,9 +63,8 @@ class Changes:
 
     def duration(self, start: Law, *key: str) -> Timeline[Law]:
         timeline = self.timeline(start, *key, blend=_between_durations)
-        laws = [start, *(shift.value for shift in timeline.shifts)]
         for shift, where in self._shifts.get(key, ()):
-            if shift.over > 1 and not all(isinstance(law, Fixed) for law in laws):
+            if shift.over > 1 and not all(isinstance(law, Fixed) for law in timeline.values):
                 raise InputError(f"{where}.over", "a random time cannot move gradually. Remove it.")
         return timeline
 

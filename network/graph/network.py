@@ -11,7 +11,7 @@ import networkx as nx
 from ..errors import InputError, suggest
 from ..scenario.keys import Scenario
 from .changes import Changes
-from .routes import Route, route_of
+from .routes import Process, Route, route_of, times_of
 from .sources import Outlet, Station, outlet_of, replay_of, stations_of
 from .stocks import Stock, StockKey, stocks_of
 
@@ -41,10 +41,9 @@ class Network:
             n: route_of(n, link, scenario, changes) for n, link in scenario.links.items()
         }
         self.stocks = stocks_of(scenario, list(self.routes.values()), changes)
-        self.graph = self._site_graph()
-        self.bom = self._stock_graph()
-        self.tiers = _depths(self.graph)
-        self.depths = _depths(self.bom)
+        self.graph, self.tiers = self._site_graph()
+        self.bom, self.depths = self._stock_graph()
+        self._users_first = sorted(self.stocks, key=self.depths.__getitem__)
 
         run = scenario.run
         self.stations = {n: stations_of(n, v, changes, run) for n, v in scenario.lines.items()}
@@ -66,7 +65,7 @@ class Network:
         weights: dict[StockKey, dict[int, float]] = {key: {} for key in self.stocks}
         for number, end in enumerate(self.end_items):
             weights[end.stock][number] = 1.0
-        for key in sorted(self.stocks, key=self.depths.__getitem__):
+        for key in self._users_first:
             own, users = weights[key], self.bom.succ[key]
             for user, edge in users.items():
                 if not own and len(users) == 1 and edge["quantity"] == 1:
@@ -95,7 +94,7 @@ class Network:
 
     def _mark_replays(self) -> None:
         marked = {end.stock for end in self.end_items if replay_of(end.source) is not None}
-        for key in sorted(self.stocks, key=self.depths.__getitem__) if marked else ():
+        for key in self._users_first if marked else ():
             if key in marked or not marked.isdisjoint(self.bom.succ[key]):
                 marked.add(key)
                 self.stocks[key] = replace(self.stocks[key], is_behind_replay=True)
@@ -120,21 +119,21 @@ class Network:
             )
         return site, item
 
-    def _site_graph(self) -> Any:
+    def _site_graph(self) -> tuple[Any, dict[str, int]]:
         graph = nx.MultiDiGraph()
         graph.add_nodes_from(self.scenario.lines, kind="line")
         graph.add_nodes_from(self.scenario.plants, kind="plant")
         for name, link in self.scenario.links.items():
             if link.supplier is not None:
                 graph.add_edge(link.supplier, link.customer, key=name, items=link.items)
-        if not nx.is_directed_acyclic_graph(graph):
+        if len(tiers := _depths(graph)) < len(graph):
             loop = nx.find_cycle(graph)
             path = " -> ".join([*(edge[0] for edge in loop), loop[0][0]])
             problem = f"the links form a cycle: {path}. Remove one, or turn it round."
             raise InputError(f"links.{loop[-1][2]}", problem)
-        return graph
+        return graph, tiers
 
-    def _stock_graph(self) -> Any:
+    def _stock_graph(self) -> tuple[Any, dict[StockKey, int]]:
         bom = nx.DiGraph()
         bom.add_nodes_from(self.stocks)
         for key, stock in self.stocks.items():
@@ -145,19 +144,21 @@ class Network:
             for route, share in stock.routes.items():
                 if supplier := route.link.supplier:
                     feeds[self._require(supplier, stock.item, f"links.{route.name}.items")] += share
-            bom.add_edges_from((feed, key, {"quantity": q}) for feed, q in feeds.items())
-        if not nx.is_directed_acyclic_graph(bom):
+            for feed, quantity in feeds.items():
+                bom.add_edge(feed, key, quantity=quantity)
+        if len(depths := _depths(bom)) < len(bom):
             loop = nx.find_cycle(bom)
             (site, first), path = loop[0][0], " -> ".join(edge[0][1] for edge in loop)
             problem = f"the BOM has a cycle: {path} -> {first}. Remove one of these uses."
             raise InputError(f"plants.{site}.makes.{first}.uses", problem)
-        return bom
+        return bom, depths
 
     def _divert_overflows(self) -> None:
         """Customers first, since what they divert changes the usual flow of those behind."""
-        for route in sorted(self.routes.values(), key=lambda each: self.tiers[each.link.customer]):
+        limited = [route for route in self.routes.values() if route.link.capacity]
+        for route in sorted(limited, key=lambda each: self.tiers[each.link.customer]):
             stocks = [self.stocks[route.link.customer, item] for item in route.link.items]
-            if not route.link.capacity or all(_fallback(s, route) is None for s in stocks):
+            if all(_fallback(s, route) is None for s in stocks):
                 continue
             for stock, fallback, share in _overflows(route, stocks, self.usual):
                 for way, change in (route, -share), (fallback, share):
@@ -182,10 +183,14 @@ class Network:
         return ends
 
     def longest_lag(self) -> int:
-        """The windows along the slowest path, from a source to end demand."""
+        """The days that the windows add up to along the slowest path to end demand."""
+        return self._longest_lag
+
+    @cached_property
+    def _longest_lag(self) -> int:
         lags: dict[StockKey, int] = {}
-        for key in sorted(self.stocks, key=self.depths.__getitem__):
-            later = max((lags[user] for user in self.bom.succ[key]), default=0)
+        for key in self._users_first:
+            later = max(map(lags.__getitem__, self.bom.successors(key)), default=0)
             lags[key] = later + longest_window(self.stocks[key])
         return max(lags.values(), default=0)
 
@@ -220,7 +225,7 @@ class Network:
         for source, variant, key in self.end_items:
             if not self.stocks[key].settings.lost_sales:
                 flows[key] += source.first_law.means[variant]
-        for key in sorted(self.stocks, key=self.depths.__getitem__):
+        for key in self._users_first:
             stock = self.stocks[key]
             for item, quantity in stock.process.recipe.uses.items() if stock.process else ():
                 flows[stock.site, item] += flows[key] * quantity
@@ -232,15 +237,12 @@ class Network:
 
 def longest_window(stock: Stock) -> int:
     """The most days that one of the stock's orders can have to cover."""
-    ways = [(route.wait, route.lead_time) for route in stock.routes]
-    ways += [(stock.process.wait, stock.process.time)] if stock.process else []
-    lead = max(
-        wait + law.exact.end
-        for wait, times in ways
-        for law in (times.start, *(shift.value for shift in times.shifts))
-    )
-    lead = max([lead, *(route.link.due or 0 for route in stock.routes)])
-    return lead + max([stock.review.start, *(shift.value for shift in stock.review.shifts)])
+    lead = max([route.link.due or 0 for route in stock.routes], default=0)
+    ways: Iterable[Process | Route] = [stock.process] if stock.process else stock.routes
+    for way in ways:
+        for law in times_of(way).values:
+            lead = max(lead, way.wait + law.exact.end)
+    return lead + max(stock.review.values)
 
 
 def _bound(stock: Stock, route: Route) -> float:
@@ -275,9 +277,17 @@ def _too_small(where: str, capacity: float, demand: float) -> InputError:
 
 
 def _depths(graph: Any) -> dict[Any, int]:
-    """The longest way from each node to one that feeds no other."""
-    generations: Iterable[list[Any]] = nx.topological_generations(graph.reverse(copy=False))
-    return {node: depth for depth, nodes in enumerate(generations) for node in nodes}
+    """The longest way from each node to one that feeds no other. Cycles leave nodes out."""
+    waiting = {node: len(users) for node, users in graph.adjacency()}
+    ready = [node for node, count in waiting.items() if not count]
+    depths = dict.fromkeys(ready, 0)
+    for node in ready:
+        for feed in graph.predecessors(node):
+            waiting[feed] -= 1
+            if not waiting[feed]:
+                depths[feed] = depths[node] + 1
+                ready.append(feed)
+    return depths
 
 
 def _check_outline(scenario: Scenario) -> None:

@@ -85,7 +85,7 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
 
     lead_time = build_duration(link.lead_time, f"{where}.lead_time")
     container = changes.timeline(link.container, "link", name, "container")
-    largest = max([link.container, *(shift.value for shift in container.shifts)])
+    largest = max(container.values)
     if link.capacity is not None and largest > link.capacity:
         raise InputError(
             f"{where}.container",
@@ -101,7 +101,8 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
         raise InputError(f"{where}.due", problem)
 
     cooperation = link.cooperation
-    if customer := scenario.plants.get(link.customer):
+    customer = scenario.plants.get(link.customer)
+    if customer and customer.cooperation.model_fields_set:
         # Heeding is the receiver's part: a plant that does not heed is deaf to its customers.
         sender = customer.cooperation.model_copy(update={"heeds": True})
         cooperation = sender.model_copy(update=cooperation.model_dump(exclude_unset=True))

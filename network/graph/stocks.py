@@ -106,15 +106,15 @@ def _cascade(
 ) -> tuple[StockSettings, dict[str, str]]:
     """A stock's settings, and the table in which each was given. The nearest table wins."""
     table = _table(name, site)
-    layers: list[tuple[str, Section | None]] = [("defaults", scenario.defaults), (table, site)]
+    layers: list[tuple[str, Section | None]] = [(table, site)]
     layers += [(f"links.{route.name}", route.link) for route in routes]
     layers.append((f"{table}.stocks.{item}", site.stocks.get(item)))
     given: dict[str, Any] = {}
-    set_in = {}
+    set_in = dict.fromkeys(scenario.defaults.model_fields_set, "defaults")
     for where, layer in layers:
         for key in layer.model_fields_set & _SETTINGS if layer else ():
             given[key], set_in[key] = getattr(layer, key), where
-    settings = scenario.defaults.model_copy(update=given)
+    settings = scenario.defaults.model_copy(update=given) if given else scenario.defaults
     if settings.tolerated_risk is not None and settings.tolerated_risk < settings.risk:
         raise InputError(
             f"{set_in['tolerated_risk']}.tolerated_risk",

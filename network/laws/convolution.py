@@ -39,6 +39,7 @@ _POINTS_PER_SD = 1024
 _MARGIN = 32  # cells on each side of the window, for the ripples of an inexact grid
 _LOG_TAIL = math.log(1e-16)  # what may lie outside the window, on each side
 _LOW_FREQUENCIES = 128
+_RATES = np.outer([-1, 1], 2 ** np.arange(-14, 5, 0.5)).ravel()  # for tail bounds, per sd
 
 
 def convolve(terms: Sequence[Term]) -> tuple[Floats, Floats]:
@@ -60,7 +61,7 @@ def convolve(terms: Sequence[Term]) -> tuple[Floats, Floats]:
     mass = np.roll(np.fft.irfft(_product(random, step, size), size), -(first % size))[:cells]
     offsets = np.clip((first + np.arange(cells)) * step, 0, math.ceil(span / step - 1e-6) * step)
     values = _round_up(least + offsets)
-    starts = np.flatnonzero(np.diff(values, prepend=-np.inf))
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
     return values[starts], _without_ripples(np.add.reduceat(mass, starts))
 
 
@@ -114,8 +115,7 @@ def _step(terms: Sequence[Term], sd: float, width: float) -> float:
 
 def _window(terms: Sequence[Term], sd: float) -> tuple[float, float]:
     """Bounds on the sum above its least value, by Chernoff: P(X > x) <= exp(K(t) - t x)."""
-    rates = 2 ** np.arange(-14, 5, 0.5) / sd
-    rates = np.concatenate([-rates, rates])
+    rates = _RATES / sd
     cumulants, mean = np.zeros_like(rates), 0.0
     for law, weight, count in terms:
         # K is convex, so interpolation errs on the safe side.
@@ -138,7 +138,8 @@ def _cumulant_table(reference: ref[Tabulated]) -> tuple[Floats, Floats]:
     rates = np.concatenate([-rates[::-1], [0], rates])
     exponents = np.outer(rates, deviations) + np.log(mass[mass > 0])
     top = exponents.max(axis=1)
-    return rates, top + np.log(np.exp(exponents - top[:, None]).sum(axis=1))
+    # What lies far below the top adds nothing to the sum, and is slow to underflow.
+    return rates, top + np.log(np.exp(np.maximum(exponents - top[:, None], -100)).sum(axis=1))
 
 
 def _product(terms: Sequence[Term], step: float, size: int) -> Spectrum:
@@ -199,5 +200,6 @@ def _low_spectrum(reference: ref[Tabulated], stride: float, size: int) -> Spectr
 
 def _without_ripples(mass: Floats) -> Floats:
     """Remove negative mass by sorting the tail sums. Clipping it would add to every risk."""
-    above = np.clip(np.sort(np.cumsum(mass[:0:-1])), 0, 1)
+    # They are nearly in order, which a stable sort is quick to see.
+    above = np.clip(np.sort(np.cumsum(mass[:0:-1]), kind="stable"), 0, 1)
     return np.diff(above, prepend=0.0, append=1.0)[::-1]

@@ -48,17 +48,18 @@ class Distribution:
         points, mass = np.asarray(values, dtype=float), np.asarray(probabilities, dtype=float)
         if points.ndim != 1 or points.shape != mass.shape:
             raise InputError("probabilities", "give one probability for each value.")
-        if not (np.all(np.abs(points) < 2**62) and np.all(points == np.floor(points))):
+        if not (np.abs(points).max(initial=0) < 2**62 and (points == np.floor(points)).all()):
             raise InputError("values", "must be whole numbers; round them first.")
-        if not (np.all(mass >= 0) and 0 < mass.sum() < math.inf):
+        if not (mass.min(initial=0) >= 0 and 0 < (total := mass.sum()) < math.inf):
             raise InputError("probabilities", "must be 0 or more, and not all 0.")
-        whole, mass = points[mass > 0].astype(np.int64), mass[mass > 0] / mass.sum()
+        possible = mass > 0
+        whole, mass = points[possible].astype(np.int64), mass[possible] / total
         start = int(whole.min())
         offsets = whole - start
         span = int(offsets.max())
         step = int(np.gcd.reduce(offsets)) if span > EXACT_POINTS else 1
         if span // step <= MOST_POINTS:
-            return cls(start, np.bincount(offsets // step, mass).astype(float), step)
+            return cls(start, np.bincount(offsets // step if step > 1 else offsets, mass), step)
         step = math.ceil(span / MOST_POINTS)
         return cls(start, split_between_neighbours(offsets / step, mass), step)
 
@@ -92,7 +93,7 @@ class Distribution:
 
     @property
     def values(self) -> NDArray[np.int64]:
-        return self.start + self.step * np.arange(len(self.pmf), dtype=np.int64)
+        return np.arange(self.start, self.end + 1, self.step, dtype=np.int64)
 
     @property
     def end(self) -> int:
@@ -106,6 +107,11 @@ class Distribution:
     @cached_property
     def variance(self) -> float:
         return float(np.sum(self.pmf * (self.values - self.mean) ** 2))
+
+    @cached_property
+    def _negated(self) -> "Distribution":
+        """Kept, so that its spectra are found again."""
+        return Distribution(-self.end, self.pmf[::-1], self.step)
 
     def quantile(self, risk: float) -> int:
         """The smallest whole number that is exceeded with probability `risk` or less."""
@@ -159,8 +165,7 @@ def weighted_sum(terms: Iterable[Term]) -> Distribution:
 
 def difference(law: Distribution, other: Distribution) -> Distribution:
     """The law of a draw from `law` less an independent one from `other`."""
-    negated = Distribution(-other.end, other.pmf[::-1], other.step)
-    return weighted_sum([(law, 1, 1), (negated, 1, 1)])
+    return weighted_sum([(law, 1, 1), (other._negated, 1, 1)])
 
 
 def mixture(parts: Iterable[tuple[Distribution, float]]) -> Distribution:
@@ -170,6 +175,12 @@ def mixture(parts: Iterable[tuple[Distribution, float]]) -> Distribution:
         raise InputError("mixture", "has no part; give at least one law.")
     if len(laws) == 1 and laws[0][1] > 0:
         return laws[0][0]
+    start, end = min(law.start for law, _ in laws), max(law.end for law, _ in laws)
+    if end - start <= EXACT_POINTS and all(probability >= 0 for _, probability in laws):
+        mass = np.zeros(end + 1 - start)
+        for law, probability in laws:
+            mass[law.start - start : law.end + 1 - start : law.step] += law.pmf * probability
+        return Distribution.from_table(np.arange(start, end + 1), mass)
     return Distribution.from_table(
         np.concatenate([law.values for law, _ in laws]),
         np.concatenate([law.pmf * probability for law, probability in laws]),

@@ -32,8 +32,8 @@ class Law(Named):
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
         """Days x replications of draws, made day by day so that later days change no earlier."""
-        law = self.exact
-        return law.values[np.searchsorted(np.cumsum(law.pmf[:-1]), generator.random(size), "right")]
+        law, uniforms = self.exact, generator.random(size)
+        return law.start + law.step * law.pmf[:-1].cumsum().searchsorted(uniforms, "right")
 
     def moments(self) -> tuple[float, float]:
         """The mean and the variance."""
@@ -236,12 +236,17 @@ def build_law(choice: Any, where: str) -> Law:
     return law if law.is_built_in() else _Checked(law, where)
 
 
+_fixed = lru_cache(maxsize=1024)(Fixed)  # shared, so that its table is looked up once
+
+
 class _Duration(Section):
     days: Days
 
 
 def build_duration(choice: Any, where: str) -> Law:
     """A lead time or a production time: a number of days, or a law."""
+    if type(choice) is int and 0 <= choice <= LONGEST:
+        return _fixed(choice)
     if not isinstance(choice, dict | Law):
         try:
             return Fixed(validate(_Duration, {"days": choice}).days)

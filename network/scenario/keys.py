@@ -17,6 +17,7 @@ from ..fields import (
     SomeDays,
     Weight,
     Whole,
+    keys_of,
 )
 
 FORMAT = 2
@@ -266,11 +267,14 @@ class Scenario(Section):
 
 
 def _plain(value: Any) -> Any:
+    if type(value) in (str, int, float, bool):
+        return value
     if isinstance(value, Section):
+        given = value.model_fields_set
         return {
-            field.alias or name: _plain(getattr(value, name))
-            for name, field in type(value).model_fields.items()
-            if name in value.model_fields_set and getattr(value, name) is not None
+            key: _plain(entry)
+            for key, name in keys_of(type(value)).items()
+            if name in given and (entry := getattr(value, name)) is not None
         }
     if isinstance(value, dict):
         return {key: _plain(entry) for key, entry in value.items()}

@@ -66,8 +66,10 @@ def _effective(drawn: Distribution, interval: int) -> Distribution:
     """It exceeds d days if more than d // interval orders are outstanding d days after one left."""
     exceeds = np.zeros(drawn.end + 1)
     for phase in range(interval):
-        counts = _counts(_late(drawn, interval, phase))[-1]
-        exceeds[phase::interval] = np.cumsum(counts[::-1])[::-1][1:]
+        late = _late(drawn, interval, phase)
+        sure = len(range(phase, drawn.start, interval))  # orders that cannot have arrived yet
+        counts = _counts(late[sure:])[-1]
+        exceeds[phase + sure * interval :: interval] = np.cumsum(counts[:0:-1])[::-1]
     exceeds[: drawn.start] = 1
     return Distribution.from_table(
         np.arange(len(exceeds)), np.maximum(-np.diff(exceeds, prepend=1.0), 0)
@@ -84,7 +86,7 @@ def _late(drawn: Distribution, interval: int, phase: int) -> Floats:
 
 def _counts(late: Floats) -> list[Floats]:
     """The laws of the number outstanding among the first 0, 1, 2, ... of these orders."""
-    return list(accumulate(late, lambda law, p: np.convolve(law, [1 - p, p]), initial=np.ones(1)))
+    return list(accumulate(np.column_stack([1 - late, late]), np.convolve, initial=np.ones(1)))
 
 
 @lru_cache(maxsize=64)

@@ -1,7 +1,7 @@
 """The level that covers the announced part of a window, from its exact law or its moments."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -19,6 +19,7 @@ from ....network.scenario.keys import Margin
 from ....protocols.requirements import Draws, Source
 from .demand_laws import rejects_under_way, station_terms, with_defects
 from .inversion import Inverted, Part, Role, Window, inverted
+from .law_cache import LawCache
 from .stretch import Stretch
 from .window import FirmDays
 
@@ -77,10 +78,11 @@ def total_of(draws: Iterable[Draws]) -> Total:
 
 def day_by_day(total: Total) -> Total:
     """With each stretch taken apart into its laws."""
-    days: Counter[tuple[Law | Mix, tuple[float, ...]]] = Counter()
+    days: dict[tuple[Law | Mix, tuple[float, ...]], int] = defaultdict(int)
     for (law, weights), count in total:
         if isinstance(law, Stretch):
-            days.update({(each, weights): n * count // law.days for each, n in law.laws().items()})
+            for each, n in law.laws().items():
+                days[each, weights] += n * count // law.days
         else:
             days[law, weights] += count
     return tuple(days.items())
@@ -118,6 +120,12 @@ def moments_of(total: Total) -> tuple[float, float]:
 
 
 def law_of(total: Total, independent: bool = False) -> Distribution:
+    """The exact law of the sum. `independent` draws each variant of a mix apart from the others."""
+    return _law_of(total, independent)
+
+
+@LawCache
+def _law_of(total: Total, independent: bool) -> Distribution:
     summands: list[Summand] = []
     for (law, weights), days in day_by_day(total):
         if isinstance(law, Mix):
@@ -195,7 +203,7 @@ def _level_of(
             each = [(chance, *moments_of(total)) for chance, total in under_way]
             good = _window_law(orders, each, Protection(*risks))
             good = good.table() if isinstance(good, Inverted) else good
-            added.append((rejects_under_way(good, protection.defects), 1, 1))
+            added.append((_rejects_under_way(good, protection.defects), 1, 1))
         added += [(*shortfall, 1)] if shortfall else []
         law = _window_law(cases, moments, protection, added)
         found = {risk: max(law.quantile(risk), 0) for risk in set(risks)}
@@ -206,6 +214,7 @@ def _level_of(
 
 
 _kept_level_of = lru_cache(maxsize=8192)(_level_of)
+_rejects_under_way = LawCache(rejects_under_way)
 
 
 def _has_stretch(cases: Sequence[Case]) -> bool:
@@ -229,6 +238,14 @@ def _window_law(
         ]
         if found := inverted(windows, protection.window_defects, protection.risk):
             return found
+    # The table does not depend on the risks, so that all risks can share it.
+    return _window_table(tuple(cases), replace(protection, risk=0, tolerated_risk=0), tuple(added))
+
+
+@LawCache
+def _window_table(
+    cases: Sequence[Case], protection: Protection, added: Sequence[Summand]
+) -> Distribution:
     law = mixture([(_less_early(case, protection), case.chance) for case in cases])
     for summand in added:
         law = weighted_sum([(law, 1, 1), summand])

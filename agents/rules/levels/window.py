@@ -142,15 +142,18 @@ def unannounced_days(
     terms: Sequence[Term], today: int, through: int, ignored: Collection[int] = ()
 ) -> tuple[float, int]:
     """How many days the stock must forecast itself: on average over its users, and at most."""
-    unannounced = [term for term in terms if term.source is None]
-    days = [
-        sum(span.last - span.first + 1 for span in unknown_spans([term], today, through, ignored))
-        for term in unannounced
-    ]
-    most, total = max(days, default=0), sum(term.weight for term in unannounced)
-    if not total or min(days) == most:
-        return most, most
-    return sum(term.weight * n for term, n in zip(unannounced, days, strict=True)) / total, most
+    counts, weighted, total = [], 0.0, 0.0
+    for term in terms:
+        if term.source is None:
+            if ignored:
+                spans = unknown_spans([term], today, through, ignored)
+                days = sum(last - first + 1 for _, first, last in spans)
+            else:
+                days = max(term.reached(through) - term.known_through(today), 0)
+            counts.append(days)
+            weighted, total = weighted + term.weight * days, total + term.weight
+    most = max(counts, default=0)
+    return (weighted / total if total and min(counts) < most else most), most
 
 
 def ignored_days(

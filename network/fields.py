@@ -54,7 +54,7 @@ class Section(BaseModel):
         frozen=True,
         allow_inf_nan=False,
         arbitrary_types_allowed=True,
-        defer_build=True,
+        defer_build=True,  # a command pays only for the sections that it checks
     )
 
     @model_validator(mode="before")

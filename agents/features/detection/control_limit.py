@@ -1,9 +1,13 @@
 """The limit of a chart that smooths several normal scores, for a chosen rate of false alarms."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 from scipy import special
+
+from ....network.fields import Floats
+from ....network.laws.counts import likely_range
 
 _SMALLEST_SOLVED_RATE = 1e-8
 
@@ -16,9 +20,6 @@ def control_limit(scores: int, gamma: float, rate: float) -> float:
     is a multivariate EWMA chart. Its mean run length L solves L(r) = 1 + ∫ f(s | r) L(s) ds over
     the radii inside the limit, with s² noncentral chi-square; the rate is 1 / L(0).
     """
-    from scipy.optimize import brentq
-    from scipy.stats import ncx2
-
     one_day = float(special.chdtri(scores, rate))
     never_restarted = one_day / (gamma * (2 - gamma))
     if gamma > 0.999 or rate < _SMALLEST_SOLVED_RATE:
@@ -27,9 +28,36 @@ def control_limit(scores: int, gamma: float, rate: float) -> float:
 
     def excess(limit: float) -> float:
         radii = (nodes + 1) / 2 * limit**0.5
-        starts = np.append(radii, 0)[:, None] * (1 - gamma)
-        moves = ncx2.pdf(radii**2, scores, starts**2) * radii * weights * limit**0.5
+        starts = np.append(radii, 0) * (1 - gamma)
+        moves = noncentral_density(radii**2, scores, starts**2) * radii * weights * limit**0.5
         lengths = np.linalg.solve(np.eye(len(radii)) - moves[:-1], np.ones(len(radii)))
         return float(np.log((1 + moves[-1] @ lengths) * rate))
 
-    return float(brentq(excess, 0.99 * one_day, 1.01 * never_restarted, rtol=1e-6))
+    return _root(excess, 0.99 * one_day, 1.01 * never_restarted)
+
+
+def noncentral_density(squares: Floats, freedom: int, centres: Floats) -> Floats:
+    """The noncentral chi-square density, as noncentralities x `squares`.
+
+    It is a Poisson mixture of central ones, which spares the slow import of scipy.stats.
+    """
+    means, largest = centres[:, None] / 2, centres.max() / 2
+    counts = np.arange(likely_range(largest, largest)[1] + 1)
+    chances = np.exp(special.xlogy(counts, means) - means - special.gammaln(counts + 1))
+    shapes, halves = freedom / 2 + counts[:, None], squares / 2
+    central = np.exp((shapes - 1) * np.log(halves) - halves - special.gammaln(shapes)) / 2
+    return np.asarray(chances @ central)
+
+
+def _root(rising: Callable[[float], float], low: float, high: float) -> float:
+    """By false position, which is quick on so straight a curve. scipy.optimize is slow to load."""
+    below, above = rising(low), rising(high)
+    for _ in range(100):
+        guess = (low * above - high * below) / (above - below)
+        if abs(value := rising(guess)) < 1e-7:
+            break
+        if value < 0:
+            low, below = guess, value
+        else:
+            high, above = guess, value
+    return guess

@@ -9,8 +9,6 @@ from pathlib import Path
 from typing import NamedTuple
 from zipfile import ZipFile
 
-from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
 from ...errors import InputError, suggest
 from .archive import check_archive
 from .cells import Cell, Row, fold, is_remark, quoted, to_cell
@@ -94,6 +92,8 @@ class _ZippedBook:
     """An xlsx or ods workbook."""
 
     def __init__(self, data: bytes, source: str) -> None:
+        from python_calamine import CalamineWorkbook
+
         self.archive = ZipFile(io.BytesIO(data))
         check_archive(self.archive, source)
         is_ods = "content.xml" in self.archive.namelist()
@@ -103,6 +103,8 @@ class _ZippedBook:
         self.names = list(self.book.sheet_names)
 
     def is_visible(self, name: str) -> bool:
+        from python_calamine import SheetVisibleEnum
+
         return self.book.sheets_metadata[self.names.index(name)].visible == SheetVisibleEnum.Visible
 
     def grid(self, name: str, where: str) -> tuple[list[list[Cell]], Merged, Formulas]:

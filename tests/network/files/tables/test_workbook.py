@@ -73,7 +73,7 @@ def test_a_panic_in_the_library_gives_our_message_alone(book, monkeypatch, capfd
             os.write(2, b"thread panicked")
             raise BaseException("index out of bounds")
 
-    monkeypatch.setattr("tierflow.network.files.tables.workbook.CalamineWorkbook", Panicking)
+    monkeypatch.setattr("python_calamine.CalamineWorkbook", Panicking)
     with pytest.raises(InputError, match="Save it again"):
         read_table(saved(book))
     os.write(2, b"heard again")

@@ -27,6 +27,7 @@ class Catalogue:
         self.classes: dict[str, type[Named]] = {}
 
     def add(self, chosen: type["Named"]) -> None:
+        """Enter a class under its name. A user's class may not replace a built-in one."""
         held = self.classes.get(chosen.name)
         if held and held.is_built_in() and not chosen.is_built_in():
             raise InputError(
@@ -67,7 +68,10 @@ class Catalogue:
 
 
 class Named:
-    """A subclass that sets `name` can be chosen by it. Its arguments become scenario keys."""
+    """The base of what a scenario can choose by name, such as a law or a policy.
+
+    A subclass that sets `name` enters its catalogue, and its arguments become scenario keys.
+    """
 
     name: ClassVar[str]
     catalogue: ClassVar[Catalogue]
@@ -81,6 +85,7 @@ class Named:
 
     @classmethod
     def is_built_in(cls) -> bool:
+        """Whether the class comes with tierflow, and not from a user."""
         return cls.__module__.startswith(_PACKAGE)
 
     def as_table(self) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The one error that bad input raises, and the one warning that doubtful input gives."""
+"""The one error that bad input raises, and the one warning that suspect input gives."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches

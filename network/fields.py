@@ -102,6 +102,7 @@ def dotted(path: Iterable[str | int], where: str = "") -> str:
 
 
 def check_shares(shares: Iterable[float], where: str) -> None:
+    """Refuse shares that do not sum to 1."""
     total = sum(shares)
     if abs(total - 1) > 1e-6:
         raise InputError(where, f"the shares sum to {total:.7g}. Change them to sum to 1.")

@@ -30,14 +30,16 @@ class Plugin:
 
     @property
     def sha256(self) -> str:
+        """The digest of its text, by which a result folder identifies it."""
         return hashlib.sha256(self.source.encode()).hexdigest()
 
     @property
     def module(self) -> str:
+        """The name under which it is imported, which differs for each version of its text."""
         return MODULE_PREFIX + self.sha256[:16]
 
     def execute(self) -> ModuleType:
-        """Its classes register themselves as they are defined."""
+        """Run the file as a new module. Its classes enter their catalogues as they are defined."""
         module = sys.modules[self.module] = ModuleType(self.module)
         vars(module).update(__file__=self.path, __plugin__=self)  # a pickled model takes it along
         lines = self.source.splitlines(keepends=True)
@@ -51,17 +53,17 @@ class Plugin:
 
 
 def load_plugins(files: PluginFiles) -> list[Plugin]:
-    """Run each file afresh, so that an edit made since the last call counts."""
+    """Run the user's files, afresh so that an edit made since the last call counts."""
     paths = [files] if isinstance(files, str | Path) else list(files or ())
     plugins = list({plugin.sha256: plugin for plugin in map(_read, paths)}.values())
-    homes: dict[tuple[str, str], str] = {}
+    defined_in: dict[tuple[str, str], str] = {}
     for plugin in plugins:
         for rule in vars(plugin.execute()).values():
             is_rule = isinstance(rule, type) and issubclass(rule, Named)
             if is_rule and rule.__module__ == plugin.module and _is_listed(rule):
                 kind, name = rule.catalogue.kind, rule.name
-                if (home := homes.setdefault((kind, name), plugin.path)) != plugin.path:
-                    problem = f'defines the {kind} "{name}", and so does {home}. Rename one.'
+                if (other := defined_in.setdefault((kind, name), plugin.path)) != plugin.path:
+                    problem = f'defines the {kind} "{name}", and so does {other}. Rename one.'
                     raise InputError(plugin.path, problem)
     return plugins
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from .daily import Daily, always, tabulate
@@ -30,11 +31,13 @@ class Shift(Generic[T]):
         return self.settled if self.until is None else self.until
 
     def progress(self, day: int) -> float:
+        """How much of the change holds on a day, from 0 to 1."""
         if day < self.day or (self.until is not None and day > self.until):
             return 0.0
         return min(1.0, (day - self.day + 1) / self.over)
 
     def is_known(self, today: int | None) -> bool:
+        """Whether it has been announced by `today`. With None, every change counts."""
         return today is None or (self.told is not None and self.told <= today)
 
 
@@ -48,7 +51,10 @@ def between(old: Any, new: Any, progress: float) -> Any:
 
 @dataclass(frozen=True)
 class Timeline(Generic[T]):
-    """Where `today` is None, the real course is meant, which no agent may plan on."""
+    """A setting over time: its first value, and the changes to it in the order of their days.
+
+    Methods give what is known on `today`. None gives the real course, which no agent may plan on.
+    """
 
     start: T
     shifts: Sequence[Shift[T]] = ()
@@ -61,13 +67,16 @@ class Timeline(Generic[T]):
 
     @property
     def steady_from(self) -> int:
+        """The first day from which the value stays the same, or 0 if it always does."""
         return max((shift.settled for shift in self.shifts), default=0)
 
     @property
     def news_days(self) -> set[int]:
+        """The days on which a change is announced."""
         return {shift.told for shift in self.shifts if shift.told is not None}
 
     def on(self, day: int, today: int | None = None) -> T:
+        """The value on `day`, as known on `today`."""
         value = self.start
         for shift in self.shifts:
             if shift.is_known(today) and (progress := shift.progress(day)):
@@ -75,6 +84,13 @@ class Timeline(Generic[T]):
         return value
 
     def course(self, today: int | None = None) -> Daily[T]:
+        """The value on every day, as known on `today`."""
         if not self.shifts:
             return always(self.start)
         return tabulate(lambda day: self.on(day, today), self.shifts[0].day - 1, self.steady_from)
+
+
+@lru_cache(maxsize=4096, typed=True)
+def unchanging(value: Any) -> Timeline[Any]:
+    """The timeline of a setting that never changes, shared since a large network has thousands."""
+    return Timeline(value)

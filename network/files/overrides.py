@@ -17,7 +17,7 @@ _NAMING_KEYS = {"policy": "rule", "forecast": "method", "sharing": "scheme"}
 
 
 def parse_value(text: str) -> Any:
-    """TOML, or else a bare word."""
+    """A value typed on the command line: TOML, or else a bare word."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
@@ -35,6 +35,7 @@ def split_setting(text: str) -> tuple[str, str]:
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
+    """The dotted key and the value of a `--set KEY=VALUE` option."""
     key, value = split_setting(text)
     if not key:
         raise InputError(

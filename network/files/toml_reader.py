@@ -32,6 +32,7 @@ _REMEDIES = {
 
 
 def read_toml(path: str | Path) -> dict[str, Any]:
+    """The data of a TOML file. A mistake in it is reported with its line and a remedy."""
     text = re.sub(r"\r+\n|\r", "\n", read_text(path))
     check_bounds(text, str(path))
     try:

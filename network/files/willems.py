@@ -93,9 +93,11 @@ class _Stage:
         self.table, self.row = table, row
 
     def has(self, column: str) -> bool:
+        """Whether the stage has anything in this column."""
         return bool(self.table.find(column) and self.table.text(self.row, column).strip())
 
     def number(self, column: str, default: float | None = None) -> float:
+        """The number in a column, which must be 0 or more. A blank gives the default, if any."""
         if default is not None and not self.has(column):
             return default
         value = self.table.number(self.row, column)
@@ -104,6 +106,7 @@ class _Stage:
         return value
 
     def where(self, column: str) -> str:
+        """The place of the stage's cell in a column, for a message."""
         return self.table.where(self.row, column)
 
 

@@ -1,7 +1,7 @@
 """`[[changes]]`, checked and sorted into one timeline for each setting."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,7 +11,7 @@ from ..fields import check_shares
 from ..laws.demand import build_demand
 from ..laws.families import Fixed, Law, build_duration
 from ..scenario.keys import Change, Line, Scenario, Series
-from ..timeline import Shift, Timeline, between
+from ..timeline import Shift, Timeline, between, unchanging
 
 Key = tuple[str, ...]
 
@@ -30,6 +30,11 @@ _OWN_DECISIONS = ("review", "container", "firm_horizon", "forecast_horizon")
 
 
 class Changes:
+    """A scenario's changes, checked and looked up by setting.
+
+    A setting's key is its kind, its name and its path, such as ("link", "heads", "lead_time").
+    """
+
     def __init__(self, scenario: Scenario) -> None:
         self._shifts: dict[Key, list[tuple[Shift[Any], str]]] = defaultdict(list)
         for number, change in enumerate(scenario.changes, 1):
@@ -56,14 +61,21 @@ class Changes:
             _check_horizons(firm, forecast, f"lines.{name}")
 
     def shifts(self, *key: str) -> list[Shift[Any]]:
+        """The changes of one setting, in the order of their days."""
         return [shift for shift, _ in self._shifts.get(key, ())]
 
-    def timeline(self, start: Any, *key: str, blend: Callable[..., Any] = between) -> Timeline[Any]:
-        return Timeline(start, self.shifts(*key), blend)
+    def timeline(self, start: Any, *key: str) -> Timeline[Any]:
+        """The course of a setting that begins at `start`."""
+        if key not in self._shifts:
+            return unchanging(start)
+        return Timeline(start, self.shifts(*key))
 
     def duration(self, start: Law, *key: str) -> Timeline[Law]:
-        timeline = self.timeline(start, *key, blend=_between_durations)
-        for shift, where in self._shifts.get(key, ()):
+        """The course of a lead time or a production time. Only a fixed one can move gradually."""
+        if key not in self._shifts:
+            return unchanging(start)
+        timeline = Timeline(start, self.shifts(*key), _between_durations)
+        for shift, where in self._shifts[key]:
             if shift.over > 1 and not all(isinstance(law, Fixed) for law in timeline.values):
                 raise InputError(f"{where}.over", "a random time cannot move gradually. Remove it.")
         return timeline

@@ -24,16 +24,21 @@ class Usual(NamedTuple):
 
 
 class EndItem(NamedTuple):
+    """One variant of a station, or a market's item, with the stock that serves it."""
+
     source: Station | Outlet
     variant: int
     stock: StockKey
 
 
 class Network:
-    """Edges follow the goods: from a supplier to its customer, and from an input to its product."""
+    """A scenario checked as a whole, with the graph of its sites and that of its stocks.
+
+    Edges follow the goods: from a supplier to its customer, and from an input to its product.
+    """
 
     def __init__(self, scenario: Scenario, has_run: bool = False) -> None:
-        """One that `has_run` is only being read back, so it is not refused as overloaded."""
+        """With `has_run` the scenario is only being read back, so capacities are not checked."""
         self.scenario = scenario
         _check_outline(scenario)
         changes = self.changes = Changes(scenario)
@@ -77,6 +82,7 @@ class Network:
 
     @cached_property
     def usual(self) -> dict[StockKey, Usual]:
+        """For each stock, the mean and variance of a day's end demand before any change."""
         distinct = {id(weights): weights for weights in self.explosion.values()}
         moments = {number: self._moments(weights) for number, weights in distinct.items()}
         return {key: moments[id(weights)] for key, weights in self.explosion.items()}
@@ -200,7 +206,8 @@ class Network:
             if link.capacity is not None:
                 stocks = [self.stocks[link.customer, item] for item in link.items]
                 flow = sum(
-                    self._inescapable[s.key] * _bound(s, route) * s.review.start for s in stocks
+                    self._unavoidable[s.key] * _committed_share(s, route) * s.review.start
+                    for s in stocks
                 )
                 flow /= 1 - link.defects
                 usable = link.capacity - link.capacity % link.container
@@ -209,7 +216,7 @@ class Network:
         for name, plant in self.scenario.plants.items():
             if plant.capacity is not None:
                 load = sum(
-                    self._inescapable[name, item] * recipe.effort / (1 - recipe.defects)
+                    self._unavoidable[name, item] * recipe.effort / (1 - recipe.defects)
                     for item, recipe in plant.makes.items()
                 )
                 efforts, room = {recipe.effort for recipe in plant.makes.values()}, plant.capacity
@@ -219,7 +226,7 @@ class Network:
                     raise _too_small(f"plants.{name}.capacity", room, load)
 
     @cached_property
-    def _inescapable(self) -> dict[StockKey, float]:
+    def _unavoidable(self) -> dict[StockKey, float]:
         """The mean demand on each stock that can neither be lost nor go to a fallback."""
         flows: dict[StockKey, float] = defaultdict(float)
         for source, variant, key in self.end_items:
@@ -231,7 +238,9 @@ class Network:
                 flows[stock.site, item] += flows[key] * quantity
             for route in stock.routes:
                 if route.link.supplier:
-                    flows[route.link.supplier, stock.item] += flows[key] * _bound(stock, route)
+                    flows[route.link.supplier, stock.item] += flows[key] * _committed_share(
+                        stock, route
+                    )
         return flows
 
 
@@ -245,7 +254,7 @@ def longest_window(stock: Stock) -> int:
     return lead + max(stock.review.values)
 
 
-def _bound(stock: Stock, route: Route) -> float:
+def _committed_share(stock: Stock, route: Route) -> float:
     """The share of a stock's orders that only this route can bring."""
     return 0.0 if _fallback(stock, route) else stock.routes[route]
 
@@ -299,15 +308,17 @@ def _check_outline(scenario: Scenario) -> None:
     for kind, others in (("plants", scenario.lines), ("markets", scenario.sites)):
         for name in getattr(scenario, kind).keys() & others.keys():
             raise InputError(f"{kind}.{name}", "has the name of another site. Rename one.")
-    for number, stop in enumerate(scenario.disruptions, 1):
+    for number, disruption in enumerate(scenario.disruptions, 1):
         where = f"disruptions[{number}]"
-        if (stop.plant is None) == (stop.link is None):
+        if (disruption.plant is None) == (disruption.link is None):
             raise InputError(where, "must name exactly one plant or link.")
-        kind, name = ("plant", stop.plant) if stop.plant else ("link", stop.link or "")
+        kind, name = (
+            ("plant", disruption.plant) if disruption.plant else ("link", disruption.link or "")
+        )
         if name not in (known := getattr(scenario, f"{kind}s")):
             raise InputError(f"{where}.{kind}", f'"{name}" is not a {kind}. {suggest(name, known)}')
-        if (stop.day is None) == (stop.rate is None):
+        if (disruption.day is None) == (disruption.rate is None):
             raise InputError(where, "needs a `day`, or a `rate` to come at random, and not both.")
-        if (stop.day or 0) > scenario.run.periods:
+        if (disruption.day or 0) > scenario.run.periods:
             problem = f"is outside the run. Choose a day from 1 to {scenario.run.periods}."
             raise InputError(f"{where}.day", problem)

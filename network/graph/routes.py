@@ -25,7 +25,7 @@ class Route:
     disruptions: list[Disruption]
 
     def shipping(self, today: int) -> Shipping:
-        """As both ends know it today."""
+        """When the link's orders are to leave the supplier, as both ends know it today."""
         for told, known in self._shippings:
             if told <= today:
                 return known
@@ -70,6 +70,7 @@ def times_of(way: Process | Route) -> Timeline[Law]:
 
 
 def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Route:
+    """Check a link against the rest of the scenario, and work out its route."""
     where = f"links.{name}"
     if link.customer not in scenario.lines and link.customer not in scenario.plants:
         problem = f'"{link.customer}" is not a site. {suggest(link.customer, scenario.sites)}'
@@ -118,6 +119,7 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
 
 
 def process_of(site: str, item: str, plant: Plant, changes: Changes) -> Process:
+    """Check an item's recipe against its plant, and work out its process."""
     where, recipe, cycle = f"plants.{site}.makes.{item}", plant.makes[item], plant.cycle
     if recipe.launch_day is not None and not cycle:
         problem = f"needs a cycle. Add plants.{site}.cycle, or remove it."

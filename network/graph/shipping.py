@@ -8,10 +8,11 @@ from ..timeline import Timeline
 
 
 class Shipping:
-    """`waits` are the days from an order to its shipment, by the day of the order.
+    """When each of a link's orders is to leave its supplier.
 
-    They vary only where the lead time changes under a fixed due date. Orders leave in their turn,
-    so several may then share a day.
+    `waits` are the days from an order to its shipment, by the day of the order. They vary only
+    where the lead time changes under a fixed due date. Orders leave in their turn, so several may
+    then share a day.
     """
 
     def __init__(self, waits: Daily[int], order_delay: int) -> None:
@@ -20,6 +21,7 @@ class Shipping:
         self.steady_from = waits.steady_from and waits.steady_from + self.longest
 
     def day(self, order: int) -> int:
+        """The day on which the order of day `order` is to leave."""
         return order + self.waits(order)
 
     def notice(self, today: int) -> int:

@@ -36,6 +36,7 @@ class Station:
 
     @property
     def is_option(self) -> bool:
+        """Whether it is one optional part, and not a set of alternatives."""
         return self.key[0] == "options"
 
     @property
@@ -51,6 +52,7 @@ class Station:
 
     @property
     def shifts(self) -> list[Shift[Any]]:
+        """All changes to its volume, its shares and its limited series."""
         return [*self.volume.shifts, *self.shares.shifts, *self.series]
 
     def series_on(self, day: int, today: int | None = None) -> tuple[int, int, tuple[float, ...]]:
@@ -65,6 +67,7 @@ class Station:
         return 0, 0, shares
 
     def on(self, day: int, today: int | None = None) -> Mix:
+        """The law of `day` as known on `today`, or with None its real law."""
         extra, taken, special = self.series_on(day, today)
         volume, shares = self.volume.on(day, today) - taken + extra, self.shares.on(day, today)
         if extra:
@@ -81,10 +84,12 @@ class Station:
 
     @cached_property
     def actual(self) -> Daily[Mix]:
+        """The real law of every day, with the changes that nobody announced."""
         return self.course()
 
     @cached_property
     def first_law(self) -> Mix:
+        """The law of a day before any change."""
         return self.on(0)
 
 
@@ -99,6 +104,7 @@ class Outlet:
     last_day: int
 
     def on(self, day: int, today: int | None = None) -> Law:
+        """The law of `day` as known on `today`, or with None its real law."""
         law = self.demand.on(day)
         for shift in self.shifts:
             if shift.is_known(today) and (progress := shift.progress(day)):
@@ -108,6 +114,7 @@ class Outlet:
         return law
 
     def course(self, today: int | None = None) -> Daily[Law]:
+        """The law of every day, as known on `today`."""
         demands = [self.demand, *(shift.value for shift in self.shifts)]
         steady = [demand.steady_from(self.last_day) for demand in demands]
         settled = max(*steady, *(shift.settled for shift in self.shifts), 0)
@@ -116,6 +123,7 @@ class Outlet:
 
     @cached_property
     def actual(self) -> Daily[Law]:
+        """The real law of every day, with the changes that nobody announced."""
         return self.course()
 
     @property
@@ -125,6 +133,7 @@ class Outlet:
 
 
 def stations_of(name: str, line: Line, changes: Changes, run: Run) -> list[Station]:
+    """Check a line, and make a station of each of its stations and options."""
     where = f"lines.{name}"
     mixes: dict[Key, dict[str, float]] = {("stations", s): m for s, m in line.stations.items()}
     for (_, station), shares in mixes.items():
@@ -212,11 +221,12 @@ def _check_length(length: int, needed: int, periods: int, where: str) -> None:
 
 
 def replay_of(source: Station | Outlet) -> Any:
-    """The history that it replays, or None."""
+    """The history that a station or a market replays, or None."""
     return source.demand.replay if isinstance(source, Outlet) else source.replay
 
 
 def outlet_of(name: str, market: Market, changes: Changes, run: Run, lookahead: int) -> Outlet:
+    """Check a market's demand, whose laws are worked out to `lookahead` days past the run."""
     where = f"markets.{name}"
     demand = build_demand(market.demand, f"{where}.demand", run.warmup)
     shifts = changes.shifts("market", name, "demand")

@@ -3,21 +3,23 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 from ..errors import InputError, suggest
 from ..fields import Section, check_shares
 from ..scenario.keys import Line, Plant, Scenario, StockSettings
-from ..timeline import Shift, Timeline
+from ..timeline import Shift, Timeline, unchanging
 from .changes import Changes
 from .routes import Process, Route, process_of
 
 StockKey = tuple[str, str]
+_Settings = tuple[StockSettings, dict[str, str]]  # with the table that each was given in
 _SETTINGS = frozenset(StockSettings.model_fields)
 
 
 @dataclass(frozen=True, eq=False)
 class Stock:
+    """One item at one site: its settings, and the production or the links that refill it."""
+
     site: str
     item: str
     settings: StockSettings
@@ -30,6 +32,7 @@ class Stock:
 
     @property
     def key(self) -> StockKey:
+        """The site and the item, by which the network finds it."""
         return self.site, self.item
 
     @property
@@ -43,23 +46,27 @@ class Stock:
         return [self.process] if self.process else [r for r, share in self.routes.items() if share]
 
     def where(self, setting: str) -> str:
+        """The dotted key at which a setting was given, for a message."""
         return f"{self.set_in.get(setting, 'defaults')}.{setting}"
 
 
 def stocks_of(scenario: Scenario, routes: list[Route], changes: Changes) -> dict[StockKey, Stock]:
+    """A stock for each item that a site makes or buys."""
     bought: dict[str, dict[str, list[Route]]] = defaultdict(lambda: defaultdict(list))
     for route in routes:
         for item in route.link.items:
             bought[route.link.customer][item].append(route)
     stocks = {}
+    defaults = scenario.defaults, dict.fromkeys(scenario.defaults.model_fields_set, "defaults")
     for name, site in scenario.sites.items():
         made = site.makes if isinstance(site, Plant) else {}
         items = list(dict.fromkeys([*made, *bought[name]]))
         for item in site.stocks.keys() - set(items):
             problem = f'"{item}" is neither made nor bought by "{name}". {suggest(item, items)}'
             raise InputError(f"{_table(name, site)}.stocks", problem)
+        of_site = _overlaid(defaults, site, _table(name, site))
         for item in items:
-            stocks[name, item] = _stock(name, site, item, bought[name][item], scenario, changes)
+            stocks[name, item] = _stock(name, site, item, bought[name][item], of_site, changes)
     return stocks
 
 
@@ -72,10 +79,10 @@ def _stock(
     site: Line | Plant,
     item: str,
     routes: list[Route],
-    scenario: Scenario,
+    of_site: _Settings,
     changes: Changes,
 ) -> Stock:
-    settings, set_in = _cascade(name, site, item, routes, scenario)
+    settings, set_in = _cascade(name, site, item, routes, of_site)
     review, first_review, process = settings.review, settings.first_review, None
     shifts = changes.shifts("line" if isinstance(site, Line) else "plant", name, "review")
     if isinstance(site, Plant) and item in site.makes:
@@ -93,34 +100,38 @@ def _stock(
         )
     for route in routes:
         shifts += changes.shifts("link", route.name, "review")
-    shifts.sort(key=lambda shift: shift.day)
-    _check_no_overlap(shifts, name, item)
+    if shifts:
+        shifts.sort(key=lambda shift: shift.day)
+        _check_no_overlap(shifts, name, item)
+    reviews = Timeline(review, shifts) if shifts else unchanging(review)
     shares = _shares(item, name, routes)
-    return Stock(
-        name, item, settings, set_in, Timeline(review, shifts), first_review, process, shares
-    )
+    return Stock(name, item, settings, set_in, reviews, first_review, process, shares)
+
+
+def _overlaid(base: _Settings, layer: Section | None, where: str) -> _Settings:
+    """With the settings that a nearer table gives. Stocks for which none does share `base`."""
+    if layer is None or not (keys := layer.model_fields_set & _SETTINGS):
+        return base
+    settings, set_in = base
+    given = {key: getattr(layer, key) for key in keys}
+    return settings.model_copy(update=given), set_in | dict.fromkeys(keys, where)
 
 
 def _cascade(
-    name: str, site: Line | Plant, item: str, routes: list[Route], scenario: Scenario
-) -> tuple[StockSettings, dict[str, str]]:
-    """A stock's settings, and the table in which each was given. The nearest table wins."""
-    table = _table(name, site)
-    layers: list[tuple[str, Section | None]] = [(table, site)]
-    layers += [(f"links.{route.name}", route.link) for route in routes]
-    layers.append((f"{table}.stocks.{item}", site.stocks.get(item)))
-    given: dict[str, Any] = {}
-    set_in = dict.fromkeys(scenario.defaults.model_fields_set, "defaults")
-    for where, layer in layers:
-        for key in layer.model_fields_set & _SETTINGS if layer else ():
-            given[key], set_in[key] = getattr(layer, key), where
-    settings = scenario.defaults.model_copy(update=given) if given else scenario.defaults
+    name: str, site: Line | Plant, item: str, routes: list[Route], found: _Settings
+) -> _Settings:
+    """A stock's settings, from those `found` for its site. The nearest table wins."""
+    for route in routes:
+        found = _overlaid(found, route.link, f"links.{route.name}")
+    if item in site.stocks:
+        found = _overlaid(found, site.stocks[item], f"{_table(name, site)}.stocks.{item}")
+    settings, set_in = found
     if settings.tolerated_risk is not None and settings.tolerated_risk < settings.risk:
         raise InputError(
             f"{set_in['tolerated_risk']}.tolerated_risk",
             f'is below the risk of "{item}" at "{name}". Give {settings.risk:g} or more.',
         )
-    return settings, set_in
+    return found
 
 
 def _check_no_overlap(shifts: list[Shift], name: str, item: str) -> None:

@@ -1,4 +1,4 @@
-"""What a scenario may say, but hardly means: it would run, and give numbers for something else."""
+"""Warnings about a scenario that would run, but probably does not say what its author meant."""
 
 import math
 from collections.abc import Callable, Iterator, Mapping
@@ -21,11 +21,11 @@ _COSTS: dict[str, tuple[Callable[[Stock], object], str]] = {
 
 
 def warnings_about(network: Network) -> Iterator[InputError]:
-    """The first doubt of each kind, in the form of an error so that it can be placed in a file."""
+    """The first warning of each kind, as an error so that it can be placed in a file."""
     of_demand = _shifted_means, _wandering_means
     for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, _lone_shares, _unused):
         if found := list(kind(network)):
-            count = len({doubt.args for doubt in found})
+            count = len({warning.args for warning in found})
             others = f" There are {count:,} such cases." * (count > 1)
             yield InputError(found[0].where, found[0].problem + others)
 

@@ -11,10 +11,10 @@ from ..fields import Floats, Quantities
 
 @dataclass(frozen=True)
 class Arma:
-    """x(t) = Σ ar[i] x(t - 1 - i) + e(t) + Σ ma[j] e(t - 1 - j), with normal shocks e.
+    """A correlated series: x(t) = Σ ar[i] x(t - 1 - i) + e(t) + Σ ma[j] e(t - 1 - j).
 
-    x is the first entry of the state, in Harvey's (1989) form. Its variance is 1. If it is not
-    stationary it starts from 0, and the variance of a shock is 1.
+    The shocks e are normal. x is the first entry of the state, in Harvey's (1989) form. Its
+    variance is 1. If it is not stationary it starts from 0, and the variance of a shock is 1.
     """
 
     ar: tuple[float, ...]
@@ -22,13 +22,14 @@ class Arma:
 
     @cached_property
     def transition(self) -> Floats:
-        """From one day's state to the mean of the next."""
+        """The matrix that takes one day's state to the mean of the next."""
         matrix = np.eye(max(len(self.ar), len(self.ma) + 1), k=1)
         matrix[: len(self.ar), 0] = self.ar
         return matrix
 
     @cached_property
     def is_stationary(self) -> bool:
+        """Whether deviations fade, so that the series has a steady variance."""
         return bool(np.abs(np.linalg.eigvals(self.transition)).max() < 1 - 1e-9)
 
     @cached_property
@@ -44,13 +45,14 @@ class Arma:
         return self._steady(self.shock) if self.is_stationary else 0 * self.transition
 
     def covariance_after(self, covariance: Floats, days: int) -> Floats:
+        """The covariance of the state so many days after it was `covariance`."""
         for _ in range(days):
             moved = self.transition @ covariance @ self.transition.T
             covariance = moved + np.outer(self.shock, self.shock)
         return covariance
 
     def first_state(self, normals: Quantities) -> Quantities:
-        """That of day 1, from as many standard normal numbers as the state has entries."""
+        """The state of day 1, from as many standard normal numbers as the state has entries."""
         variances, axes = np.linalg.eigh(self.covariance_after(self.opening, 1))
         return product((axes * np.sqrt(variances.clip(0))) @ axes.T, normals)
 
@@ -62,5 +64,5 @@ class Arma:
 
 
 def product(matrix: Floats, states: Quantities) -> Any:
-    """`matrix @ states`, summed row after row so that a replication is alike in any batch."""
+    """`matrix @ states`, summed row after row so that a replication is alike in any group."""
     return sum(column[:, None] * row for column, row in zip(matrix.T, states, strict=True))

@@ -17,17 +17,28 @@ class Tabulated(Protocol):
     """What convolution reads of a `Distribution`."""
 
     @property
-    def start(self) -> int: ...
+    def start(self) -> int:
+        """The smallest value."""
+
     @property
-    def end(self) -> int: ...
+    def end(self) -> int:
+        """The largest value."""
+
     @property
-    def step(self) -> int: ...
+    def step(self) -> int:
+        """The distance between neighbouring values."""
+
     @property
-    def pmf(self) -> Floats: ...
+    def pmf(self) -> Floats:
+        """The probability of each value."""
+
     @property
-    def mean(self) -> float: ...
+    def mean(self) -> float:
+        """The expected value."""
+
     @property
-    def variance(self) -> float: ...
+    def variance(self) -> float:
+        """The expected squared deviation from the mean."""
 
 
 Term = tuple[Tabulated, float, int]
@@ -144,16 +155,16 @@ def _cumulant_table(reference: ref[Tabulated]) -> tuple[Floats, Floats]:
 
 def _product(terms: Sequence[Term], step: float, size: int) -> Spectrum:
     """The spectrum of the sum. A frequency is dropped once it has faded, as it cannot return."""
-    alive = np.arange(size // 2 + 1)
-    product = np.ones(len(alive), dtype=complex)
+    kept = np.arange(size // 2 + 1)
+    product = np.ones(len(kept), dtype=complex)
     whole_spectrum = _kept_spectrum if size <= EXACT_POINTS else _spectrum
     for law, weight, count in terms:
-        transform = _low_spectrum if alive[-1] < _LOW_FREQUENCIES else whole_spectrum
-        product *= _power(transform(ref(law), weight * law.step / step, size)[alive], count)
-        audible = np.abs(product) > 1e-18
-        alive, product = alive[audible], product[audible]
+        transform = _low_spectrum if kept[-1] < _LOW_FREQUENCIES else whole_spectrum
+        product *= _power(transform(ref(law), weight * law.step / step, size)[kept], count)
+        matters = np.abs(product) > 1e-18
+        kept, product = kept[matters], product[matters]
     spectrum = np.zeros(size // 2 + 1, dtype=complex)
-    spectrum[alive] = product
+    spectrum[kept] = product
     return spectrum
 
 

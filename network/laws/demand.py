@@ -19,12 +19,17 @@ _MOST_LAGS = 60
 
 
 class Step(Section):
+    """A lasting rise or fall in the mean demand, from a given day."""
+
     day: Count
     by: Number
 
 
 class Promotions(Section):
-    """The last `days` of every `every` sell more; `pull_forward` of the gain is then missed."""
+    """Regular promotions: the last `days` of every `every` days sell `lift` more.
+
+    A share `pull_forward` of that gain is missed in the days that follow.
+    """
 
     every: SomeDays
     days: SomeDays = 1
@@ -33,6 +38,7 @@ class Promotions(Section):
     dip: Days | None = None
 
     def factor(self, day: int) -> float:
+        """What a promotion, or the dip after it, multiplies a day's mean by."""
         place = (day - 1) % self.every
         if place >= self.every - self.days:
             return 1 + self.lift
@@ -42,6 +48,8 @@ class Promotions(Section):
 
 
 class Pattern(Section):
+    """How demand moves over time: correlated days, a step, a trend, seasons and promotions."""
+
     rho: Annotated[Number, Field(gt=-1, lt=1)] = 0
     ar: Annotated[tuple[Number, ...], Field(max_length=_MOST_LAGS)] = ()
     ma: Annotated[tuple[Number, ...], Field(max_length=_MOST_LAGS)] = ()
@@ -60,11 +68,14 @@ class Pattern(Section):
         return Arma(ar, self.ma) if any(ar + self.ma) else None
 
     def factor(self, day: int) -> float:
+        """What the season and the promotions together multiply a day's mean by."""
         promotion = self.promotions.factor(day) if self.promotions else 1
         return self.season[(day - 1) % len(self.season)] * promotion
 
 
 class Replay(Section):
+    """Demand that is replayed from a history, given as `values` or as a `file`."""
+
     law: str
     values: Annotated[list[Whole], Field(min_length=1)] | None = None
     file: str | None = None
@@ -79,7 +90,10 @@ class Replay(Section):
 
 @dataclass(frozen=True, eq=False)
 class Demand:
-    """For a replay, `law` gives no more than the mean and variance that forecasts start from."""
+    """A market's demand over time: a law with its pattern, or a history to replay.
+
+    For a replay, `law` gives no more than the mean and variance that forecasts start from.
+    """
 
     law: Law
     pattern: Pattern
@@ -87,10 +101,12 @@ class Demand:
 
     @property
     def period(self) -> int:
+        """The days after which the seasons and the promotions repeat together."""
         promotions = self.pattern.promotions
         return math.lcm(len(self.pattern.season), promotions.every if promotions else 1)
 
     def steady_from(self, last_day: int) -> int:
+        """The day from which the laws only repeat. Under a trend that is `last_day`."""
         pattern = self.pattern
         return max(
             last_day if pattern.trend else 0,
@@ -99,6 +115,7 @@ class Demand:
         )
 
     def on(self, day: int) -> Law:
+        """The law of a day, with its mean moved by the pattern."""
         pattern = self.pattern
         added = pattern.trend * max(day - 1, 0)
         added += pattern.step.by if pattern.step and day >= pattern.step.day else 0
@@ -134,10 +151,12 @@ class Moments(Law):
 
 
 def is_replay(choice: Any) -> bool:
+    """Whether a market's `demand` table asks for a history."""
     return isinstance(choice, dict) and choice.get("law") == "history"
 
 
 def build_demand(choice: Any, where: str, warmup: int = 0) -> Demand:
+    """Check a market's `demand` table, and split it into a law and a pattern."""
     if is_replay(choice):
         return _replayed(validate(Replay, choice, where), where, warmup)
     given = dict(choice) if isinstance(choice, dict) else choice

@@ -18,9 +18,10 @@ _MOST_SCIPY_POINTS = 2**18
 
 @dataclass(frozen=True, eq=False)
 class Distribution:
-    """`pmf[i]` is the probability of `start + i * step`. Immutable, and hashed by identity.
+    """A probability law on whole numbers, as a table. Immutable, and hashed by identity.
 
-    `step` is 1 unless the law spans more than 65,536 units.
+    `pmf[i]` is the probability of `start + i * step`. `step` is 1 unless the law spans more than
+    65,536 units.
     """
 
     start: int
@@ -37,11 +38,12 @@ class Distribution:
 
     @classmethod
     def constant(cls, value: int) -> "Distribution":
+        """The law that always gives this value."""
         return cls.from_table([value], [1.0])
 
     @classmethod
     def from_table(cls, values: ArrayLike, probabilities: ArrayLike) -> "Distribution":
-        """Values may repeat and come in any order. Probabilities are scaled to sum to 1.
+        """The law of a table. Values may repeat, in any order, and probabilities are scaled to 1.
 
         A table that needs over a million points is put on a coarser grid, which keeps its mean.
         """
@@ -93,6 +95,7 @@ class Distribution:
 
     @property
     def values(self) -> NDArray[np.int64]:
+        """The value that each entry of `pmf` is the probability of."""
         return np.arange(self.start, self.end + 1, self.step, dtype=np.int64)
 
     @property
@@ -102,10 +105,12 @@ class Distribution:
 
     @cached_property
     def mean(self) -> float:
+        """The expected value, E[X]."""
         return self.start + float(np.sum(self.pmf * (self.values - self.start)))
 
     @cached_property
     def variance(self) -> float:
+        """The expected squared deviation from the mean."""
         return float(np.sum(self.pmf * (self.values - self.mean) ** 2))
 
     @cached_property
@@ -123,15 +128,15 @@ class Distribution:
         return self.end - self.step * spared
 
     def risk(self, level: float) -> float:
-        """P(X > level)."""
+        """The probability that the level is exceeded, P(X > level)."""
         return min(1.0, float(self.pmf[self.values > level].sum()))
 
     def expected_shortage(self, level: float) -> float:
-        """E[max(X - level, 0)]."""
+        """The mean amount by which the level is exceeded, E[max(X - level, 0)]."""
         return float(np.sum(self.pmf * np.maximum(self.values - level, 0)))
 
     def residual_stock(self, level: float) -> float:
-        """E[max(level - X, 0)], which is level - mean + expected shortage.
+        """The mean that is left of the level, E[max(level - X, 0)].
 
         Camisullis, Giard and Mendy-Bilek (2011), equation 2.
         """

@@ -28,6 +28,7 @@ class Law(Named):
     catalogue = LAWS
 
     def distribution(self) -> Distribution:
+        """Compute the table of probabilities. Callers use `exact`, which keeps it."""
         raise NotImplementedError
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
@@ -40,7 +41,7 @@ class Law(Named):
         return self.exact.mean, self.exact.variance
 
     def with_mean(self, mean: float) -> "Law":
-        """The like of this law round another mean, for trends, seasons and gradual changes."""
+        """A law of the same kind with another mean, for trends, seasons and gradual changes."""
         if not mean:
             return Fixed(0)
         raise InputError(
@@ -51,13 +52,16 @@ class Law(Named):
 
     @cached_property
     def exact(self) -> Distribution:
+        """The table of probabilities, computed once."""
         return _shared_distribution(self) if self.is_built_in() else self.distribution()
 
     @cached_property
     def means(self) -> tuple[float, ...]:
+        """The mean as a tuple of one, so that a law can stand where a mix of variants does."""
         return (self.moments()[0],)
 
     def variance_of(self, weights: Sequence[float]) -> float:
+        """The variance of a draw times its one weight, as a mix gives it for several."""
         return weights[0] ** 2 * self.moments()[1]
 
 
@@ -68,7 +72,7 @@ def _shared_distribution(law: Law) -> Distribution:
 
 @dataclass(frozen=True)
 class Normal(Law):
-    """Rounded to whole units, and 0 where it would be negative."""
+    """A normal law, rounded to whole units, and 0 where it would be negative."""
 
     name = "normal"
     mean: Amount
@@ -113,6 +117,8 @@ class Normal(Law):
 
 @dataclass(frozen=True)
 class Poisson(Law):
+    """Units that are demanded one by one and independently, so the variance equals the mean."""
+
     name = "poisson"
     mean: Amount
 
@@ -164,7 +170,7 @@ class NegativeBinomial(Law):
 
 @dataclass(frozen=True)
 class Uniform(Law):
-    """Each whole number from `low` to `high`, both included."""
+    """Each whole number from `low` to `high`, both included, is equally likely."""
 
     name = "uniform"
     low: Whole
@@ -180,6 +186,8 @@ class Uniform(Law):
 
 @dataclass(frozen=True)
 class Table(Law):
+    """Any law, given as its `values` and their `probabilities`."""
+
     name = "table"
     values: Annotated[tuple[Whole, ...], Field(min_length=1)]
     probabilities: tuple[Share, ...]
@@ -195,6 +203,8 @@ class Table(Law):
 
 @dataclass(frozen=True)
 class Fixed(Law):
+    """The same `value` every time."""
+
     name = "constant"
     value: Whole
 
@@ -232,6 +242,7 @@ class _Checked(Law):
 
 
 def build_law(choice: Any, where: str) -> Law:
+    """The law that a scenario names. A user's own is wrapped, so that its results are checked."""
     law = LAWS.build(choice, where)
     return law if law.is_built_in() else _Checked(law, where)
 
@@ -240,6 +251,8 @@ _fixed = lru_cache(maxsize=1024)(Fixed)  # shared, so that its table is looked u
 
 
 class _Duration(Section):
+    """Checks a plain number of days, with the wording of any other key."""
+
     days: Days
 
 

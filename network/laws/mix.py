@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 @dataclass(frozen=True)
 class Mix:
-    """Multinomial, or Dirichlet-multinomial with `dispersion` times its variance.
+    """A day's counts of variants: multinomial, or with `dispersion` times that variance.
 
-    An optional part is a mix of one share: the products left over take no part.
+    A dispersed mix is Dirichlet-multinomial. An optional part is a mix of one share: the products
+    left over take no part.
     """
 
     volume: int
@@ -23,6 +24,7 @@ class Mix:
 
     @cached_property
     def means(self) -> tuple[float, ...]:
+        """The expected count of each variant."""
         return tuple(self.volume * share for share in self.shares)
 
     def variance_of(self, weights: Sequence[float]) -> float:
@@ -34,7 +36,7 @@ class Mix:
         return self.volume * self.dispersion * spread if spread > 1e-12 * square else 0.0
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
-        """Days x replications x variants."""
+        """Random counts, as days x replications x variants."""
         shares = np.array(self.shares if len(self.shares) > 1 else [*self.shares, 0.0])
         if len(self.shares) == 1:
             shares[1] = 1 - shares[0]

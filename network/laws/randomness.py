@@ -18,11 +18,15 @@ Stream = Callable[[int], Quantities]
 
 
 class Drawable(Protocol):
+    """A law from which a stream can draw."""
+
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
         """Days x replications of draws, with a third axis if a draw has several parts."""
 
 
 class Streams(Protocol):
+    """The source of all random numbers of a run, for some of its replications."""
+
     replications: int
 
     def daily(self, name: str, law: Drawable | Daily[Any]) -> Stream:
@@ -30,7 +34,7 @@ class Streams(Protocol):
 
 
 def varies(law: Any) -> bool:
-    """Whether two draws can differ. One of an unknown kind is taken to."""
+    """Whether two draws of a law can differ. A law of an unknown kind is assumed to vary."""
     if isinstance(law, Mix):
         return bool(law.volume) and any(0 < share < 1 for share in law.shares)
     return law.moments()[1] > 0 if isinstance(law, Law) else True
@@ -43,6 +47,8 @@ def replayed(history: NDArray[Any], replications: int) -> Stream:
 
 @dataclass(frozen=True)
 class Uniforms:
+    """So many independent numbers from 0 to 1 in each draw."""
+
     parts: int
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
@@ -51,6 +57,8 @@ class Uniforms:
 
 @dataclass(frozen=True)
 class Normals:
+    """So many independent standard normal numbers in each draw."""
+
     parts: int
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:

@@ -1,6 +1,6 @@
 """A line on each of the common keys, for a workbook's headers and an editor's tooltips."""
 
-_MEANINGS = {
+_KEY_HELP = {
     "format": "The version of the scenario format.",
     "periods": "Days to simulate.",
     "warmup": "The first days, left out of the statistics.",
@@ -73,12 +73,15 @@ _MEANINGS = {
     "revisions": "Late changes to the days that are firm.",
     "Revisions.share": "The share of a firm day's products whose variant is drawn again.",
     "Revisions.notice": "Days before assembly at which that happens.",
-    "Disruption.day": "The first day of the stop.",
-    "Disruption.rate": "In place of a day, the chance that a stop begins on any day.",
-    "Disruption.days": "How long the stop lasts.",
+    "Disruption.day": "The first day of the disruption.",
+    "Disruption.rate": "In place of a day, the chance that a disruption begins on any day.",
+    "Disruption.days": "How long the disruption lasts.",
 }
 
 
-def meaning(section: str, key: str) -> str | None:
-    """What a key means in the section that this class of the scenario describes."""
-    return _MEANINGS.get(f"{section}.{key}") or _MEANINGS.get(key)
+def key_help(section: str, key: str) -> str | None:
+    """The line of help on a key, if there is one. `section` names a class of `keys.py`."""
+    return _KEY_HELP.get(f"{section}.{key}") or _KEY_HELP.get(key)
+
+
+meaning = key_help

@@ -50,6 +50,8 @@ RationingChoice = Annotated[Any, "rationing"]
 
 
 class Run(Section):
+    """How long and how often to simulate, and what the sites share."""
+
     periods: Count = 365
     warmup: Whole = 0
     replications: Count = 100
@@ -58,11 +60,15 @@ class Run(Section):
 
 
 class Margin(Section):
+    """Shares by which the announced volume and mix are raised before a stock is sized."""
+
     volume: Amount = 0
     shares: Amount = 0
 
 
 class ForecastStart(Section):
+    """The demand that forecasts start from, in place of the true mean and deviation."""
+
     mean: Amount | None = None
     sd: Amount | None = None
     factor: Amount = 1
@@ -74,6 +80,8 @@ class ForecastStart(Section):
 
 
 class StockSettings(Section):
+    """How a stock is run and what it costs. The table nearest to the stock wins."""
+
     policy: PolicyChoice = "cover"
     forecast: ForecastChoice = None
     forecast_start: ForecastStart | None = None
@@ -98,10 +106,14 @@ class StockSettings(Section):
 
 
 class Site(StockSettings):
+    """What lines and plants have in common: settings for all their stocks, and for single ones."""
+
     stocks: dict[Name, StockSettings] = Field(default_factory=dict)
 
 
 class Cooperation(Section):
+    """How faithfully and how promptly signals are passed on and used."""
+
     relays: bool = True
     heeds: bool = True
     lag_error: SignedDays = 0
@@ -112,6 +124,8 @@ class Cooperation(Section):
 
 
 class LineHistory(Section):
+    """A line's real daily quantities, replayed in place of random draws."""
+
     file: str | None = None
     sheet: str | None = None
     period: str | None = None
@@ -121,6 +135,8 @@ class LineHistory(Section):
 
 
 class Detection(Section):
+    """How a site watches its mix for changes that nobody announced."""
+
     gamma: Annotated[float | Literal["fitted", "adaptive"], BeforeValidator(_gamma)] = 0.1
     limits: Literal["smoother", "errors"] = "smoother"
     false_alarm_rate: Risk = 0.01
@@ -128,11 +144,15 @@ class Detection(Section):
 
 
 class Revisions(Section):
+    """Late changes to the variants of days that were already firm."""
+
     share: Weight
     notice: Days = 0
 
 
 class Line(Site):
+    """An assembly line, which uses a daily volume of parts in a random mix of variants."""
+
     volume: Whole
     firm_horizon: Days = 0
     forecast_horizon: Days | None = None
@@ -147,11 +167,15 @@ class Line(Site):
 
 
 class RunOut(Section):
+    """The chance that a market's demand ends for good, without notice."""
+
     probability: Rate
     days: SomeDays = 1
 
 
 class Market(Section):
+    """End customers who buy one item from a plant."""
+
     at: Name
     item: Name
     demand: DemandChoice
@@ -161,6 +185,8 @@ class Market(Section):
 
 
 class Recipe(Section):
+    """How a plant makes one item: the time that it takes and the inputs that it uses."""
+
     time: Duration
     uses: dict[Name, Positive] = Field(default_factory=dict)
     launch_day: SomeDays | None = None
@@ -171,11 +197,15 @@ class Recipe(Section):
 
 
 class Cycle(Section):
+    """Cyclic production, in which each item is launched once every `length` days."""
+
     length: SomeDays
     decide: Literal["at-launch", "at-start"] = "at-launch"
 
 
 class Plant(Site):
+    """A site that makes or stocks items for other sites and for markets."""
+
     makes: dict[Name, Recipe] = Field(default_factory=dict)
     cycle: Cycle | None = None
     capacity: Positive | None = None
@@ -184,6 +214,8 @@ class Plant(Site):
 
 
 class Link(Section):
+    """The supply of some items to a site, from a plant or from outside the network."""
+
     supplier: Name | None = Field(None, alias="from")
     customer: Name = Field(alias="to")
     items: Annotated[list[Name], Field(min_length=1)]
@@ -205,6 +237,8 @@ class Link(Section):
 
 
 class Series(Section):
+    """A limited series: more products a day, with a mix of their own."""
+
     volume: Count
     cannibalisation: Share = 1
     stations: dict[Name, Shares] = Field(default_factory=dict)
@@ -212,10 +246,14 @@ class Series(Section):
 
 
 class RecipeChange(Section):
+    """A new production time for an item."""
+
     time: Duration
 
 
 class Change(Section):
+    """New settings for one line, link, plant or market, from a given day."""
+
     day: Count
     announced: Whole | None = None
     over: SomeDays = 1
@@ -238,6 +276,8 @@ class Change(Section):
 
 
 class Disruption(Section):
+    """Days on which one plant or link is out of action, from a given day or at random."""
+
     plant: Name | None = None
     link: Name | None = None
     day: Count | None = None
@@ -246,6 +286,8 @@ class Disruption(Section):
 
 
 class Scenario(Section):
+    """A supply network, its demand, and how to simulate it."""
+
     format: Literal[2]
     run: Run = Run()
     defaults: StockSettings = StockSettings()
@@ -258,6 +300,7 @@ class Scenario(Section):
 
     @property
     def sites(self) -> dict[str, Line | Plant]:
+        """The lines and the plants together, by name."""
         return {**self.lines, **self.plants}
 
     def as_data(self) -> dict[str, Any]:

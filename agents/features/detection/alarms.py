@@ -14,7 +14,7 @@ from .monitor import Monitor, StationMonitor
 
 
 class _Truth(NamedTuple):
-    """What only the recorder knows of a day that a monitor read."""
+    """What really happened on a day that a monitor read, against which its alarm is judged."""
 
     is_quiet: bool  # there is nothing to detect, so an alarm is false
     is_onset: bool  # a change begins
@@ -25,7 +25,10 @@ _Judge = Callable[[int, int], _Truth]
 
 
 class Alarms(Metric):
-    """Nobody knows when a history really changed, so its alarms are counted and not judged."""
+    """Counts the monitors' alarms and judges them against the changes that really happened.
+
+    Nobody knows when a history really changed, so its alarms are counted and not judged.
+    """
 
     def __init__(
         self, network: Network, monitors: Mapping[str, Sequence[Monitor]], replications: int
@@ -54,15 +57,18 @@ class Alarms(Metric):
 
 
 class _Counts:
+    """One monitor's running counts of alarms, changes found and delays, by replication."""
+
     def __init__(self, monitor: Monitor, judge: _Judge, replications: int) -> None:
         self._monitor, self._judge = monitor, judge
         self.sums: Any = np.zeros((6, replications))
         self._onset = 0
         self._is_awaited = np.zeros(replications, dtype=bool)
         self._departed: Any = False
-        self._is_astray: Any = False  # it still plans on a change that has ended
+        self._is_outdated: Any = False  # it still plans on a change that has ended
 
     def record(self, today: int, is_measured: bool) -> None:
+        """Judge this morning's readings, and add them to the counts."""
         alarms, false, quiet, onsets, found, delay = self.sums
         departs = self._monitor.departs
         for day, counts, raised in self._monitor.readings if is_measured else ():
@@ -72,11 +78,11 @@ class _Counts:
                 self._onset, self._is_awaited[:] = day, True
                 onsets += 1
             if truth.is_quiet:
-                is_judged = np.logical_not(self._is_astray) & (len(counts) > 1)
-                false += raised & np.logical_not(self._is_astray)
+                is_judged = np.logical_not(self._is_outdated) & (len(counts) > 1)
+                false += raised & np.logical_not(self._is_outdated)
                 quiet += counts.any(axis=0) & is_judged
                 self._is_awaited[:] = False
-            self._is_astray = departs & (self._is_astray | (not truth.is_quiet))
+            self._is_outdated = departs & (self._is_outdated | (not truth.is_quiet))
             # A change may also confirm the suspicion that an earlier alarm left open.
             noticed = self._is_awaited & (raised | (departs > self._departed))
             found += noticed
@@ -120,16 +126,16 @@ def _of_plant(network: Network, site: str) -> _Judge:
     }
     ahead |= {s: scenario.lines[n].firm_horizon for n, own in network.stations.items() for s in own}
     onsets = set()
-    stirs = [c.day if c.announced is None else c.announced for c in scenario.changes]
-    stirs += [stop.day or 0 for stop in scenario.disruptions]
+    event_days = [c.day if c.announced is None else c.announced for c in scenario.changes]
+    event_days += [disruption.day or 0 for disruption in scenario.disruptions]
     for source in served:
         replay: Any = source.replay if isinstance(source, Station) else source.demand.replay
         if replay is not None:
             return lambda day, today: _Truth(False, False)
         of_volume = source.volume.shifts if isinstance(source, Station) else ()
         for shift in source.shifts:
-            stirs.append(max(shift.day - ahead[source] + 1, 1))
+            event_days.append(max(shift.day - ahead[source] + 1, 1))
             if shift not in of_volume:
-                onsets.add(stirs[-1])
-    quiet_before = min(stirs, default=math.inf)
+                onsets.add(event_days[-1])
+    quiet_before = min(event_days, default=math.inf)
     return lambda day, today: _Truth(day < quiet_before, day in onsets)

@@ -93,6 +93,7 @@ class MixDetector:
         return np.clip(self.estimate - special.ndtri(risk) * np.sqrt(variance), 0, 1)
 
     def lower(self, risk: float) -> Floats:
+        """The limit below the estimate, as far from it as `upper` is above."""
         return self.upper(1 - risk)
 
     def observe(self, counts: NDArray, series: Floats | None = None) -> NDArray[np.bool_]:

@@ -15,7 +15,7 @@ from ....protocols.requirements import Draws
 
 
 class Reach(NamedTuple):
-    """How far a belief carries: an announced change of mix or of volume ends its part of it."""
+    """The days to which a belief applies: until the next announced change of mix or of volume."""
 
     regular: Daily[int]  # the announced products of each day, less a limited series
     mix_until: float
@@ -32,14 +32,17 @@ class Volume(NamedTuple):
 
 @dataclass(frozen=True, slots=True, eq=False)
 class MixBelief(Estimate):
-    """Arrays are variants x replications, or one number for each replication."""
+    """A line's own estimate of a station's mix and volume, sent to suppliers to amend the law.
+
+    Arrays are variants x replications, or one number for each replication.
+    """
 
     source: str
     seen_through: int
     reach: Reach
     volume: Volume
     departure: Floats  # the believed shares less the announced ones
-    doubt: Floats  # the variance of the believed shares over that of one day's: 1 / days pooled
+    uncertainty: Floats  # the believed shares' variance over one day's: 1 / days pooled
     margin: Floats | None  # from the believed shares to their upper limits, if levels use those
     gamma: Floats
     is_news: NDArray[np.bool_]
@@ -64,7 +67,7 @@ class MixBelief(Estimate):
         square = _dot(squares, law.shares) + part * _dot(squares, self.departure)
         spread = law.dispersion * np.maximum(square - each * each, 0)
         mean = draws.mean + extra * usual + moved * shift
-        inflation = self._inflation(draws, self.doubt * part)
+        inflation = self._inflation(draws, self.uncertainty * part)
         if self.margin is not None:
             # It outlives an announced mix, or every stock would drop it and want it back at once.
             mean = mean + products * _dot(weights, self.margin)
@@ -89,7 +92,7 @@ class MixBelief(Estimate):
             moved += regular + excess if day <= self.reach.mix_until else 0
         return extra, moved
 
-    def _inflation(self, draws: Draws, doubt: Floats) -> Floats:
+    def _inflation(self, draws: Draws, uncertainty: Floats) -> Floats:
         """What an estimated mix adds to the variance of the draws, as a factor.
 
         With k days pooled, the next j days depart from the estimate with j (1 + j / k) times one
@@ -98,13 +101,13 @@ class MixBelief(Estimate):
         """
 
         def through(days: int) -> Floats:
-            corrected = 1 + (days + draws.beyond) * doubt
-            return days * corrected * corrected / (1 + days * doubt)
+            corrected = 1 + (days + draws.beyond) * uncertainty
+            return days * corrected * corrected / (1 + days * uncertainty)
 
         gap = max(draws.first - 1 - self.seen_through, 0)
         return (through(gap + draws.days) - through(gap)) / draws.days
 
 
 def _dot(weights: Iterable[float], rows: Iterable[Any]) -> Any:
-    """Row after row, so that a replication is rounded alike in any batch."""
+    """Row after row, so that a replication is rounded alike in any group."""
     return sum(weight * row for weight, row in zip(weights, rows, strict=False) if weight)

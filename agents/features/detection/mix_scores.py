@@ -81,6 +81,7 @@ class Dither:
         self._state = np.zeros(replications, dtype=np.uint64)
 
     def draw(self, counts: Floats, active: NDArray[np.bool_]) -> Floats:
+        """Today's numbers, one for each variant but the last. They move on only where `active`."""
         today = over_variants(_scramble(counts.astype(np.uint64) + self._keys))
         self._state = np.where(active, _scramble(self._state + today), self._state)
         bits = _scramble(self._state ^ self._keys[:-1]) >> np.uint64(12)

@@ -20,7 +20,7 @@ def over_variants(values: NDArray) -> NDArray:
 
 
 class MixSmoother:
-    """estimate += gamma * (observed - estimate).
+    """Estimates a mix by exponential smoothing: estimate += gamma * (observed - estimate).
 
     Camisullis, Giard and Mendy-Bilek (2011), section 3.2. "fitted" runs several gammas and follows
     the one with the least squared errors so far. "adaptive" takes the smoothed error over the
@@ -29,8 +29,8 @@ class MixSmoother:
 
     def __init__(self, shares: Floats, replications: int, gamma: Gamma) -> None:
         self._adaptive = gamma == "adaptive"
-        rivals = _FITTED_GAMMAS if gamma == "fitted" else [0.1 if self._adaptive else gamma]
-        self._gammas = np.repeat(np.array(rivals, dtype=float)[:, None], replications, axis=1)
+        candidates = _FITTED_GAMMAS if gamma == "fitted" else [0.1 if self._adaptive else gamma]
+        self._gammas = np.repeat(np.array(candidates, dtype=float)[:, None], replications, axis=1)
         self._losses = np.zeros_like(self._gammas)
         self._best = np.zeros(replications, dtype=np.intp)
         self._columns = np.arange(replications)
@@ -47,10 +47,12 @@ class MixSmoother:
 
     @property
     def gamma(self) -> Floats:
+        """The smoothing weight now in use, by replication."""
         return self._gammas[self._best, self._columns]
 
     @property
     def estimate(self) -> Floats:
+        """The smoothed shares, as variants x replications."""
         # Taking out a limited series can leave a rare variant just below 0.
         level = np.maximum(self._levels[:, self._best, self._columns], 0)
         return level / over_variants(level)

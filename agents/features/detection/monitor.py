@@ -1,4 +1,4 @@
-"""An agent's watch on one mix, for changes that nobody announced."""
+"""Monitors, with which a site looks for changes of mix that nobody announced."""
 
 import math
 from collections.abc import Sequence
@@ -21,13 +21,18 @@ _VOLUME_GAMMA = 0.3  # where the mix's gamma is not a number
 
 
 class Reading(NamedTuple):
+    """A day's counts as a monitor saw them, and the replications where they raised an alarm."""
+
     day: int  # of assembly, or of the orders
     counts: Quantities
     alarms: NDArray[np.bool_]
 
 
 class Monitor:
-    """`readings` are this morning's. `detector` is None while there is nothing to watch."""
+    """Feeds a site's daily counts of some items to a detector of changes in their mix.
+
+    `readings` are this morning's. `detector` is None while there is nothing to watch.
+    """
 
     def __init__(self, name: str, items: Sequence[str], settings: Detection) -> None:
         self.name, self.items, self.settings = name, items, settings
@@ -94,14 +99,14 @@ class StationMonitor(Monitor, DemandHooks):
         believed = detector.believed
         one_day = over_variants(believed * (1 - believed)) * detector.dispersion
         products = max(self._reach.regular(self._seen_through) + self._volume.excess, 0)
-        doubt = over_variants(detector.believed_variance) * products / np.maximum(one_day, 1e-300)
+        variance = over_variants(detector.believed_variance)
         return MixBelief(
             self.station.name,
             self._seen_through,
             self._reach,
             self._volume,
             departure,
-            doubt,
+            variance * products / np.maximum(one_day, 1e-300),
             margin,
             detector.gamma,
             is_news,

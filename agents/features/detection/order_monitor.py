@@ -1,4 +1,4 @@
-"""A plant's watch on the mix of the demand that its customers do not announce."""
+"""A plant's monitor of the mix of the demand that its customers do not announce."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,7 @@ _AUTO_GAMMA = 0.1  # stands for the gamma of `auto`, in judging whether a pool i
 
 
 class OrderMonitor(Monitor, SiteHooks):
-    """When it believes in a new mix, the forecasts go there at once, and smooth on from there.
+    """Watches the mix of a plant's orders, and moves its forecasts at once to a new mix.
 
     Smoothing is linear, so the monitor can keep the part of each forecast that is due to the
     customers it watches, and move that part alone. Under `auto` it takes their usual part.

@@ -15,6 +15,8 @@ _FEWEST_EXPECTED = 5
 
 @dataclass(frozen=True, slots=True)
 class Shift:
+    """A lasting change of level that was found in a history."""
+
     period: int  # index of the first period at the new level
     column: int  # the one that moved most surely
     before: float

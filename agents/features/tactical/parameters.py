@@ -16,7 +16,7 @@ _MAY_BE_UNLIMITED = ("capacity", "storage")
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class TacticalParameters:
-    """A sequence gives periods 1, 2, … and then repeats, as a year does.
+    """The costs and limits of a plan. A sequence gives periods 1, 2, … and then repeats.
 
     `expedite_cost` and `cancel_cost` go instead by how far ahead the changed supply lies: the
     current period first, and nothing past the end of the sequence. Left at their defaults, labour

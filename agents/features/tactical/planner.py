@@ -18,7 +18,10 @@ _SMALLEST_CHANGE = 1e-6
 
 @dataclass(frozen=True, slots=True)
 class TacticalPlan:
-    """Plans are horizon x replications, the current period first. The rest is by replication."""
+    """One period's plan of production and supply, with what it costs.
+
+    Plans are horizon x replications, the current period first. The rest is by replication.
+    """
 
     production: Floats
     supply: Floats

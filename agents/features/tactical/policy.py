@@ -31,6 +31,8 @@ ByPeriod = Annotated[float | list[float], BeforeValidator(_numbers)]
 
 
 class _Input(NamedTuple):
+    """A stock that follows a product's supply plan, with the units that one product uses."""
+
     stock: PlannedStock
     policy: "Tactical"
     uses: float

@@ -23,7 +23,10 @@ _NO_SOLUTION = (
 
 
 class Solver:
-    """Every solve starts from nothing, so its bits depend on its own input alone."""
+    """Solves one period's programme for each replication in turn.
+
+    Every solve starts afresh, so that its result depends on its own input alone.
+    """
 
     def __init__(self, programme: Programme) -> None:
         self._period, self._given = programme.period, programme.given

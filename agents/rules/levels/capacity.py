@@ -29,11 +29,14 @@ def shortfalls(
     capacity: int | None,
     defects: float,
 ) -> list[Shortfall | None]:
-    """Items share the shortfall in proportion to their means, as a capped order is cut."""
+    """For each item, what a capacity on shipments holds back of its orders, or None.
+
+    Items share the shortfall in proportion to their means, as a capped order is cut.
+    """
     if capacity is None:
         return [None] * len(requirements)
     orders, parts = _orders(requirements, usual, timing, review)
-    law = _held_back(_from_slackest(orders, capacity * (1 - defects)), capacity, defects)
+    law = _held_back(_from_least_held_back(orders, capacity * (1 - defects)), capacity, defects)
     return [(law, part) if law and part else None for part in parts]
 
 
@@ -45,7 +48,7 @@ def overflows(
     overflow: tuple[int, float, int],
     defects: float,
 ) -> list[Shortfall | None]:
-    """The same where a fallback brings what is cut, but later.
+    """For each item, what is delayed because a slower fallback brings what the capacity cuts.
 
     `overflow` is the capacity, the share of the excess that is cut, and the days of delay.
     """
@@ -96,7 +99,7 @@ def _orders(
     return orders, [mean and round(mean / sum(means), 3) for mean in means]
 
 
-def _from_slackest(orders: list[_Order], capacity: float) -> tuple[_Order, ...]:
+def _from_least_held_back(orders: list[_Order], capacity: float) -> tuple[_Order, ...]:
     """The season's orders, from the review before which the least is held back."""
     excess = np.array([moments_of(known)[0] + rest.mean - capacity for known, rest in orders])
     first = int(np.argmin(np.cumsum(excess - excess.mean()))) + 1

@@ -14,7 +14,10 @@ from .window import Span, Unannounced, all_spans, draws_in, usual_mean
 
 @dataclass(frozen=True)
 class Crossing:
-    """What lacks at the window's end is what is late, less the firm demand that has come early."""
+    """The window of a stock whose orders can overtake each other.
+
+    What it lacks at the window's end is what is late, less the firm demand that has come early.
+    """
 
     terms: tuple[Term, ...]
     review: int
@@ -34,7 +37,7 @@ class Crossing:
         protection: Protection,
         ignored: Collection[int],
     ) -> "Crossing | None":
-        """None where the orders arrive in their turn."""
+        """The window of one review, or None where the orders arrive in the order placed."""
         terms, interval = requirement.terms, timing.review(review)
         lead, end = timing.lead(review + interval), timing.window_end(review)
         if lead.overtaking is None:

@@ -47,11 +47,12 @@ class _Grid(NamedTuple):
     unit: float
     size: int
     frequencies: int
-    combs: tuple[float, ...]  # weights that could leave gaps between the values of the sum
+    gap_weights: tuple[float, ...]  # those that could leave gaps between the values of the sum
     defects: float
 
     @property
     def angles(self) -> Any:
+        """The frequencies, in radians for each cell."""
         return 2 * math.pi / self.size * np.arange(1, self.frequencies + 1)
 
 
@@ -82,6 +83,7 @@ class Inverted:
         return float(np.abs(self._chances / 4 + waves)[self._is_random].sum())
 
     def quantile(self, risk: float) -> int:
+        """The smallest whole number that is exceeded with probability `risk` or less."""
         steps = self._values[~self._is_random] + 1
         edges = np.sort(np.concatenate([self._firsts, self._firsts + self._grid.size, steps]))
         starts, piece = edges.astype(np.int64).tolist(), cache(self._piece)
@@ -96,6 +98,7 @@ class Inverted:
         return math.ceil((rare - 1) * self._grid.unit - 1e-6)
 
     def table(self) -> Distribution:
+        """The same law as a table, for sums that need one."""
         size, random = self._grid.size, self._is_random
         step = max(size // _TABLE_POINTS, 1)
         firsts = self._firsts[random, None] // step * step
@@ -127,15 +130,15 @@ def inverted(windows: Sequence[Window], defects: float, risk: float) -> Inverted
     size = 1 << math.ceil(math.log2(24 * (max(sds) + max(weights)) / unit))
     needed = min(1.2 * size * unit / max(min(sds), unit), _MOST_FREQUENCIES)
     count = 1 << max(math.ceil(math.log2(needed)), 5)
-    combs = tuple(sorted(weight for weight in weights if weight > 1.5 * unit))
+    gap_weights = tuple(sorted(weight for weight in weights if weight > 1.5 * unit))
     tolerated = _TOLERANCE * risk
     while count <= _MOST_FREQUENCIES:
-        grid = _Grid(unit, size, min(count, size // 2), combs, defects)
+        grid = _Grid(unit, size, min(count, size // 2), gap_weights, defects)
         try:
             spectra = _spectra(windows, grid)
         except NoFormulaError:
             return None
-        # All that is left out must have faded, and must not come back at the teeth of a comb.
+        # All that is left out must have faded, and must not come back where weights leave gaps.
         left_out = np.abs(spectra[is_random, grid.frequencies * 7 // 8 :]).max(initial=0)
         if 2 * grid.frequencies == size or left_out < tolerated * grid.frequencies / 10:
             law = Inverted(windows, grid, spectra[:, : grid.frequencies])
@@ -148,7 +151,7 @@ def inverted(windows: Sequence[Window], defects: float, risk: float) -> Inverted
 
 def _spectra(windows: Sequence[Window], grid: _Grid) -> Spectrum:
     """Windows x frequencies."""
-    logs = np.zeros((len(windows), grid.frequencies + len(grid.combs)), dtype=complex)
+    logs = np.zeros((len(windows), grid.frequencies + len(grid.gap_weights)), dtype=complex)
     stretches: dict[Any, list[tuple[int, Stretch]]] = defaultdict(list)
     for row, window in enumerate(windows):
         for law, weights, days, role in window.parts:
@@ -184,7 +187,7 @@ def _one_day(law: Any, weights: tuple[float, ...], role: Role, grid: _Grid) -> S
 @lru_cache(maxsize=64)
 def _arguments(role: Role, grid: _Grid) -> Spectrum:
     """Each good unit brings a geometric number of rejects, which shifts the argument."""
-    s = 1j * np.append(grid.angles / grid.unit, 2 * math.pi / np.array(grid.combs))
+    s = 1j * np.append(grid.angles / grid.unit, 2 * math.pi / np.array(grid.gap_weights))
     if role in ("good", "early"):
         return s if role == "good" else -s
     rejects = -special.log1p(-grid.defects / (1 - grid.defects) * special.expm1(s))

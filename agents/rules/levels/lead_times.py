@@ -32,7 +32,7 @@ class LeadTimeSample:
         self._is_refuted = np.zeros(replications, dtype=bool)
 
     def add(self, days: int, has_come: Any) -> None:
-        """A shipment that took so many days, in the replications where it has just come."""
+        """Record a shipment that took so many days, in the replications where it has just come."""
         held, told = self._days[:, has_come], self.told.exact
         was_refuted, is_ruled_out = self._is_refuted[has_come], not told.start <= days <= told.end
         was_steady = (held[:_SETTLED] == held[0]).all(axis=0) & ~(np.abs(held - held[0]) > 0).any(0)

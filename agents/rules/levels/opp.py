@@ -9,6 +9,8 @@ OppClass = Literal["to-order", "mixed", "to-stock", "uncontrolled"]
 
 
 class Standing(NamedTuple):
+    """Where a stock lies from the order penetration point: its lags to final use, and its class."""
+
     min_lag: int | None
     max_lag: int | None
     opp_class: OppClass
@@ -23,8 +25,9 @@ def lags_from(term: Term, timing: Timing, review: int) -> tuple[int, int] | None
 
 
 def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> Standing:
-    """A day is firm if its lag is under the firm horizon, and forecast if under the other.
+    """Whether a stock can be built to order, to stock or both, given what it is told.
 
+    A day is firm if its lag is under the firm horizon, and forecast if under the forecast horizon.
     Demand of which nothing is announced is uncontrolled, unless the whole window is firm.
     """
     lags: list[int] = []
@@ -58,5 +61,8 @@ def local_class(notices: list[int], timing: Timing, review: int) -> OppClass:
 
 
 def at_least_local(extended: OppClass, local: OppClass) -> OppClass:
-    """Orders that come early enough are firm, even for days that the line has not sequenced."""
+    """The class by the signals, improved where the direct customers' firm orders allow.
+
+    Orders that come early enough are firm, even for days that the line has not sequenced.
+    """
     return local if local == "to-order" or extended == "to-stock" else extended

@@ -17,7 +17,10 @@ from ....network.laws.distribution import Distribution, mixture
 
 
 def effective_lead_time(drawn: Distribution, interval: float) -> Distribution:
-    """For equal orders that leave every `interval` days, which may be a fraction."""
+    """The law of the days from the k-th order to the k-th arrival, whichever order that is.
+
+    Equal orders leave every `interval` days, which may be a fraction.
+    """
     interval = min(interval, drawn.end - drawn.start + 1)
     whole, part = int(interval), interval % 1
     if not part:

@@ -49,6 +49,7 @@ class Protection:
 
     @property
     def z(self) -> float:
+        """The safety factor: how many standard deviations a normal demand needs at this risk."""
         return float(-ndtri(self.risk))
 
 
@@ -62,6 +63,8 @@ class Case(NamedTuple):
 
 
 class Level(NamedTuple):
+    """The levels at the risk and at the tolerated risk, with the moments of the demand covered."""
+
     level: int
     tolerated: int
     mean: float
@@ -69,6 +72,7 @@ class Level(NamedTuple):
 
 
 def total_of(draws: Iterable[Draws]) -> Total:
+    """The draws as one sum, with the days of equal laws and weights added together."""
     days: dict[tuple[Any, tuple[float, ...]], int] = {}
     for each in draws:
         key = each.law, each.weights
@@ -77,7 +81,7 @@ def total_of(draws: Iterable[Draws]) -> Total:
 
 
 def day_by_day(total: Total) -> Total:
-    """With each stretch taken apart into its laws."""
+    """The same sum, with each stretch taken apart into the laws of its days."""
     days: dict[tuple[Law | Mix, tuple[float, ...]], int] = defaultdict(int)
     for (law, weights), count in total:
         if isinstance(law, Stretch):
@@ -112,6 +116,7 @@ def _raised_mix(law: Mix, weights: tuple[float, ...], margin: Margin) -> Mix:
 
 
 def moments_of(total: Total) -> tuple[float, float]:
+    """The mean and the variance of the sum."""
     mean = variance = 0.0
     for (law, weights), days in total:
         mean += days * sum(map(mul, weights, law.means))
@@ -168,8 +173,9 @@ def level_of(
     shortfall: tuple[Distribution, float] | None,
     under_way: tuple[tuple[float, Total], ...] = (),
 ) -> Level:
-    """`shortfall` is the law of what a capacity holds back, with this item's part of it.
+    """The level that covers a window's announced demand, over all cases of its lead time.
 
+    `shortfall` is the law of what a capacity holds back, with this item's part of it.
     `under_way` gives the chances of the demand behind the orders that are still to be inspected.
     """
     # A stretch belongs to one window, so its level is not worth keeping.

@@ -171,6 +171,8 @@ def normal_level(law: Distribution, risk: float) -> int:
 
 @dataclass(frozen=True)
 class _Exposure:
+    """The laws of the demand that a level has to meet."""
+
     window: Distribution  # demand and rejects until the next delivery
     cycle: Distribution  # the same, plus what the capacity left unordered
     day: Distribution  # what the level must have met by the end of a day taken at random

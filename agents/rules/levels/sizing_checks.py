@@ -9,6 +9,7 @@ from ....network.laws.distribution import Distribution
 
 
 def lead_time_law(lead_time: int | Mapping[int, float] | Distribution) -> Distribution:
+    """The law of a lead time that is given as days, as a table or as a law."""
     if isinstance(lead_time, Distribution):
         whole_number("lead_time", lead_time.start, 0)
         return lead_time
@@ -23,6 +24,7 @@ def lead_time_law(lead_time: int | Mapping[int, float] | Distribution) -> Distri
 
 
 def usable_capacity(capacity: int | None, container: int) -> int | None:
+    """The part of a capacity that whole containers can fill."""
     if capacity is None:
         return None
     capacity = whole_number("capacity", capacity, 1)
@@ -36,6 +38,7 @@ def usable_capacity(capacity: int | None, container: int) -> int | None:
 
 
 def check_risks(risk: float, tolerated_risk: float) -> None:
+    """Refuse a risk that is out of range, or a tolerated risk below it."""
     for name, value in [("risk", risk), ("tolerated_risk", tolerated_risk)]:
         if not (isinstance(value, Real) and 1e-9 <= value < 1):
             raise InputError(
@@ -48,11 +51,13 @@ def check_risks(risk: float, tolerated_risk: float) -> None:
 
 
 def whole_number(name: str, value: Any, least: int) -> int:
+    """The argument as an int, once it is known to be whole and at least `least`."""
     if not (isinstance(value, Real) and float(value) >= least and float(value).is_integer()):
         raise InputError(name, f"is {value!r}; give a whole number of {least} or more.")
     return int(float(value))
 
 
 def check_choice(name: str, value: str, known: Sequence[str]) -> None:
+    """Refuse an argument that is none of the known words, and suggest one."""
     if value not in known:
         raise InputError(name, f'"{value}" is not known. {suggest(str(value), known)}')

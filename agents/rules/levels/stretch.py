@@ -23,12 +23,15 @@ class Stretch(NamedTuple):
 
     @property
     def means(self) -> tuple[float, ...]:
+        """Each variant's mean on an average day."""
         return tuple([self._summed(each) / self.days for each in _running_means(self.source)])
 
     def total_mean(self, variant: int) -> float:
+        """One variant's mean over all the days together."""
         return self._summed(_running_means(self.source)[variant])
 
     def variance_of(self, weights: Sequence[float]) -> float:
+        """The variance of a day's weighted count, averaged over the days."""
         return self._summed(_running_variances(self.source, tuple(weights))) / self.days
 
     def laws(self) -> Counter[Law | Mix]:
@@ -51,7 +54,7 @@ class Stretch(NamedTuple):
 
 
 def law_over(source: Source, first: int, days: int) -> Law | Mix | Stretch:
-    """The law of these days, if it is plain that they share one."""
+    """The law of these days if they plainly share one, and otherwise their stretch."""
     laws = source.laws
     is_steady = laws.period == 1 and (first >= laws.steady_from or first + days <= laws.first + 1)
     return (

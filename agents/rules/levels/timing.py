@@ -26,7 +26,7 @@ class Lead(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def lead_of(time: Law, wait: int, risk: float, interval: int, overtaking: bool) -> Lead:
-    """`interval` is the days between two sendings."""
+    """The lead of orders that wait `wait` days, take `time`, and leave every `interval` days."""
     drawn = time.exact
     law = (effective_lead_time if overtaking else resulting_lead_time)(drawn, interval)
     return Lead(
@@ -44,7 +44,10 @@ def cases_of(law: Distribution, offset: int, risk: float) -> Cases:
 
 
 class Timing:
-    """Reviews are extended before day 1, so that a steady start has a past."""
+    """A stock's calendar: the days on which it is reviewed, and the window that each order covers.
+
+    Reviews are extended before day 1, so that a steady start has a past.
+    """
 
     def __init__(self, first_review: int, review: Daily[int], lead: Daily[Lead]) -> None:
         self.review, self.lead = review, lead
@@ -62,6 +65,7 @@ class Timing:
         )
 
     def with_leads(self, changed: Callable[[Lead], Lead]) -> "Timing":
+        """The same reviews, with each day's lead passed through `changed`."""
         leads = self.lead._replace(values=tuple(map(changed, self.lead.values)))
         return Timing(self._marks[0], self.review, leads)
 
@@ -74,6 +78,7 @@ class Timing:
         return day - (day - mark) % self.review(mark if place >= 0 else 0)
 
     def is_review(self, day: int) -> bool:
+        """Whether the stock may order on this day."""
         return self.is_daily or self.last_review(day) == day
 
     def next_review(self, day: int) -> int:
@@ -97,7 +102,7 @@ class Timing:
         return self.lead(review).cases[0][0], self.window_end(review) - review
 
     def window_ends(self, review: int) -> Cases:
-        """The law of that day, where the lead time is random."""
+        """The possible last days of the window, with their chances under a random lead time."""
         following = review + self.review(review)
         lead = self.lead(following)
         held_up = self.window_end(review) - lead.covered

@@ -56,7 +56,7 @@ def all_spans(terms: Iterable[Term], after: int, through: int) -> Iterator[Span]
 def firm_spans(
     terms: Sequence[Term], today: int, through: int, ignored: Collection[int]
 ) -> list[Span]:
-    """The rest of the window, with today's demand even where it is already owed."""
+    """The end demand in the window that is firm, with today's even where it is already owed."""
     edges = [today - 1, *sorted(day for day in ignored if day <= through), through + 1]
     return [
         Span(term, first, min(last, known))
@@ -182,10 +182,10 @@ def ignored_days(
 
 
 def counted_edges(past: int, end: int, ignored: Collection[int]) -> list[int]:
-    """All days through `past` count, and those through `end` that are not ignored.
+    """The days at which counting starts or ends, for a sum over the firm days that are used.
 
-    They are the days through the first edge, less those through the second, plus those through the
-    third, and so on.
+    All days through `past` count, and those through `end` that are not ignored. They are the days
+    through the first edge, less those through the second, plus those through the third, and so on.
     """
 
     def counts(day: int) -> bool:

@@ -12,6 +12,8 @@ Average = Literal["period", "unit"]
 
 
 class Cover(NamedTuple):
+    """How many periods of demand one lot covers, and the units that this takes."""
+
     periods: float
     quantity: float
 
@@ -50,6 +52,7 @@ def average_cost_lots(forecast: ArrayLike, costs: LotCosts, per: Average) -> Flo
 
 
 def average_cost_plan(forecast: ArrayLike, costs: LotCosts, per: Average) -> LotPlan:
+    """The lots of `average_cost_lots`, with their expected cost and setups."""
     return appraise(average_cost_lots(forecast, costs, per), forecast, costs)
 
 

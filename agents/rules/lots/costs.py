@@ -16,7 +16,10 @@ from ....network.fields import Floats
 
 @dataclass(frozen=True, slots=True)
 class LotCosts:
-    """Each field is a number, one value per period, or an array of periods x columns."""
+    """The costs of setups, holding and units, and the probability that demand runs out.
+
+    Each field is a number, one value per period, or an array of periods x columns.
+    """
 
     setup_cost: ArrayLike
     holding_cost: ArrayLike
@@ -30,6 +33,7 @@ class LotCosts:
             raise InputError("run_out", "is a probability per period. Write 5% as 0.05.")
 
     def without_run_out(self) -> "LotCosts":
+        """The same costs for a product whose demand never ends."""
         return replace(self, run_out=0.0)
 
     def by_period(self, periods: int) -> list[Floats]:
@@ -51,7 +55,10 @@ class LotCosts:
 
 @dataclass(frozen=True, slots=True)
 class LotPlan:
-    """`lots` has the shape of the forecast; the other two have one value per column."""
+    """The lot of each period, with the plan's expected cost and number of setups.
+
+    `lots` has the shape of the forecast; the other two have one value per column.
+    """
 
     lots: Floats
     expected_cost: Floats

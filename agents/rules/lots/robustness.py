@@ -14,6 +14,8 @@ _TOLERATED_MOVE = 0.2
 
 @dataclass(frozen=True, slots=True)
 class Robustness:
+    """The first lot, its range as the run-out probability moves, and whether that range is wide."""
+
     first_lot: float
     smallest: float
     largest: float

@@ -22,7 +22,11 @@ IDENTIFIER = ("ident", "vin", "vehicle", "serial", "id")
 
 @dataclass(frozen=True)
 class Layout:
-    """Long has an item and one quantity, wide no item, and a row per vehicle no quantity."""
+    """The columns of a history that hold the period, the item and the quantities.
+
+    A long table has an item and one quantity, a wide one no item, and a list of vehicles no
+    quantity.
+    """
 
     period: list[str]
     item: str | None

@@ -20,6 +20,8 @@ _WEEKEND = {5: "Saturdays", 6: "Sundays"}
 
 @dataclass(frozen=True)
 class Periods:
+    """The distinct periods of a table in order of time, and the period of each row."""
+
     names: list[str]  # in order of time
     of_row: NDArray[np.intp]  # each row's place among the names
     notes: list[str] = field(default_factory=list)

@@ -24,6 +24,8 @@ _MOST_QUANTITIES = 20_000_000
 
 @dataclass(frozen=True, eq=False)
 class History:
+    """The quantity of each item that was made or sold in each period."""
+
     periods: list[str]
     items: list[str]
     quantities: NDArray[np.int64]  # periods x items
@@ -47,6 +49,7 @@ def read_history(
 def history_from_table(
     table: Table, *, period: str | None = None, item: str | None = None, quantity: str | None = None
 ) -> History:
+    """The history in a table that is already read. The arguments are those of `read_history`."""
     notes: list[str] = []
     if len(table) > 1 and is_total(table.preview(table.columns[0])[-1]):
         notes.append(f"{table.source}: the total in row {table.row_numbers[-1]} was left out.")

@@ -35,6 +35,7 @@ def is_tabular(path: Path) -> bool:
 
 
 def holds_tables(folder: Path) -> bool:
+    """Whether a folder holds a scenario, which shows by its table of sites."""
     return folder.is_dir() and any(sheet_named(file.stem) is SITES for file in _files(folder))
 
 

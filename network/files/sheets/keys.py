@@ -33,7 +33,10 @@ _STEP = re.compile(r'\s*(?:("(?:[^"\\]|\\.)*")|\[(\d{1,9})\]|([^."\[\]]+))\s*\.?
 
 @dataclass(frozen=True, eq=False)
 class Shape:
-    """`head` is the key that a lone text stands for, and `mark` the catalogue of a choice."""
+    """The kind of value that a scenario key holds, with the shapes of the keys inside it.
+
+    `head` is the key that a lone text stands for, and `mark` the catalogue of a choice.
+    """
 
     kind: Kind
     fields: dict[str, "Shape"] = field(default_factory=dict)
@@ -42,6 +45,7 @@ class Shape:
     mark: str | None = None
 
     def at(self, key: Iterable[str | int]) -> "Shape":
+        """The shape of a key inside this one."""
         shape = self
         for step in key:
             shape = shape.entry or shape.fields.get(str(step), ANY)

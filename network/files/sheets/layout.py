@@ -9,7 +9,10 @@ from .keys import SCENARIO, Key, Shape, key_text, parse_key
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """`own` columns say what a row is about. `within` is a key whose keys need no prefix."""
+    """The layout of one of a scenario's tables, such as that of its links.
+
+    `own` columns say what a row is about. `within` is a key whose keys need no prefix.
+    """
 
     name: str
     row: str
@@ -22,10 +25,12 @@ class Sheet:
 
     @property
     def likely_columns(self) -> list[str]:
+        """The names by which its header row can be recognised."""
         others = (alias for aliases in self.aliases.values() for alias in aliases)
         return [*self.own, *self.usual, *others, *(self.shape.fields if self.shape else ())]
 
     def key_of(self, column: str, shape: Shape) -> Key:
+        """The scenario key that a column's header names."""
         column = next(
             (name for name, aliases in self.aliases.items() if fold(column) in aliases), column
         )
@@ -37,6 +42,7 @@ class Sheet:
             return self.within, *parse_key(column, shape.at([self.within]))
 
     def column_of(self, key: Key, shape: Shape) -> str:
+        """The header for a key, as short as `key_of` still reads back."""
         if key[0] == self.within and key[1:]:
             short = key_text(key[1:], shape.at(key[:1]))
             if not is_remark(short) and short not in self.own and self.key_of(short, shape) == key:
@@ -112,7 +118,7 @@ CHANGES = Sheet(
 )
 DISRUPTIONS = Sheet(
     "disruptions",
-    "a stop of a plant or a link",
+    "a disruption of a plant or a link",
     (),
     ("plant", "link", "day", "rate", "days"),
     SCENARIO.at(["disruptions", 0]),
@@ -154,4 +160,5 @@ SHEETS = (
 
 
 def sheet_named(name: str) -> Sheet | None:
+    """The sheet that a tab or a file of this name holds, if any."""
     return next((s for s in SHEETS if fold(name) in (fold(s.name), *s.also_named)), None)

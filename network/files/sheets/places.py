@@ -13,7 +13,7 @@ _MOST_ROWS_LISTED = 8
 
 
 class Place(NamedTuple):
-    """Without a column, the whole row stands for the key."""
+    """The cell that gave a key. Without a column, the whole row stands for the key."""
 
     key: Key
     table: Table

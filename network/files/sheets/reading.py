@@ -28,6 +28,7 @@ def data_from_tables(tables: Mapping[Sheet, Table]) -> tuple[dict[str, Any], lis
 
 
 def unused_name(name: str, taken: Container[str]) -> str:
+    """The name, with a number added if it is already taken."""
     number, unused = 1, name
     while unused in taken:
         number += 1
@@ -43,6 +44,7 @@ class _Draft:
         self.places: list[Place] = []
 
     def put(self, place: Place, value: Any, joining: bool = False) -> None:
+        """Set the key of a place to a value, making the tables and lists that lead to it."""
         holder: Any = self.data
         shape = SCENARIO
         for depth, step in enumerate(place.key, 1):
@@ -82,6 +84,8 @@ class _Draft:
 
 
 class _SheetReader:
+    """Puts the rows of one table into the draft, with one method for each kind of sheet."""
+
     def __init__(self, draft: _Draft, sheet: Sheet, table: Table) -> None:
         self.draft, self.sheet, self.table = draft, sheet, table
         self.own = {name: table.find(name, *sheet.aliases.get(name, ())) for name in sheet.own}
@@ -91,6 +95,7 @@ class _SheetReader:
         self.row = 0
 
     def read(self) -> None:
+        """Take in every row, and refuse a filled column that the sheet does not have."""
         read_row = getattr(self, f"_{self.sheet.name}")
         for row in range(len(self.table)):
             self.row = row

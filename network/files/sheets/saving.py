@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...scenario.key_help import meaning
+from ...scenario.key_help import key_help
 from ..tables.dates import is_date
 from ..tables.limits import check_extent
 from ..tables.numbers import is_number, readings
@@ -44,6 +44,7 @@ _SECTIONS = {"links": "Link", "changes": "Change", "disruptions": "Disruption"}
 
 
 def save_csv(grids: list[Grid], folder: Path) -> None:
+    """Write each table as a CSV file in a new folder."""
     folder.mkdir()
     for grid in grids:
         columns = grid.columns
@@ -74,7 +75,10 @@ def _would_be_converted(name: str) -> bool:
 def save_workbook(
     grids: list[Grid], path: Path, about: str, choices: Mapping[str, Iterable[str]]
 ) -> None:
-    """`choices` holds the names to offer in drop-down lists, by the mark of their catalogue."""
+    """Write the tables as the sheets of an xlsx file, with help on their headers.
+
+    `choices` holds the names to offer in drop-down lists, by the mark of their catalogue.
+    """
     import xlsxwriter
 
     content = io.BytesIO()
@@ -135,7 +139,7 @@ def _add_grid(book: Any, grid: Grid, choices: Mapping[str, Iterable[str]]) -> No
         sheet.write_string(0, 2, "note", book.add_format(_HEADER | {"indent": 1}))
         for row, setting in enumerate(grid.rows, 1):
             last = parse_key(str(setting["key"]), SCENARIO)[-1]
-            _write_cell(sheet, row, 2, meaning("", str(last)) or "")
+            _write_cell(sheet, row, 2, key_help("", str(last)) or "")
 
 
 def _new_sheet(book: Any, name: str) -> Any:
@@ -158,7 +162,7 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Written) -> None:
 
 
 def _hint(sheet: Sheet, column: str) -> str | None:
-    general = None if column in sheet.own else meaning(_SECTIONS.get(sheet.name, ""), column)
+    general = None if column in sheet.own else key_help(_SECTIONS.get(sheet.name, ""), column)
     return _HINTS.get(f"{sheet.name}.{column}", general)
 
 

@@ -81,6 +81,7 @@ def write_value(value: Any, shape: Shape) -> Written:
 
 
 def is_text(shape: Shape) -> bool:
+    """Whether a key holds text or names, so that its cell is never taken for a number."""
     return shape.kind == "text" or _is_names(shape)
 
 

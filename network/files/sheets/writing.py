@@ -25,7 +25,7 @@ class Grid:
 
     @property
     def columns(self) -> list[str]:
-        """A choice's parameters stand beside it."""
+        """The headers in order, with a choice's parameters beside it."""
         first: dict[str, int] = {}
         for place, column in enumerate(self.shapes):
             first.setdefault(column.partition(".")[0], place)

@@ -26,6 +26,7 @@ class Survey:
 
 
 def check_archive(archive: ZipFile, source: str) -> None:
+    """Refuse a zip file that unpacks too large, or that is not a workbook."""
     if sum(part.file_size for part in archive.infolist()) > MOST_UNPACKED_BYTES:
         raise InputError(
             source,
@@ -50,6 +51,7 @@ def scan(
     text: Callable[[str], None] | None = None,
     leave: Callable[[str], None] | None = None,
 ) -> None:
+    """Stream one XML file of the archive, calling back at each tag and each text."""
     parser = expat.ParserCreate()
     parser.StartElementHandler = enter
     parser.CharacterDataHandler = text
@@ -59,6 +61,7 @@ def scan(
 
 
 def number_or_text(text: str) -> float | str:
+    """A saved value as a float if it spells one, and otherwise as it is."""
     try:
         return float(text)
     except ValueError:

@@ -48,11 +48,12 @@ def to_cell(value: object) -> Cell:
 
 
 def int_if_whole(number: float) -> int | float:
-    """A float from 2**53 on may have lost its last digits, and stays a float."""
+    """A whole float as an int. From 2**53 on it may have lost digits, and stays a float."""
     return int(number) if number.is_integer() and abs(number) < 2**53 else number
 
 
 def printable(text: str) -> str:
+    """The text with a space for each character that cannot be printed."""
     return "".join(sign if sign.isprintable() else " " for sign in text)
 
 
@@ -67,6 +68,7 @@ def is_remark(name: str) -> bool:
 
 
 def is_total(name: str) -> bool:
+    """Whether the name of a row or a column says that it sums the others."""
     return fold(name) in ("total", "totals", "sum", "grandtotal")
 
 

@@ -40,6 +40,7 @@ _ORDERS = {"day first", "month first", "year first", "year, week, day"}
 
 
 def month_number(name: str) -> int | None:
+    """The month, from 1 to 12, that a name or its abbreviation stands for, if only one."""
     plain = unicodedata.normalize("NFKD", name.casefold()).encode("ascii", "ignore").decode()
     plain = plain.rstrip(".")
     months = [
@@ -116,6 +117,7 @@ def readings(text: str) -> dict[str, date]:
 
 
 def is_date(cell: Cell) -> bool:
+    """Whether a cell can be read as a date in some order of day, month and year."""
     return bool(readings(str(cell)))
 
 

@@ -40,11 +40,12 @@ class Formulas:
     is_from_libreoffice: bool = False
 
     def uncalculated(self) -> list[Position]:
+        """The cells whose formula has no saved value, or only a placeholder for one."""
         lacking = (None,) if self.is_calculated else (None, 0, "")
         return [position for position, value in self.saved.items() if value in lacking]
 
-    def doubt(self) -> str | None:
-        """LibreOffice saves another program's placeholders as if it had calculated them."""
+    def warning(self) -> str | None:
+        """A warning if all values are 0, as when LibreOffice saves a script's placeholders."""
         if not (self.is_from_libreoffice and set(self.saved.values()) == {0}):
             return None
         return (

@@ -9,6 +9,7 @@ MOST_COLUMNS = 16_384
 
 
 def check_extent(where: str, rows: int, columns: int) -> None:
+    """Refuse a table with too many cells or columns."""
     if rows * columns > MOST_CELLS or columns > MOST_COLUMNS:
         raise InputError(
             where,

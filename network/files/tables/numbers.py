@@ -47,6 +47,7 @@ def readings(text: str) -> dict[str, float]:
 
 
 def is_number(cell: Cell) -> bool:
+    """Whether a cell is a number, or text that spells one."""
     return not isinstance(cell, str) or bool(readings(cell))
 
 

@@ -14,7 +14,7 @@ _SPREADSHEET_PROGRAMS = re.compile(rb"office|gnumeric|calligra|kspread", re.IGNO
 
 
 def survey_ods(archive: ZipFile, source: str) -> dict[str, Survey]:
-    """Refuses a workbook that is too large: all its sheets are laid out when it is opened."""
+    """The formulas and errors of each sheet. A workbook that is too large to open is refused."""
     follower = _ContentFollower(source)
     scan(archive, "content.xml", follower.enter, follower.text, follower.leave)
     # The format has no mark for "not calculated", but it names the program that wrote the file.
@@ -50,6 +50,7 @@ class _ContentFollower:
         self.is_in_comment = False
 
     def enter(self, tag: str, attributes: Attributes) -> None:
+        """Move on to the sheet, row or cell that a tag opens."""
         if tag == "table:table":
             self.survey = self.surveys.setdefault(attributes.get("table:name", ""), Survey())
             self.earlier_cells += self.cells
@@ -71,10 +72,12 @@ class _ContentFollower:
             self.shown = self.shown or ""
 
     def text(self, text: str) -> None:
+        """Collect what a formula's cell shows, without its comments."""
         if self.shown is not None and not self.is_in_comment:
             self.shown += text.strip()
 
     def leave(self, tag: str) -> None:
+        """Note a formula's saved value or error when its cell closes."""
         if tag == "office:annotation":
             self.is_in_comment = False
         elif tag in _CELLS and self.formula:

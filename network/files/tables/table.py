@@ -14,10 +14,9 @@ from .numbers import decimal_marks, is_number, parse_numbers
 
 
 class Table:
-    """Cells stay as they were typed until a column is asked for as numbers or as dates.
+    """Named columns of cells, read from a file or a frame.
 
-    `source` is the file and the sheet. `decimal` is the mark that the format implies, if any.
-    A formula with no saved value is refused when its cell or its column is asked for.
+    Cells stay as they were typed until a column is asked for as numbers or as dates.
     """
 
     def __init__(
@@ -57,6 +56,7 @@ class Table:
         return None
 
     def require(self, *aliases: str) -> str:
+        """As `find`, but a missing column is an error."""
         if (column := self.find(*aliases)) is None:
             raise InputError(
                 self.source,
@@ -85,6 +85,7 @@ class Table:
             raise InputError(self.where(error.index, column), error.problem) from None
 
     def text(self, row_index: int, column: str) -> str:
+        """One cell as typed, with "" for a blank."""
         return str(self._cell(row_index, column))
 
     def number(self, row_index: int, column: str, *, whole: bool = False) -> float:

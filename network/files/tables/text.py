@@ -34,6 +34,7 @@ def read_text(path: str | Path) -> str:
 
 
 def read_bytes(path: str | Path) -> bytes:
+    """The content of an ordinary file, or an error that says why it cannot be read."""
     try:
         mode = Path(path).stat().st_mode
         if not stat.S_ISREG(mode):
@@ -56,6 +57,7 @@ def read_bytes(path: str | Path) -> bytes:
 
 
 def decode(data: bytes, where: str) -> str:
+    """The text of a file's bytes, in the encoding that they show."""
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding = marked or _unmarked_utf16(data)
     try:

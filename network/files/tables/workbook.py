@@ -26,13 +26,15 @@ _HIDDEN = "this sheet is hidden, but it was read. Unhide it to see what it holds
 
 
 class SheetRows(NamedTuple):
+    """The cells of one sheet, with its place for messages."""
+
     where: str
     rows: list[Row]  # those that are not blank
     notices: list[str]  # for the user, if the sheet is used
 
 
 def is_workbook(data: bytes) -> bool:
-    """By content, since many a file named .xls is text."""
+    """Whether a file is a workbook, by its content, since many a file named .xls is text."""
     return data.startswith((_ZIP, _COMPOUND_FILE))
 
 
@@ -77,7 +79,7 @@ def _read(book: "_Book", name: str, where: str) -> SheetRows:
             if left < len(grid[top]) and cells.count("") < len(cells):
                 _put([cells], 0, left, grid[top][left])
     rows = [(number, row) for number, row in enumerate(grid, 1) if row.count("") < len(row)]
-    notices = filter(None, [None if book.is_visible(name) else _HIDDEN, formulas.doubt()])
+    notices = filter(None, [None if book.is_visible(name) else _HIDDEN, formulas.warning()])
     return SheetRows(where, rows, [f"{where}: {notice}" for notice in notices])
 
 
@@ -103,11 +105,13 @@ class _ZippedBook:
         self.names = list(self.book.sheet_names)
 
     def is_visible(self, name: str) -> bool:
+        """Whether a spreadsheet would show the sheet's tab."""
         from python_calamine import SheetVisibleEnum
 
         return self.book.sheets_metadata[self.names.index(name)].visible == SheetVisibleEnum.Visible
 
     def grid(self, name: str, where: str) -> tuple[list[list[Cell]], Merged, Formulas]:
+        """A sheet's cells row by row, its merged ranges and its formulas."""
         is_xlsx = "xl/workbook.xml" in self.archive.namelist()
         survey = survey_xlsx(self.archive, name, where) if is_xlsx else self.surveys[name]
         values, merged = [], None

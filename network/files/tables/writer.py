@@ -23,6 +23,7 @@ def write_csv(frame: "pd.DataFrame", path: str | Path) -> None:
 
 
 def write_rows(rows: Iterable[Iterable[object]], path: str | Path, encoding: str = "utf-8") -> None:
+    """Write rows of values as CSV, with text guarded so that it cannot run as a formula."""
     with Path(path).open("w", encoding=encoding, newline="") as file:
         for row in rows:
             file.write(",".join(map(_field, row)) + "\n")

@@ -25,6 +25,8 @@ _CALCULATE_ON_LOAD = 0x02  # a flag of a formula
 
 
 class XlsBook:
+    """An Excel 97-2003 workbook, whose sizes are checked before it is opened."""
+
     def __init__(self, data: bytes, source: str) -> None:
         import xlrd
         from xlrd.compdoc import CompDoc
@@ -40,9 +42,11 @@ class XlsBook:
         self.names: list[str] = self.book.sheet_names()
 
     def is_visible(self, name: str) -> bool:
+        """Whether a spreadsheet would show the sheet's tab."""
         return not self.book.sheet_by_name(name).visibility
 
     def grid(self, name: str, where: str) -> tuple[list[list[Cell]], Merged, Formulas]:
+        """A sheet's cells row by row, its merged ranges and its formulas."""
         sheet = self.book.sheet_by_name(name)
         rows = [
             list(map(self._cell, sheet.row_types(row), sheet.row_values(row)))

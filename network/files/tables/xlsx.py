@@ -15,7 +15,7 @@ _TRUE, _FALSE = ("1", "true"), ("0", "false")
 
 
 def survey_xlsx(archive: ZipFile, name: str, where: str) -> Survey:
-    """Refuses a sheet that is too large."""
+    """The formulas and errors of a sheet. One that is too large is refused."""
     tags: _Tags = []
     for part in ("xl/workbook.xml", "xl/_rels/workbook.xml.rels"):
         scan(archive, part, lambda tag, given: tags.append((tag.rpartition(":")[2], given)))
@@ -61,6 +61,7 @@ class _SheetFollower:
         self.value: str | None = None
 
     def enter(self, tag: str, attributes: Attributes) -> None:
+        """Move on to the row or cell that a tag opens."""
         self.tag = tag = tag.rpartition(":")[2]
         if tag == "c":
             self.end_cell()
@@ -82,10 +83,12 @@ class _SheetFollower:
             self.end_cell()
 
     def text(self, text: str) -> None:
+        """Collect the current cell's saved value."""
         if self.tag in ("v", "t") and self.value is not None:
             self.value += text
 
     def end_cell(self) -> None:
+        """Note the current cell's saved value or error, if it has one."""
         position, saved = (self.row, self.column), self.survey.formulas.saved
         if self.value is not None and position in saved:
             saved[position] = self._saved(self.value.strip())

@@ -18,3 +18,9 @@ def test_removing_a_misspelt_key_warns_with_a_suggestion():
 def test_removing_a_key_of_an_absent_table_does_not_add_the_table():
     with pytest.warns(TierflowWarning, match='"detection" is not there, so nothing is removed.$'):
         assert overridden(DATA, {"lines.cars.detection.gamma": None}) == DATA
+
+
+def test_a_setting_leaves_alone_a_site_that_was_given_the_same_dict():
+    plant = {"risk": 0.01}
+    changed = overridden({"plants": {"a": plant, "b": plant}}, {"plants.a.risk": 0.2})
+    assert changed["plants"] == {"a": {"risk": 0.2}, "b": {"risk": 0.01}}

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scenario_files import SCENARIOS
 
-from tierflow.network.files.toml_writer import scenario_toml
+from tierflow.network.files.toml_writer import scenario_toml, toml_value
 
 KEYS = st.text(max_size=6) | st.sampled_from(["lines", "plants", "changes", "run"])
 VALUES = st.recursive(
@@ -34,3 +34,8 @@ def test_a_long_history_is_wrapped():
     text = scenario_toml(data)
     assert max(map(len, text.splitlines())) <= 100
     assert tomllib.loads(text)["markets"]["m"]["demand"]["values"] == list(range(500))
+
+
+def test_a_value_is_spelt_on_one_line_with_no_tab():
+    value = {"law": 'é\t"b"', "a b": [1, 2.0, 1e-05, True], "none": {}}
+    assert toml_value(value) == r'{ law = "é\t\"b\"", "a b" = [1, 2, 1e-05, true], none = {} }'

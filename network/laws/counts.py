@@ -6,11 +6,12 @@ functions, that loses no digits to a large count.
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from ..fields import Floats
-from .distribution import Distribution, without_tails
+from .distribution import Distribution
 
 Ratio = Callable[[Floats], Floats]
 """P(k + 1) / P(k), for each k."""
@@ -20,23 +21,25 @@ _MOST_POINTS = 200_000  # a wider law may need the coarser grid of `Distribution
 
 def poisson(mean: float) -> Distribution:
     """The number of independent events, of which `mean` are expected."""
-    low, high = likely_range(mean, mean)
-    return _table(lambda k: mean / (k + 1), mean, low, high) or _from_scipy("poisson", mean)
+    return _table(lambda k: mean / (k + 1), mean, mean) or _from_scipy("poisson", mean)
 
 
 def binomial(trials: int, chance: float) -> Distribution:
     """The number of successes in independent trials."""
-    mean = trials * chance
-    low, high = likely_range(mean, mean * (1 - chance), most=trials)
-    law = _table(lambda k: (trials - k) * chance / ((k + 1) * (1 - chance)), mean, low, high)
+
+    def ratio(k: Floats) -> Floats:
+        return (trials - k) * chance / ((k + 1) * (1 - chance))
+
+    law = _table(ratio, trials * chance, trials * chance * (1 - chance), most=trials)
     return law or _from_scipy("binom", trials, chance)
 
 
 def negative_binomial(successes: float, chance: float) -> Distribution:
     """The number of failures before so many successes."""
     mean = successes * (1 - chance) / chance
-    low, high = likely_range(mean, mean / chance, 1 / chance)
-    law = _table(lambda k: (successes + k) * (1 - chance) / (k + 1), mean, low, high)
+    law = _table(
+        lambda k: (successes + k) * (1 - chance) / (k + 1), mean, mean / chance, 1 / chance
+    )
     return law or _from_scipy("nbinom", successes, chance)
 
 
@@ -69,10 +72,42 @@ def likely_range(
     return max(math.floor(mean - reach), 0), int(min(math.ceil(mean + reach), most))
 
 
-def _table(ratio: Ratio, mean: float, low: int, high: int) -> Distribution | None:
+class _Frozen:
+    """A table with the methods of a frozen scipy law, so that its tails are cut in the same way."""
+
+    def __init__(self, low: int, mass: Floats, moments: tuple[float, float], most: float) -> None:
+        self._values, self._mass = np.arange(low, low + len(mass)), mass
+        self._moments, self._most = moments, most
+
+    def support(self) -> tuple[float, float]:
+        """The least and the largest count that the whole law allows."""
+        return 0, self._most
+
+    def stats(self) -> tuple[float, float]:
+        """The mean and the variance."""
+        return self._moments
+
+    def cdf(self, count: float) -> Any:
+        """P(X <= count)."""
+        return self._mass[self._values <= count].sum()
+
+    def sf(self, count: float) -> Any:
+        """P(X > count)."""
+        return self._mass[self._values > count].sum()
+
+    def pmf(self, counts: Any) -> Any:
+        """P(X = count), for each of the counts."""
+        return np.interp(counts, self._values, self._mass, left=0, right=0)
+
+
+def _table(
+    ratio: Ratio, mean: float, variance: float, dispersion: float = 1, most: float = math.inf
+) -> Distribution | None:
+    low, high = likely_range(mean, variance, dispersion, most)
     if high - low > _MOST_POINTS:
         return None
-    return without_tails(np.arange(low, high + 1), _probabilities(ratio, mean, low, high))
+    mass = _probabilities(ratio, mean, low, high)
+    return Distribution.from_scipy(_Frozen(low, mass, (mean, variance), most))
 
 
 def _probabilities(ratio: Ratio, mean: float, low: int, high: int) -> Floats:

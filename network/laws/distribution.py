@@ -61,7 +61,8 @@ class Distribution:
         span = int(offsets.max())
         step = int(np.gcd.reduce(offsets)) if span > EXACT_POINTS else 1
         if span // step <= MOST_POINTS:
-            return cls(start, np.bincount(offsets // step if step > 1 else offsets, mass), step)
+            cells = np.bincount(offsets // step if step > 1 else offsets, mass)
+            return cls(start, np.asarray(cells, dtype=float), step)
         step = math.ceil(span / MOST_POINTS)
         return cls(start, split_between_neighbours(offsets / step, mass), step)
 
@@ -91,7 +92,8 @@ class Distribution:
             step |= 1
             values = np.arange(int(low), int(high) + step, step)
             mass = np.maximum(-np.diff(law.sf(values + step // 2), prepend=1.0), 0)
-        return without_tails(values, mass)
+        kept = np.minimum(np.cumsum(mass), np.cumsum(mass[::-1])[::-1]) > _NEGLIGIBLE_TAIL
+        return cls.from_table(values[kept], mass[kept])
 
     @property
     def values(self) -> NDArray[np.int64]:
@@ -190,12 +192,6 @@ def mixture(parts: Iterable[tuple[Distribution, float]]) -> Distribution:
         np.concatenate([law.values for law, _ in laws]),
         np.concatenate([law.pmf * probability for law, probability in laws]),
     )
-
-
-def without_tails(values: NDArray[np.int64], mass: NDArray[np.float64]) -> Distribution:
-    """The law of a table in rising order, less the tails that weigh under 1e-18."""
-    kept = np.minimum(np.cumsum(mass), np.cumsum(mass[::-1])[::-1]) > _NEGLIGIBLE_TAIL
-    return Distribution.from_table(values[kept], mass[kept])
 
 
 def _is_tail(probability: float) -> bool:

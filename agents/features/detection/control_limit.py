@@ -50,14 +50,11 @@ def noncentral_density(squares: Floats, freedom: int, centres: Floats) -> Floats
 
 
 def _root(rising: Callable[[float], float], low: float, high: float) -> float:
-    """By false position, which is quick on so straight a curve. scipy.optimize is slow to load."""
-    below, above = rising(low), rising(high)
-    for _ in range(100):
-        guess = (low * above - high * below) / (above - below)
-        if abs(value := rising(guess)) < 1e-7:
-            break
-        if value < 0:
-            low, below = guess, value
-        else:
-            high, above = guess, value
-    return guess
+    """By false position with the Illinois rule, since scipy.optimize is slow to import."""
+    old, new, at_old, at_new = low, high, rising(low), rising(high)
+    while abs(at_new) > 1e-9 and abs(new - old) > 1e-9 * new:
+        guess = new - at_new * (new - old) / (at_new - at_old)
+        value = rising(guess)
+        old, at_old = (new, at_new) if value * at_new < 0 else (old, at_old / 2)
+        new, at_new = guess, value
+    return new

@@ -1,6 +1,7 @@
 """The kinds of value that a scenario holds, and the wording of what is wrong with them."""
 
 from collections.abc import Iterable, Mapping
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -49,19 +50,29 @@ class Section(BaseModel):
     """A table of a scenario. It refuses keys that it does not know."""
 
     model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, arbitrary_types_allowed=True
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        arbitrary_types_allowed=True,
+        defer_build=True,  # a command pays only for the sections that it checks
     )
 
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         if isinstance(given, Mapping):
-            known = [field.alias or name for name, field in cls.model_fields.items()]
+            known = keys_of(cls)
             for key in given:
                 if key not in known:
                     hint = suggest(str(key), known) if known else "No key is taken here."
                     raise PydanticCustomError("unknown_key", "", {"key": key, "hint": hint})
         return given
+
+
+@cache
+def keys_of(section: type[Section]) -> dict[str, str]:
+    """The keys of a section as a file spells them, each with the name of its attribute."""
+    return {field.alias or name: name for name, field in section.model_fields.items()}
 
 
 S = TypeVar("S", bound=Section)
@@ -91,6 +102,7 @@ def dotted(path: Iterable[str | int], where: str = "") -> str:
 
 
 def check_shares(shares: Iterable[float], where: str) -> None:
+    """Refuse shares that do not sum to 1."""
     total = sum(shares)
     if abs(total - 1) > 1e-6:
         raise InputError(where, f"the shares sum to {total:.7g}. Change them to sum to 1.")

@@ -17,7 +17,7 @@ _NAMING_KEYS = {"policy": "rule", "forecast": "method", "sharing": "scheme"}
 
 
 def parse_value(text: str) -> Any:
-    """TOML, or else a bare word."""
+    """A value typed on the command line: TOML, or else a bare word."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
@@ -35,6 +35,7 @@ def split_setting(text: str) -> tuple[str, str]:
 
 
 def parse_setting(text: str) -> tuple[str, Any]:
+    """The dotted key and the value of a `--set KEY=VALUE` option."""
     key, value = split_setting(text)
     if not key:
         raise InputError(
@@ -45,7 +46,7 @@ def parse_setting(text: str) -> tuple[str, Any]:
 
 def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:
     """A copy of the data with each dotted key set. A value of None removes its key."""
-    result = copy.deepcopy(dict(data))
+    result: dict[str, Any] = _copied(dict(data))
     for key, value in settings.items():
         *path, last = steps = _steps(key)
         named = result.get(steps[0]) if len(steps) > 2 and steps[0] in _NAMED else None
@@ -67,8 +68,17 @@ def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str
         if value is None:
             _remove(table, place, key)
         else:
-            table[place] = copy.deepcopy(value)
+            table[place] = _copied(value)
     return result
+
+
+def _copied(value: Any) -> Any:
+    """Quicker than `deepcopy`, and a table that two keys share becomes two tables."""
+    if type(value) is dict:
+        return {key: _copied(entry) for key, entry in value.items()}
+    if type(value) is list:
+        return [_copied(entry) for entry in value]
+    return value if type(value) in (str, int, float, bool) else copy.deepcopy(value)
 
 
 def _remove(table: Any, place: Any, key: str) -> None:

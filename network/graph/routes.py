@@ -25,7 +25,7 @@ class Route:
     disruptions: list[Disruption]
 
     def shipping(self, today: int) -> Shipping:
-        """As both ends know it today."""
+        """When the link's orders are to leave the supplier, as both ends know it today."""
         for told, known in self._shippings:
             if told <= today:
                 return known
@@ -70,6 +70,7 @@ def times_of(way: Process | Route) -> Timeline[Law]:
 
 
 def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Route:
+    """Check a link against the rest of the scenario, and work out its route."""
     where = f"links.{name}"
     if link.customer not in scenario.lines and link.customer not in scenario.plants:
         problem = f'"{link.customer}" is not a site. {suggest(link.customer, scenario.sites)}'
@@ -85,7 +86,7 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
 
     lead_time = build_duration(link.lead_time, f"{where}.lead_time")
     container = changes.timeline(link.container, "link", name, "container")
-    largest = max([link.container, *(shift.value for shift in container.shifts)])
+    largest = max(container.values)
     if link.capacity is not None and largest > link.capacity:
         raise InputError(
             f"{where}.container",
@@ -101,7 +102,8 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
         raise InputError(f"{where}.due", problem)
 
     cooperation = link.cooperation
-    if customer := scenario.plants.get(link.customer):
+    customer = scenario.plants.get(link.customer)
+    if customer and customer.cooperation.model_fields_set:
         # Heeding is the receiver's part: a plant that does not heed is deaf to its customers.
         sender = customer.cooperation.model_copy(update={"heeds": True})
         cooperation = sender.model_copy(update=cooperation.model_dump(exclude_unset=True))
@@ -117,6 +119,7 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
 
 
 def process_of(site: str, item: str, plant: Plant, changes: Changes) -> Process:
+    """Check an item's recipe against its plant, and work out its process."""
     where, recipe, cycle = f"plants.{site}.makes.{item}", plant.makes[item], plant.cycle
     if recipe.launch_day is not None and not cycle:
         problem = f"needs a cycle. Add plants.{site}.cycle, or remove it."

@@ -1,12 +1,10 @@
 """The arithmetic of `weighted_sum`: a product of spectra, on a window round the mean."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import TYPE_CHECKING
+from typing import Protocol
 from weakref import ref
 
 import numpy as np
@@ -14,9 +12,36 @@ from numpy.typing import NDArray
 
 from ..fields import Floats
 
-if TYPE_CHECKING:
-    from .distribution import Distribution, Term
 
+class Tabulated(Protocol):
+    """What convolution reads of a `Distribution`."""
+
+    @property
+    def start(self) -> int:
+        """The smallest value."""
+
+    @property
+    def end(self) -> int:
+        """The largest value."""
+
+    @property
+    def step(self) -> int:
+        """The distance between neighbouring values."""
+
+    @property
+    def pmf(self) -> Floats:
+        """The probability of each value."""
+
+    @property
+    def mean(self) -> float:
+        """The expected value."""
+
+    @property
+    def variance(self) -> float:
+        """The expected squared deviation from the mean."""
+
+
+Term = tuple[Tabulated, float, int]
 Spectrum = NDArray[np.complex128]
 
 EXACT_POINTS = 2**16
@@ -25,6 +50,7 @@ _POINTS_PER_SD = 1024
 _MARGIN = 32  # cells on each side of the window, for the ripples of an inexact grid
 _LOG_TAIL = math.log(1e-16)  # what may lie outside the window, on each side
 _LOW_FREQUENCIES = 128
+_RATES = np.outer([-1, 1], 2 ** np.arange(-14, 5, 0.5)).ravel()  # for tail bounds, per sd
 
 
 def convolve(terms: Sequence[Term]) -> tuple[Floats, Floats]:
@@ -46,7 +72,7 @@ def convolve(terms: Sequence[Term]) -> tuple[Floats, Floats]:
     mass = np.roll(np.fft.irfft(_product(random, step, size), size), -(first % size))[:cells]
     offsets = np.clip((first + np.arange(cells)) * step, 0, math.ceil(span / step - 1e-6) * step)
     values = _round_up(least + offsets)
-    starts = np.flatnonzero(np.diff(values, prepend=-np.inf))
+    starts = np.flatnonzero(np.append(True, values[1:] != values[:-1]))
     return values[starts], _without_ripples(np.add.reduceat(mass, starts))
 
 
@@ -100,8 +126,7 @@ def _step(terms: Sequence[Term], sd: float, width: float) -> float:
 
 def _window(terms: Sequence[Term], sd: float) -> tuple[float, float]:
     """Bounds on the sum above its least value, by Chernoff: P(X > x) <= exp(K(t) - t x)."""
-    rates = 2 ** np.arange(-14, 5, 0.5) / sd
-    rates = np.concatenate([-rates, rates])
+    rates = _RATES / sd
     cumulants, mean = np.zeros_like(rates), 0.0
     for law, weight, count in terms:
         # K is convex, so interpolation errs on the safe side.
@@ -113,7 +138,7 @@ def _window(terms: Sequence[Term], sd: float) -> tuple[float, float]:
 
 # The caches hold weak references, so that they keep no law alive. Together they stay under 90 MB.
 @lru_cache(maxsize=4096)
-def _cumulant_table(reference: ref[Distribution]) -> tuple[Floats, Floats]:
+def _cumulant_table(reference: ref[Tabulated]) -> tuple[Floats, Floats]:
     """Rates t, and K(t) = log E[exp(t (X - mean))] or a little more."""
     law = reference()
     assert law is not None
@@ -124,21 +149,22 @@ def _cumulant_table(reference: ref[Distribution]) -> tuple[Floats, Floats]:
     rates = np.concatenate([-rates[::-1], [0], rates])
     exponents = np.outer(rates, deviations) + np.log(mass[mass > 0])
     top = exponents.max(axis=1)
-    return rates, top + np.log(np.exp(exponents - top[:, None]).sum(axis=1))
+    # What lies far below the top adds nothing to the sum, and is slow to underflow.
+    return rates, top + np.log(np.exp(np.maximum(exponents - top[:, None], -100)).sum(axis=1))
 
 
 def _product(terms: Sequence[Term], step: float, size: int) -> Spectrum:
     """The spectrum of the sum. A frequency is dropped once it has faded, as it cannot return."""
-    alive = np.arange(size // 2 + 1)
-    product = np.ones(len(alive), dtype=complex)
+    kept = np.arange(size // 2 + 1)
+    product = np.ones(len(kept), dtype=complex)
     whole_spectrum = _kept_spectrum if size <= EXACT_POINTS else _spectrum
     for law, weight, count in terms:
-        transform = _low_spectrum if alive[-1] < _LOW_FREQUENCIES else whole_spectrum
-        product *= _power(transform(ref(law), weight * law.step / step, size)[alive], count)
-        audible = np.abs(product) > 1e-18
-        alive, product = alive[audible], product[audible]
+        transform = _low_spectrum if kept[-1] < _LOW_FREQUENCIES else whole_spectrum
+        product *= _power(transform(ref(law), weight * law.step / step, size)[kept], count)
+        matters = np.abs(product) > 1e-18
+        kept, product = kept[matters], product[matters]
     spectrum = np.zeros(size // 2 + 1, dtype=complex)
-    spectrum[alive] = product
+    spectrum[kept] = product
     return spectrum
 
 
@@ -152,7 +178,7 @@ def _power(spectrum: Spectrum, count: int) -> Spectrum:
     return result
 
 
-def _spectrum(reference: ref[Distribution], stride: float, size: int) -> Spectrum:
+def _spectrum(reference: ref[Tabulated], stride: float, size: int) -> Spectrum:
     """The transform of a law whose points lie `stride` cells apart, on a circle of `size` cells.
 
     A point between cells is shared among the nearest three by quadratic interpolation. That keeps
@@ -179,11 +205,12 @@ _kept_spectrum = lru_cache(maxsize=64)(_spectrum)
 
 
 @lru_cache(maxsize=16384)
-def _low_spectrum(reference: ref[Distribution], stride: float, size: int) -> Spectrum:
+def _low_spectrum(reference: ref[Tabulated], stride: float, size: int) -> Spectrum:
     return _spectrum(reference, stride, size)[:_LOW_FREQUENCIES].copy()
 
 
 def _without_ripples(mass: Floats) -> Floats:
     """Remove negative mass by sorting the tail sums. Clipping it would add to every risk."""
-    above = np.clip(np.sort(np.cumsum(mass[:0:-1])), 0, 1)
+    # They are nearly in order, which a stable sort is quick to see.
+    above = np.clip(np.sort(np.cumsum(mass[:0:-1]), kind="stable"), 0, 1)
     return np.diff(above, prepend=0.0, append=1.0)[::-1]

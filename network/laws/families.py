@@ -15,6 +15,7 @@ from scipy import special
 from ..catalogue import Catalogue, Named
 from ..errors import InputError
 from ..fields import LONGEST, Amount, Days, Section, Share, Whole, check_shares, validate
+from . import counts
 from .distribution import Distribution
 
 LAWS = Catalogue("law", "law")
@@ -27,19 +28,20 @@ class Law(Named):
     catalogue = LAWS
 
     def distribution(self) -> Distribution:
+        """Compute the table of probabilities. Callers use `exact`, which keeps it."""
         raise NotImplementedError
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
         """Days x replications of draws, made day by day so that later days change no earlier."""
-        law = self.exact
-        return law.values[np.searchsorted(np.cumsum(law.pmf[:-1]), generator.random(size), "right")]
+        law, uniforms = self.exact, generator.random(size)
+        return law.start + law.step * law.pmf[:-1].cumsum().searchsorted(uniforms, "right")
 
     def moments(self) -> tuple[float, float]:
         """The mean and the variance."""
         return self.exact.mean, self.exact.variance
 
     def with_mean(self, mean: float) -> "Law":
-        """The like of this law round another mean, for trends, seasons and gradual changes."""
+        """A law of the same kind with another mean, for trends, seasons and gradual changes."""
         if not mean:
             return Fixed(0)
         raise InputError(
@@ -50,13 +52,16 @@ class Law(Named):
 
     @cached_property
     def exact(self) -> Distribution:
+        """The table of probabilities, computed once."""
         return _shared_distribution(self) if self.is_built_in() else self.distribution()
 
     @cached_property
     def means(self) -> tuple[float, ...]:
+        """The mean as a tuple of one, so that a law can stand where a mix of variants does."""
         return (self.moments()[0],)
 
     def variance_of(self, weights: Sequence[float]) -> float:
+        """The variance of a draw times its one weight, as a mix gives it for several."""
         return weights[0] ** 2 * self.moments()[1]
 
 
@@ -67,7 +72,7 @@ def _shared_distribution(law: Law) -> Distribution:
 
 @dataclass(frozen=True)
 class Normal(Law):
-    """Rounded to whole units, and 0 where it would be negative."""
+    """A normal law, rounded to whole units, and 0 where it would be negative."""
 
     name = "normal"
     mean: Amount
@@ -112,15 +117,13 @@ class Normal(Law):
 
 @dataclass(frozen=True)
 class Poisson(Law):
+    """Units that are demanded one by one and independently, so the variance equals the mean."""
+
     name = "poisson"
     mean: Amount
 
     def distribution(self) -> Distribution:
-        from scipy import stats
-
-        if not self.mean:
-            return Distribution.constant(0)
-        return Distribution.from_scipy(stats.poisson(self.mean))
+        return counts.poisson(self.mean)
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
         return generator.poisson(self.mean, size)
@@ -153,9 +156,7 @@ class NegativeBinomial(Law):
         return self.mean**2 / (self.sd**2 - self.mean), self.mean / self.sd**2
 
     def distribution(self) -> Distribution:
-        from scipy import stats
-
-        return Distribution.from_scipy(stats.nbinom(*self._shape))
+        return counts.negative_binomial(*self._shape)
 
     def draw(self, generator: Generator, size: tuple[int, int]) -> NDArray[Any]:
         return generator.negative_binomial(*self._shape, size)
@@ -169,7 +170,7 @@ class NegativeBinomial(Law):
 
 @dataclass(frozen=True)
 class Uniform(Law):
-    """Each whole number from `low` to `high`, both included."""
+    """Each whole number from `low` to `high`, both included, is equally likely."""
 
     name = "uniform"
     low: Whole
@@ -180,13 +181,13 @@ class Uniform(Law):
             raise InputError("high", f"{self.high} is below low, {self.low}. Swap them.")
 
     def distribution(self) -> Distribution:
-        from scipy import stats
-
-        return Distribution.from_scipy(stats.randint(self.low, self.high + 1))
+        return counts.uniform(self.low, self.high)
 
 
 @dataclass(frozen=True)
 class Table(Law):
+    """Any law, given as its `values` and their `probabilities`."""
+
     name = "table"
     values: Annotated[tuple[Whole, ...], Field(min_length=1)]
     probabilities: tuple[Share, ...]
@@ -202,6 +203,8 @@ class Table(Law):
 
 @dataclass(frozen=True)
 class Fixed(Law):
+    """The same `value` every time."""
+
     name = "constant"
     value: Whole
 
@@ -239,16 +242,24 @@ class _Checked(Law):
 
 
 def build_law(choice: Any, where: str) -> Law:
+    """The law that a scenario names. A user's own is wrapped, so that its results are checked."""
     law = LAWS.build(choice, where)
     return law if law.is_built_in() else _Checked(law, where)
 
 
+_fixed = lru_cache(maxsize=1024)(Fixed)  # shared, so that its table is looked up once
+
+
 class _Duration(Section):
+    """Checks a plain number of days, with the wording of any other key."""
+
     days: Days
 
 
 def build_duration(choice: Any, where: str) -> Law:
     """A lead time or a production time: a number of days, or a law."""
+    if type(choice) is int and 0 <= choice <= LONGEST:
+        return _fixed(choice)
     if not isinstance(choice, dict | Law):
         try:
             return Fixed(validate(_Duration, {"days": choice}).days)

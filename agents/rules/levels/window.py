@@ -56,7 +56,7 @@ def all_spans(terms: Iterable[Term], after: int, through: int) -> Iterator[Span]
 def firm_spans(
     terms: Sequence[Term], today: int, through: int, ignored: Collection[int]
 ) -> list[Span]:
-    """The rest of the window, with today's demand even where it is already owed."""
+    """The end demand in the window that is firm, with today's even where it is already owed."""
     edges = [today - 1, *sorted(day for day in ignored if day <= through), through + 1]
     return [
         Span(term, first, min(last, known))
@@ -142,15 +142,18 @@ def unannounced_days(
     terms: Sequence[Term], today: int, through: int, ignored: Collection[int] = ()
 ) -> tuple[float, int]:
     """How many days the stock must forecast itself: on average over its users, and at most."""
-    unannounced = [term for term in terms if term.source is None]
-    days = [
-        sum(span.last - span.first + 1 for span in unknown_spans([term], today, through, ignored))
-        for term in unannounced
-    ]
-    most, total = max(days, default=0), sum(term.weight for term in unannounced)
-    if not total or min(days) == most:
-        return most, most
-    return sum(term.weight * n for term, n in zip(unannounced, days, strict=True)) / total, most
+    counts, weighted, total = [], 0.0, 0.0
+    for term in terms:
+        if term.source is None:
+            if ignored:
+                spans = unknown_spans([term], today, through, ignored)
+                days = sum(last - first + 1 for _, first, last in spans)
+            else:
+                days = max(term.reached(through) - term.known_through(today), 0)
+            counts.append(days)
+            weighted, total = weighted + term.weight * days, total + term.weight
+    most = max(counts, default=0)
+    return (weighted / total if total and min(counts) < most else most), most
 
 
 def ignored_days(
@@ -179,10 +182,10 @@ def ignored_days(
 
 
 def counted_edges(past: int, end: int, ignored: Collection[int]) -> list[int]:
-    """All days through `past` count, and those through `end` that are not ignored.
+    """The days at which counting starts or ends, for a sum over the firm days that are used.
 
-    They are the days through the first edge, less those through the second, plus those through the
-    third, and so on.
+    All days through `past` count, and those through `end` that are not ignored. They are the days
+    through the first edge, less those through the second, plus those through the third, and so on.
     """
 
     def counts(day: int) -> bool:

@@ -4,8 +4,8 @@ import re
 from typing import Any
 
 from ...catalogue import Catalogue
+from ...entry_points import load_installed
 from ...errors import InputError
-from ...plugins import load_installed
 from ..tables import Table
 from ..tables.cells import int_if_whole, quoted
 from ..tables.numbers import is_number
@@ -81,6 +81,7 @@ def write_value(value: Any, shape: Shape) -> Written:
 
 
 def is_text(shape: Shape) -> bool:
+    """Whether a key holds text or names, so that its cell is never taken for a number."""
     return shape.kind == "text" or _is_names(shape)
 
 

@@ -131,7 +131,8 @@ def _agreed(answers: NDArray[np.bool_]) -> bool:
 
 def per_column(values: NDArray[Any]) -> Any:
     """A plain number if all the values are equal, and otherwise a `PerColumn`."""
-    return PerColumn(values) if np.count_nonzero(values != values[0]) else values[0].item()
+    differ = len(values) > 1 and np.count_nonzero(values != values[0])
+    return PerColumn(values) if differ else values.item(0)
 
 
 def by_row(values: Sequence[Any]) -> Quantities:
@@ -155,7 +156,10 @@ def by_column(function: Callable[..., T], *arguments: Any) -> T:
         return function(*arguments)
     except ColumnsDiffer as difference:
         groups = difference.groups()
-        results = [by_column(function, *in_columns(arguments, each)) for each in groups]
+        take = _taker(arguments)
+        results = [by_column(function, *take(each)) for each in groups] if take else []
+        if not results:  # the function holds the number itself
+            raise
     return cast(T, joined(results, groups))
 
 
@@ -163,17 +167,19 @@ def in_column(value: Any, column: int) -> Any:
     """A value as it is in one column."""
     if isinstance(value, PerColumn):
         return value.values[column].item()
-    return value if isinstance(value, float) else in_columns(value, np.array([column]))
+    take = _taker(value)
+    return take(np.array([column])) if take else value
 
 
-def in_columns(value: Any, columns: Columns) -> Any:
-    """A value as it is in some of the columns, looking into tuples, lists and frozen classes."""
+def _taker(value: Any) -> Callable[[Columns], Any] | None:
+    """What gives the value as it is in some of the columns, or None if it is alike in all."""
     if isinstance(value, PerColumn):
-        return per_column(value.values[columns])
-    if not (parts := _parts_of(value)):
-        return value
-    found = {key: in_columns(part, columns) for key, part in parts.items()}
-    return value if all(found[key] is parts[key] for key in parts) else _rebuilt(value, found)
+        return lambda columns: per_column(value.values[columns])
+    parts = _parts_of(value)
+    takers = {key: take for key, part in parts.items() if (take := _taker(part))}
+    if not takers:
+        return None
+    return lambda columns: _rebuilt(value, parts | {k: take(columns) for k, take in takers.items()})
 
 
 def joined(values: Sequence[Any], groups: Sequence[Columns]) -> Any:
@@ -202,7 +208,9 @@ def _scattered(values: Sequence[Any], groups: Sequence[Columns]) -> NDArray[Any]
 
 def _parts_of(value: Any) -> dict[Any, Any]:
     """What a plain container holds. An object that is known by its identity is not opened."""
-    if isinstance(value, tuple | list):
+    if value is None or isinstance(value, (int, float, str)):
+        return {}
+    if isinstance(value, (tuple, list)):
         return dict(enumerate(value))
     if isinstance(value, dict):
         return value

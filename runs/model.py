@@ -1,6 +1,6 @@
 """The mesa model: one scenario under one scheme, for any number of replications at once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Self, SupportsIndex, cast
 
@@ -35,6 +35,7 @@ class Model(mesa.Model):
 
     running: bool
     _last_id = 0
+    _stepped: dict[mesa.Agent, None]  # those that have a `step` of their own
     _numbers: Any = None  # each column's replication, where a job has chosen them
     _collector: Any = None
 
@@ -62,8 +63,7 @@ class Model(mesa.Model):
                 count = self.network.scenario.run.replications
             run = self.network.scenario.run
             super().__init__(rng=run.seed)
-            self.day = 0
-            self._stepped = self._in_order([])
+            self.day, self._stepped = 0, {}
             self.replications = range(first_replication, first_replication + count)
             numbers = np.array(self.replications) if self._numbers is None else self._numbers
             if self._numbers is None and count > 1:
@@ -87,10 +87,9 @@ class Model(mesa.Model):
         sites = list(self.sites.values())
         ends = [site for site in sites if any(claim.is_end for claim in site.claims)]
         lines = [self.sites[name] for name in self.network.scenario.lines]
-        self.end_customers = self._in_order([*self.markets.values(), *lines])
-        self.customers_first = self._in_order(sites)
-        self.suppliers_first = self._in_order(reversed(sites))
-        self.consumers = self._in_order([*self.markets.values(), *ends])
+        self.end_customers: list[Any] = [*self.markets.values(), *lines]
+        self.customers_first, self.suppliers_first = sites, sites[::-1]
+        self.consumers: list[Any] = [*self.markets.values(), *ends]
         for agent in *sites, *self.markets.values():
             agent.setup()
         if self._numbers is None and self._collector is None:
@@ -117,14 +116,19 @@ class Model(mesa.Model):
 
     def _simulate_day(self) -> None:
         self.books.open_day()
-        self.end_customers.do("reveal")
+        for customer in self.end_customers:
+            customer.reveal()
         for coordinator in self.coordinators:
             coordinator.coordinate()
-        self.customers_first.do("decide")
-        self.suppliers_first.do("move")
-        self.consumers.do("consume")
-        if self._stepped:
-            self._stepped.do("step")
+        for site in self.customers_first:
+            site.decide()
+        for site in self.suppliers_first:
+            site.move()
+        for consumer in self.consumers:
+            consumer.consume()
+        for agent in list(self._stepped):
+            if agent in self._stepped:  # an earlier one may have removed it
+                agent.step()
         self.recorder.record(self.day)
 
     @property
@@ -175,11 +179,11 @@ class Model(mesa.Model):
             agent.unique_id = self._last_id = self._last_id + 1
         super().register_agent(agent)
         if type(agent).step is not mesa.Agent.step:
-            self._stepped.add(agent)
+            self._stepped[agent] = None
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
         super().deregister_agent(agent)
-        self._stepped.discard(agent)
+        self._stepped.pop(agent, None)
 
     def __copy__(self) -> Self:
         """As deep as `deepcopy`: a model that shared its agents would step the original."""
@@ -202,9 +206,6 @@ class Model(mesa.Model):
         steps = state.get("_default_schedule")
         if steps and steps.is_active and steps._current_event not in state["_event_list"]:
             steps._schedule_next(state["_time"] + 1)
-
-    def _in_order(self, agents: Iterable[mesa.Agent]) -> Any:
-        return mesa.agent.AgentSet(list(agents), random=self.random)
 
 
 def _check_no_signal_is_lost(network: Network) -> None:

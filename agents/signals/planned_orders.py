@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...network.compiling import Given, compiled, dense
 from ...network.fields import ROUNDING, Quantities
 from ...protocols.requirements import Requirement
 from ..placement import nothing
@@ -14,6 +15,8 @@ from ..stocks.targets import Targets
 from .firm_days import FirmDays
 from .gross_needs import ByReview, GrossNeeds
 from .surplus import Surplus, mean_unbooked
+
+_SPECK = ROUNDING / 10
 
 
 class _State(NamedTuple):
@@ -62,7 +65,7 @@ class PlannedOrders:
                 held = self._gross.get(review)
                 self._gross[review] = quantities if held is None else held + quantities
         firm, has_surplus = self._firm_days.of(orders, today), self._surplus.is_expected(today)
-        last = today + firm.most
+        self._firm, last = firm, today + firm.most
         if has_surplus:
             last = max(last, first, *self._gross) + self._surplus.days_to_follow(today)
         self._news = news, {}
@@ -104,15 +107,16 @@ class PlannedOrders:
         if latest < self._day:
             ahead = self._nothing
         elif self._is_followed and group.is_foreseeable:
-            ahead = group.books.position - (group.policy.target(group) - group.policy.lump)
+            target, lump = group.policy.target(group), group.policy.lump
+            ahead = group.books.position - (target - lump if lump else target)
         else:
             ahead = (np.maximum(planned.ahead, 0.0) if planned else 0.0) - group.put_off
         given = group.supply.given
         if planned:
-            differs = np.abs(ahead - planned.ahead) > ROUNDING / 10
-            if not differs.any() and (given is None or np.array_equal(given, planned.given)):
+            is_as_planned = given is None or np.array_equal(given, planned.given)
+            if is_as_planned and not _differ(ahead, planned.ahead):
                 return False
-            ahead = np.where(differs, ahead, planned.ahead)
+            ahead = np.where(np.abs(ahead - planned.ahead) > _SPECK, ahead, planned.ahead)
         self._states[latest] = _State(ahead, given)
         return True
 
@@ -140,7 +144,7 @@ class PlannedOrders:
     ) -> tuple[_State, Quantities]:
         """A row that is not firm is taken to order its mean need, less any surplus."""
         group, today = self._group, self._day
-        is_firm = self._firm_days.of(self._orders, today).on(review - today)
+        is_firm = self._firm.on(review - today)
         told = self._gross.get(review, self._nothing)
         if has_surplus or self._firm_days.has_plans:
             told = told + mean_unbooked(self._orders, today, previous, review, has_surplus)
@@ -167,9 +171,19 @@ class PlannedOrders:
     def _correct(self, review: int, correction: Quantities) -> None:
         earlier, self._corrections[review] = self._corrections.get(review), correction
         change = correction if earlier is None else correction - earlier
-        if (earlier is None and review not in self._gross) or change.any():
+        if (earlier is None and review not in self._gross) or np.count_nonzero(change):
             self._news[1][review] = change
 
     def _shared(self, quantities: Quantities) -> Quantities:
         shares = self._group.supply.shares
         return quantities[None] if len(shares) == 1 else np.multiply.outer(shares, quantities)
+
+
+@compiled
+def _differ(real: Given, given: Given) -> bool:
+    planned = dense(given, real.shape[0], real.shape[1])
+    for i in range(real.shape[0]):
+        for j in range(real.shape[1]):
+            if abs(real[i, j] - planned[i, j]) > _SPECK:
+                return True
+    return False

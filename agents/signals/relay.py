@@ -39,6 +39,7 @@ class Relay:
         self._basis: tuple[object, object] = None, None
         self._requirements: tuple[Requirement, ...] = ()
         self._lags: tuple[int, int] | None = None
+        self._asked_on = -1
         self._informed: list[bool] = []
         self._follows = group.policy.follows
         self._skips = targets.supply_terms.protection.firm_days != "all"
@@ -55,6 +56,9 @@ class Relay:
         """The same object for as long as nothing changes."""
         demands, timing = self.outlook.requirements, self.targets.supply_terms.timing
         today, lags = self.outlook.today, self._lags
+        if today == self._asked_on and demands is self._basis[0] and timing is self._basis[1]:
+            return self._requirements
+        self._asked_on = today
         if today <= timing.steady_from:  # an announced change may take effect today
             self._lags = timing.lags(timing.next_review(today))
         if demands is not self._basis[0] or timing is not self._basis[1] or lags != self._lags:

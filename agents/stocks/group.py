@@ -108,7 +108,8 @@ class StockGroup:
             tuple[Callable[[int], Quantities], Callable[[Quantities], Quantities]]
         ] = []
         self.outlook, self.targets = self.outlooks[0], self.views[0]
-        self.position = self._whole_position = _read_only(books.position)
+        self.position = _read_only(books.position)
+        self._counted = books.position  # the same, as a compiled loop is quickest to take it
         self.on_hand = _read_only(books.on_hand)
         self._receipts: Receipts | None = None
         self._need: Quantities | float = 0.0
@@ -149,7 +150,7 @@ class StockGroup:
         if not (timing.is_daily or timing.is_review(self.day)):
             return None
         if type(policy).order is Policy.order and not self.adjustments and self.ended is None:
-            self._need = order = whole_order_up_to(policy.target(self), self.position)
+            self._need = order = whole_order_up_to(policy.target(self), self._counted)
             return order
         order = policy.order(self)
         for adjust in self.adjustments:
@@ -162,7 +163,8 @@ class StockGroup:
         if (known := self.open_orders) and self.day <= known.last_day:
             late = known.too_late(self.supply_terms.timing.next_review(self.day))
             doubted = late if doubted is None else doubted + late
-        self.position = self._whole_position if doubted is None else self.books.position - doubted
+        self._counted = self.books.position if doubted is None else self.books.position - doubted
+        self.position = _read_only(self._counted)
 
     @property
     def put_off(self) -> Quantities:

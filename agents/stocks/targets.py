@@ -153,6 +153,8 @@ class Targets:
 
     def _estimate(self, row: Coverage, days_later: int) -> tuple[Any, Any]:
         protection, found = self.supply_terms.protection, []
+        if len(row.estimated) == 1 and not protection.defects:
+            return self._summed(row.estimated[0][2], days_later)
         for chance, firm, window in row.estimated:
             mean, variance = self._summed(window, days_later)
             if rate := protection.window_defects:
@@ -168,11 +170,11 @@ class Targets:
         return mean + rejects[0], variance + rejects[1]
 
     def _summed(self, window: Sequence[Draws], days_later: int) -> tuple[Any, Any]:
-        parts = [self.outlook.moments(draws.later(days_later)) for draws in window]
-        mean, variance = parts[0] if parts else (0.0, 0.0)
-        for part in parts[1:]:
-            mean, variance = mean + part[0], variance + part[1]
-        return mean, variance
+        total: Any = None
+        for draws in window:
+            part = self.outlook.moments(draws.later(days_later))
+            total = part if total is None else (total[0] + part[0], total[1] + part[1])
+        return total or (0.0, 0.0)
 
     def _size(self, review: int) -> Sized:
         supply_terms, requirements = self.supply_terms, self.outlook.requirements

@@ -23,6 +23,7 @@ from .chance import Chance, chance_in
 from .families import families_among, is_column_key, is_solitary
 from .footprint import Footprint
 from .limits import Need, check_limits, check_need
+from .memory import collecting_seldom
 from .request import Request
 from .simulator import Case, naming, network_under, under
 from .variation import Variation, split_values
@@ -53,6 +54,7 @@ class Setting:
         return self.case.labels
 
 
+@collecting_seldom()
 def prepare(
     source: ScenarioLike,
     scenario: Scenario,

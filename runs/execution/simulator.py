@@ -1,9 +1,6 @@
 """Running one job: some replications of one setting, or of several that can share a model."""
 
 import copy
-import ctypes
-import gc
-import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,6 +17,7 @@ from ..model import Model
 from ..recording.profile import Profile
 from ..recording.ratios import PARTS
 from ..recording.stock_classes import StockClasses, classes_of
+from .memory import collecting_seldom, free_memory
 from .tables import Tables, end_to_end, rows_of
 
 Numbers = NDArray[np.intp]
@@ -96,7 +94,7 @@ class Simulator:
         spans = [slice(*pair) for pair in zip(starts, [*starts[1:], len(numbers)], strict=True)]
         chosen, days = [job.cases[case] for case in cases], 0
         try:
-            with naming(chosen[0].labels), _sparing_the_collector() as settle:
+            with naming(chosen[0].labels), collecting_seldom():
                 network = self._network_of(chosen, spans)
                 model = JobModel(network, numbers, trace=job.trace, agents=job.agents)
                 profile = Profile(network, model.recorder, numbers, spans)
@@ -105,7 +103,6 @@ class Simulator:
                     profile.record()
                     if (days := days + 1) == 1:  # alike in all replications, so the first has them
                         stocks = classes_of(model.sites.values() if numbers.min() == 0 else ())
-                        settle()
                     advance(len(numbers))
                 recorder = model.recorder
                 logs = {"messages": recorder.messages.columns(), "events": recorder.events()}
@@ -137,9 +134,7 @@ class Simulator:
     def _collect_above(self, least: int) -> None:
         if self._uncollected > least:
             self._uncollected = 0
-            gc.collect()  # agents and their model hold each other, so their arrays would linger
-            if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", 0)):
-                trim(0)  # type: ignore[operator]  # glibc would keep what many small arrays took
+            free_memory()
 
 
 def _of_columns(table: dict[str, Any], span: slice, numbers: Numbers) -> dict[str, Any]:
@@ -157,30 +152,6 @@ def _in_order(parts: Sequence[Tables]) -> Tables:
         if "replication" in table:
             tables[name] = rows_of(table, np.argsort(table["replication"], kind="stable"))
     return tables
-
-
-@contextmanager
-def _sparing_the_collector() -> Iterator[Callable[[], None]]:
-    """Python's collector would go through a large model again and again, and find nothing.
-
-    It rests until the function that this gives is called, and then leaves alone all made so far.
-    """
-    was_on, is_ours = gc.isenabled(), not gc.get_freeze_count()
-
-    def settle() -> None:
-        if is_ours:
-            gc.freeze()
-        if was_on:
-            gc.enable()
-
-    gc.disable()
-    try:
-        yield settle
-    finally:
-        if is_ours:
-            gc.unfreeze()
-        if was_on:
-            gc.enable()
 
 
 def under(scenario: Scenario, scheme: Any) -> Scenario:

@@ -48,6 +48,7 @@ class Recorder:
         self._is_traced = bool(traced)
 
     def record(self, day: int) -> None:
+        """Measure the day that has just ended."""
         if day > self._warmup:
             self.sums.add_day()
         elif day == self._warmup:

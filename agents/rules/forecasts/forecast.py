@@ -44,7 +44,7 @@ class Forecast(Named):
     def snapshot(self) -> "Forecast":
         """The forecast as it stands now, to be announced."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        twin.__dict__ = self.__dict__.copy()
         return twin
 
     def total(self, days: Quantities | float) -> Quantities:

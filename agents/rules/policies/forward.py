@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....network.fields import ROUNDING, Quantities
-from .policy import Policy
+from .policy import Policy, whole_order_up_to
 
 
 class _Coming(NamedTuple):
@@ -23,8 +23,14 @@ class _Coming(NamedTuple):
         return 0.0
 
 
+_AT_COVER: Any = _Coming(0.0)
+
+
 def forward_order(policy: Policy, lacking: Quantities) -> Quantities:
     """The order where the position is `lacking` below the lowest that the rule puts up with."""
-    stock: Any = _Coming(0.0)
-    stock = _Coming(policy.target(stock) - policy.lump - lacking)
+    target = policy.target(_AT_COVER)
+    position = target - policy.lump - lacking
+    if type(policy).order is Policy.order:
+        return whole_order_up_to(target, position)
+    stock: Any = _Coming(position)
     return np.ceil(policy.order(stock) - ROUNDING) + 0.0

@@ -92,8 +92,8 @@ def split_between_neighbours(positions: Floats, mass: Floats) -> Floats:
     """Put mass on the points 0, 1, 2, ... on either side of each position, keeping the mean."""
     below = np.floor(positions).astype(np.int64)
     above = mass * (positions - below)
-    cells = np.bincount(np.concatenate([below, below + 1]), np.concatenate([mass - above, above]))
-    return np.trim_zeros(cells, "b").astype(float)
+    places, parts = np.concatenate([below, below + 1]), np.concatenate([mass - above, above])
+    return np.bincount(places[parts != 0], parts[parts != 0]).astype(float, copy=False)
 
 
 @lru_cache(maxsize=4096)

@@ -1,10 +1,12 @@
 """From whatever the user has in hand to a checked scenario."""
 
 import os
+import pickle
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -74,8 +76,8 @@ def blaming(scenario: ScenarioLike, set: Iterable[str] | None = None) -> Iterato
 
 def warn_of_scenario(network: Network, scenario: ScenarioLike, set: Iterable[str] | None) -> None:
     """`network` was built from `scenario`, with the dotted keys in `set` replaced."""
-    for doubt in warnings_about(network):
-        warnings.warn(str(_blamed(doubt, scenario, set)), TierflowWarning, stacklevel=3)
+    for warning in warnings_about(network):
+        warnings.warn(str(_blamed(warning, scenario, set)), TierflowWarning, stacklevel=3)
 
 
 def _blamed(error: InputError, scenario: ScenarioLike, set: Iterable[str] | None) -> InputError:
@@ -108,7 +110,7 @@ def load(scenario: ScenarioLike, set: Mapping[str, Any] | None = None) -> Scenar
             data, folder = dict(scenario), Path()
         elif isinstance(scenario, str | Path):
             path = locate(scenario)
-            data, folder = read_data(path), path if path.is_dir() else path.parent
+            data, folder = _read(path), path if path.is_dir() else path.parent
         else:
             kind = type(scenario).__name__
             remedy = _REMEDIES.get(kind, "Give a file, an example's name or a dict.")
@@ -116,6 +118,19 @@ def load(scenario: ScenarioLike, set: Mapping[str, Any] | None = None) -> Scenar
         if {"demand", "plan"} <= data.keys():
             raise InputError("", "is a plan for one plant, not a network. Use `tierflow tactical`.")
         return scenario_from(overridden(data, set) if set else data, folder)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A sweep loads its file once for each setting, so TOML is parsed again only if it changed."""
+    with suppress(OSError):
+        if path.suffix == ".toml" and path.is_file():
+            return pickle.loads(_parsed(path, path.read_bytes()))
+    return read_data(path)
+
+
+@lru_cache(1)
+def _parsed(path: Path, content: bytes) -> bytes:
+    return pickle.dumps(read_data(path))  # the quickest form to take a fresh copy from
 
 
 def run_settings(set: Mapping[str, Any] | None, **run: Any) -> dict[str, Any]:

@@ -221,13 +221,14 @@ def _names(cases: Sequence[Case], noun: str) -> str:
 
 def _promises(study: Study, case: Case) -> Iterator[str]:
     setting = study.cases.index(case)
-    stocks = study.cautions.stocks[setting].dropna(subset=["promised_risk", "risk"])
+    stocks = study.cautions.stocks[setting]
+    stocks = stocks[~np.isnan(stocks["promised_risk"] + stocks["risk"])]
     times = int(stocks["is_missed"].sum())
     is_told = times and sum(map(study.cautions.misses, range(len(study.cases)))) == 1
-    if stocks.empty or is_told:
+    if not len(stocks) or is_told:
         return
     if not times:
-        top = stocks.loc[(stocks["risk"] / stocks["promised_risk"]).idxmax()]
+        top = stocks[np.argmax(stocks["risk"] / stocks["promised_risk"])]
         doubt = f", though {_short(top)}" * bool(top.risk > (1 + MARGIN) * top.promised_risk)
         yield f"None of its stocks clearly misses its promised risk{doubt}."
         return

@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from ...network.files.tables.cells import FORMULA
 from ..console import as_typed
-from ..results.intervals import SHARES
+from ..results.sample import SHARES
 from .document import Chart, Report, Table
 from .style import TEMPLATE
 

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...agents.measuring.table import TOTAL, ratio
+from ..results.columns import settings_in
 from ..results.intervals import gap_interval, metric_interval
 from ..results.pooling import mean_of, pooled
-from ..results.sample import Sample, samples, settings_in
+from ..results.sample import Sample, samples
 from .style import looks
 from .words import Estimate
 
@@ -45,7 +46,7 @@ class Case:
         self.scheme = str(labels["scheme"])
         self.point = {key: value for key, value in labels.items() if key != "scheme"}
         self.setting = ", ".join(f"{key} = {spelled(v)}" for key, v in self.point.items())
-        self._total = int(np.argmax(sample.keys["site"].to_numpy() == TOTAL))
+        self._total = int(np.argmax(sample.sites == TOTAL))
         self.replications, self.is_pooled = len(sample), sample.is_pooled
         self._rows = np.flatnonzero(sample.is_stock)
         self._estimates: dict[str, Estimate] = {}
@@ -114,7 +115,9 @@ class Case:
     @cached_property
     def stocks(self) -> pd.DataFrame:
         """A row for each stock, with its class, its promise and the means of its metrics."""
-        table = self._sample.keys.iloc[self._rows].reset_index(drop=True)
+        table = pd.DataFrame(
+            [self._sample.keys[row] for row in self._rows], columns=["site", "item"]
+        )
         table["tier"] = table["site"].map(self._study.network.tiers).fillna(0).astype(int)
         stored = self.rows_of("stocks")[["site", "item", "opp_class", "promised_risk"]]
         table = table.merge(stored.astype({"site": str, "item": str}), how="left")
@@ -184,7 +187,7 @@ class Study:
         if name not in self._parts:
             table = self.tables[name]
             first = table.columns[len(self.cases[0].labels)]
-            found = settings_in(table, first) if len(table) else ()
+            found = settings_in(table, first)
             self._parts[name] = {tuple(labels.values()): rows for labels, rows in found}
         return self._parts[name]
 

@@ -2,9 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,10 @@ from ...network.errors import TierflowWarning
 from ...network.graph.network import Network
 from ...network.scenario.keys import Scenario
 from ..report.words import counted, listed, percent
-from .intervals import settings_in
-from .promises import MARGIN, promises_of
+from .columns import Columns, columns_by_setting, settings_in
+from .pooling import filled
+from .promises import MARGIN, Promises, promises_of
 from .warmup import Sign, profile_of_trace, signs_of
-
-if TYPE_CHECKING:
-    from .results import Results
 
 _LEAST_GAP = 0.002  # risks that differ by less are much the same
 _UNLIKE = 2  # a scheme that runs short this many times as often as another cannot be ranked with it
@@ -51,19 +49,24 @@ class Gap(NamedTuple):
 class Cautions:
     """Settings are numbered as they come in the results. Each is one scheme at one point."""
 
-    def __init__(self, results: "Results") -> None:
-        self._results = results
-        self._labels, self._points = [], {}  # type: ignore[var-annotated]
-        for number, (labels, _) in enumerate(settings_in(results.summary, "site")):
+    def __init__(
+        self,
+        record: Mapping[str, Any],
+        tables: Mapping[str, pd.DataFrame],
+        summary: pd.DataFrame,
+        network: Network,
+    ) -> None:
+        self._record, self._trace, self._network = record, tables["trace"], network
+        count = int(tables["replications"]["replication"].to_numpy().max()) + 1
+        promises = promises_of(summary, tables["stocks"], network, count)
+        self._labels = [labels for labels, _ in promises]
+        self._points: dict[tuple[Any, ...], list[int]] = {}
+        for number, labels in enumerate(self._labels):
             point = tuple(value for key, value in labels.items() if key != "scheme")
             self._points.setdefault(point, []).append(number)
-            self._labels.append(labels)
         self._is_sweep = len(self._labels[0]) > 1
-        self._is_contest = len(self._labels) > 1 and not self._is_sweep
-        self.stocks = [  # in one order, though schemes may group them differently
-            rows.sort_values(["site", "item"], ignore_index=True)
-            for _, rows in settings_in(promises_of(results), "site")
-        ]
+        self._is_comparison = len(self._labels) > 1 and not self._is_sweep
+        self.stocks = [rows for _, rows in promises]
         """For each setting, every stock's `promised_risk`, its `risk`, and whether `is_missed`."""
 
     @cached_property
@@ -81,10 +84,12 @@ class Cautions:
     def worst(self, setting: int, sites: Sequence[str] | None = None) -> Any:
         """The stock that misses its promise by most, or if none does, the one most often short."""
         rows = self.stocks[setting]
-        rows = rows if sites is None else rows[rows["site"].isin(sites)]
-        missed = rows[rows["is_missed"]]
-        order = missed["risk"] / missed["promised_risk"] if len(missed) else rows["risk"].fillna(-1)
-        return rows.loc[order.idxmax()]
+        if sites is not None:
+            wanted = set(sites)
+            rows = rows[[site in wanted for site in rows["site"]]]
+        if len(missed := rows[rows["is_missed"]]):
+            return missed[np.argmax(missed["risk"] / missed["promised_risk"])]
+        return rows[filled(rows["risk"], -1).argmax()]
 
     def unfair_lead(self, setting: int) -> Gap | None:
         """Where its lead over another scheme may come from missing a promise by far.
@@ -94,32 +99,39 @@ class Cautions:
         gaps = []
         for other in next(numbers for numbers in self._points.values() if setting in numbers):
             own, theirs = self.stocks[setting], self.stocks[other]
-            is_ahead = own[self._objective].sum() < theirs[self._objective].sum()
+            is_ahead = np.nansum(own[self._objective]) < np.nansum(theirs[self._objective])
             if is_ahead and _excess(own) > _UNLIKE * _excess(theirs):
                 is_far = own["is_missed"] & (own["low"] > _UNLIKE * own["promised_risk"])
                 gaps += self._widest_gap(setting, other, is_far, _UNLIKE)
         return max(gaps, default=None)
 
     def _described(self, gap: Gap) -> str:
-        own, other = (self.stocks[number].loc[gap.stock] for number in (gap.worse, gap.better))
+        own, other = (self.stocks[number][gap.stock] for number in (gap.worse, gap.better))
         return (
             f"{_place(own.site, own['item'])} is short in {percent(own.risk)} of cycles under "
             f"{self._name(gap.worse)}, and in {percent(other.risk)} under "
             f"{self._labels[gap.better]['scheme']}"
         )
 
-    def judge_starts(self, scenarios: Sequence[Scenario], profile: pd.DataFrame) -> list[Any]:
-        """For run.json: each setting whose start still shows. `scenarios` are the settings'."""
-        profiles = _by_setting(profile, "block")
+    def judge_starts(
+        self, settings: Sequence[Scenario | Network], profile: pd.DataFrame
+    ) -> list[Any]:
+        """For run.json, the settings whose warm-up is too short, each with its clearest sign.
+
+        A setting that is given by its scenario has its network built again, which is slower.
+        """
+        parts = columns_by_setting(profile, "block")
+        profiles = {tuple(labels.values()): columns for labels, columns in parts}
         found = []
         for point, numbers in enumerate(self._points.values()):
-            network = Network(scenarios[numbers[0]]) if point else self._results.network
+            given = settings[numbers[0]] if point else self._network
+            network = Network(given) if isinstance(given, Scenario) else given
             for number in numbers:
-                rows = profiles.get(tuple(self._labels[number].values()), profile.iloc[:0])
-                found += self._judged_start(number, network, rows)
+                columns = profiles.get(tuple(self._labels[number].values()))
+                found += self._judged_start(number, network, columns)
         return found
 
-    def _judged_start(self, setting: int, network: Network, profile: pd.DataFrame) -> list[Any]:
+    def _judged_start(self, setting: int, network: Network, profile: Columns | None) -> list[Any]:
         signs = signs_of(network, self.stocks[setting], profile, len(self.stocks))
         if not signs:
             return []
@@ -129,16 +141,15 @@ class Cautions:
         return [{"setting": setting, "measured": run.periods - run.warmup, **sign._asdict()}]
 
     def _starts(self) -> list[Any]:
-        results = self._results
-        if "starts" in results.record:
-            return list(results.record["starts"])
+        if "starts" in self._record:
+            return list(self._record["starts"])
         # An earlier release kept no judgement. Its folder has the first point's network and trace.
-        traces = _by_setting(results.trace, "replication")
+        traces = {tuple(s.values()): rows for s, rows in settings_in(self._trace, "replication")}
         found = []
         for number in next(iter(self._points.values())):
-            trace = traces.get(tuple(self._labels[number].values()), results.trace.iloc[:0])
-            profile = profile_of_trace(results.network, trace)
-            found += self._judged_start(number, results.network, profile)
+            trace = traces.get(tuple(self._labels[number].values()), self._trace.iloc[:0])
+            profile = profile_of_trace(self._network, trace)
+            found += self._judged_start(number, self._network, profile)
         return found
 
     def _short_warmup(self) -> Iterator[Caution]:
@@ -170,7 +181,8 @@ class Cautions:
         verb = "misses its own" if others == 1 else "miss theirs"
         also = f", and {counted(others, 'more stock')} {verb}"
         yield Caution(
-            "a promised risk is missed" + f" under {self._which(list(worst))}" * self._is_contest,
+            "a promised risk is missed"
+            + f" under {self._which(list(worst))}" * self._is_comparison,
             f"A promised risk is missed{self._scope(list(worst), setting)} "
             f"{_place(row.site, row['item'])} is short in {percent(row.risk)} of cycles, for a "
             f"promised {percent(row.promised_risk)}{also * bool(others)}. Quote the achieved risk, "
@@ -178,7 +190,7 @@ class Cautions:
         )
 
     def _textbook_hint(self, row: Any) -> str:
-        stock = self._results.network.stocks.get((row.site, row["item"]))
+        stock = self._network.stocks.get((row.site, row["item"]))
         if stock is None or stock.settings.sizing != "textbook" or row.opp_class == "to-order":
             return ""
         return ' If it forecasts, sizing = "observed" allows for the errors that it makes.'
@@ -189,7 +201,7 @@ class Cautions:
         for numbers in self._points.values():
             for number in numbers if len(numbers) > 1 else ():
                 rows = self.stocks[number]
-                is_unbound = rows["is_missed"] | rows["promised_risk"].isna()
+                is_unbound = rows["is_missed"] | np.isnan(rows["promised_risk"])
                 is_free = is_unbound & (rows["shortage_cost"] == 0)
                 for other in numbers if is_free.any() else ():
                     gaps += self._widest_gap(number, other, is_free, 1 + MARGIN)
@@ -197,7 +209,7 @@ class Cautions:
             return
         gap = max(gaps)
         flattered = self._which(list(dict.fromkeys(each.worse for each in gaps)))
-        loses_sales = self.stocks[gap.worse].at[gap.stock, "lost_sales"] > 0
+        loses_sales = self.stocks[gap.worse][gap.stock].lost_sales > 0
         costs = "a lost_sale_cost" if loses_sales else "a backlog_cost"
         costs += " and a holding_cost" * (self._objective == "stock")
         yield Caution(
@@ -208,14 +220,14 @@ class Cautions:
 
     @cached_property
     def _objective(self) -> str:
-        return "cost" if any(rows["cost"].any() for rows in self.stocks) else "stock"
+        return "cost" if any(filled(rows["cost"]).any() for rows in self.stocks) else "stock"
 
     def _widest_gap(self, worse: int, better: int, counts: Any, times: float) -> list[Gap]:
         """Among the stocks that count, and whose intervals are `times` apart. It may be none."""
         own, other = self.stocks[worse], self.stocks[better]
-        is_apart = own["low"].to_numpy() > times * other["high"].to_numpy() + _LEAST_GAP
-        widths = own["risk"].to_numpy() - other["risk"].to_numpy()
-        widths = np.where(counts.to_numpy() & is_apart, widths, 0)
+        is_apart = own["low"] > times * other["high"] + _LEAST_GAP
+        widths = own["risk"] - other["risk"]
+        widths = np.where(counts & is_apart, widths, 0)
         return [Gap(widths.max(), worse, better, int(widths.argmax()))] if widths.any() else []
 
     def _name(self, setting: int) -> str:
@@ -238,14 +250,9 @@ class Cautions:
         return f" {where} {self._which(settings)}. Under {self._name(example)},"
 
 
-def _excess(stocks: pd.DataFrame) -> float:
+def _excess(stocks: Promises) -> float:
     """The risks beyond those promised, added up."""
-    return float((stocks["risk"] - stocks["promised_risk"]).clip(lower=0).sum())
-
-
-def _by_setting(table: pd.DataFrame, first: str) -> dict[tuple[Any, ...], pd.DataFrame]:
-    found = settings_in(table, first) if len(table) else ()
-    return {tuple(labels.values()): rows for labels, rows in found}
+    return float(np.fmax(stocks["risk"] - stocks["promised_risk"], 0).sum())
 
 
 def _place(site: str, item: str) -> str:

@@ -4,7 +4,7 @@ An interval is Student's, opened on the side to which one more rare event would 
 The terminal, the files, `--precision` and the report all take theirs from here.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,10 +13,9 @@ from scipy import special
 
 from ...agents.measuring.table import ratio
 from ..recording.ratios import VARIANCE_RATIOS
-from .pooling import count_of, mean_of, sum_of
-from .sample import SHARES, SHORTAGES, samples, settings_in
-
-__all__ = ["SHARES", "differences", "gap_interval", "metric_interval", "settings_in", "summarise"]
+from .columns import Labels
+from .pooling import count_of, filled, sum_of
+from .sample import SHARES, SHORTAGES, Sample, samples
 
 # Every stock has a row for these, which is left empty where the metric is undefined.
 _ALWAYS_LISTED = ("cycle_risk", "fill_rate", *VARIANCE_RATIOS)
@@ -25,52 +24,67 @@ _DAYS = ("lead_time", "recovery_days", "detection_delay")
 _NEVER_NEGATIVE = (*_UP_TO_1, *SHORTAGES, *VARIANCE_RATIOS, *_DAYS)
 _UNSEEN = -np.log(0.025)  # the events to be expected, at most, where none was seen
 _SPECK = 1e-12  # of a value: what rounding leaves
+_MOST_AT_ONCE = 30_000  # values: enough to repay a call to numpy, and few enough for the cache
 _COLUMNS = ["site", "item", "metric", "mean", "ci_low", "ci_high"]
 
 
 def summarise(replications: pd.DataFrame, spells: pd.DataFrame | None = None) -> pd.DataFrame:
     """Without `spells`, a spell of shortage is taken to fill a whole replication."""
-    tables = []
+    parts = []
     for labels, sample in samples(replications, spells):
-        parts = {}
-        for name in sample.metrics:
-            found = metric_interval(name, sample.values(name), sample.spell(name))
-            parts[name] = found, ~np.isnan(found[0]) | (sample.is_stock & (name in _ALWAYS_LISTED))
-        tables.append(_long(labels, sample.keys, parts))
-    return pd.concat(tables, ignore_index=True)
+        found = np.concatenate(list(_intervals_of(sample)), axis=1)
+        is_listed = (
+            np.array([[name in _ALWAYS_LISTED] for name in sample.metrics]) & sample.is_stock
+        )
+        parts.append((labels, _long(sample, found.reshape(3, *is_listed.shape), is_listed)))
+    return _table(parts)
 
 
 def differences(replications: pd.DataFrame, spells: pd.DataFrame | None = None) -> pd.DataFrame:
     """Each scheme less the first one, in the same setting and the same replication."""
-    tables, firsts = [], {}  # type: ignore[var-annotated]
+    parts, firsts = [], {}  # type: ignore[var-annotated]
     for labels, sample in samples(replications, spells):
         setting = tuple(value for name, value in labels.items() if name != "scheme")
         baseline, first = firsts.setdefault(setting, (labels["scheme"], sample))
         if first is sample:
             continue
-        parts = {}
-        for name in sample.metrics:
-            found = gap_interval(name, *sample.less(first, name))
-            parts[name] = found, ~np.isnan(found[0])
-        tables.append(_long({**labels, "baseline": baseline}, sample.keys, parts))
+        found = np.stack([gap_interval(m, *sample.less(first, m)) for m in sample.metrics], axis=1)
+        parts.append(({**labels, "baseline": baseline}, _long(sample, found)))
     names = replications.columns[: replications.columns.get_loc("replication")]
-    empty = pd.DataFrame(columns=[*names, "baseline", *_COLUMNS])
-    return pd.concat(tables, ignore_index=True) if tables else empty
+    return _table(parts) if parts else pd.DataFrame(columns=[*names, "baseline", *_COLUMNS])
 
 
 def metric_interval(name: str, values: Any, spell: Any) -> tuple[Any, Any, Any]:
     """A metric's mean and interval in each row, from `Sample.values` and `Sample.spell`."""
+    return _interval(values, spell, *np.array(_kind_of(name)))
+
+
+def _intervals_of(sample: Sample) -> Iterator[tuple[Any, Any, Any]]:
+    """Those of all its metrics in turn. A small sample has its metrics treated as one."""
+    metrics, rows = list(sample.metrics), len(sample.keys)
+    step = max(_MOST_AT_ONCE // (rows * len(sample)), 1)
+    for names in (metrics[start : start + step] for start in range(0, len(metrics), step)):
+        values = sample.side_by_side(names).reshape(-1, len(sample)).T
+        spell = np.concatenate([sample.spell(name) for name in names])
+        yield _interval(values, spell, *np.array([*map(_kind_of, names)]).T.repeat(rows, axis=1))
+
+
+def _kind_of(name: str) -> list[bool]:
+    return [name in SHORTAGES, name in SHARES, name in _UP_TO_1, name not in _NEVER_NEGATIVE]
+
+
+def _interval(
+    values: Any, spell: Any, is_shortage: Any, is_share: Any, is_up_to_1: Any, may_be_negative: Any
+) -> tuple[Any, Any, Any]:
     seen = _Spread.of(values, has_rare_events=spell > 0)
     mean, (down, up), unseen = seen.mean, seen.reaches(), spell / len(values)
-    if name in SHORTAGES:
-        is_high = (mean > 0.5) & (name in SHARES)
-        lacking = np.where(is_high, 1 - mean, mean).clip(0)
-        reach = gamma_bound(lacking, seen.variance, unseen) - lacking
-        down, up = np.maximum(down, reach * is_high), np.maximum(up, reach * ~is_high)
-    else:
-        up = np.hypot(up, _UNSEEN * unseen)
-    is_signed = np.any(values < 0, axis=0) & (name not in _NEVER_NEGATIVE)
-    bounds = np.where(is_signed, -np.inf, 0), 1 if name in _UP_TO_1 else np.inf
+    is_high = (mean > 0.5) & is_share
+    lacking = np.where(is_shortage, np.maximum(np.where(is_high, 1 - mean, mean), 0), np.nan)
+    reach = gamma_bound(lacking, seen.variance, unseen) - lacking
+    down = np.where(is_shortage, np.maximum(down, reach * is_high), down)
+    up = np.where(is_shortage, np.maximum(up, reach * ~is_high), np.hypot(up, _UNSEEN * unseen))
+    is_signed = (values < 0).any(axis=0) & may_be_negative
+    bounds = np.where(is_signed, -np.inf, 0), np.where(is_up_to_1, 1, np.inf)
     return mean.clip(*bounds), (mean - down).clip(*bounds), (mean + up).clip(*bounds)
 
 
@@ -83,7 +97,7 @@ def gap_interval(name: str, gaps: Any, spell: Any, sign: Any = 0) -> tuple[Any, 
     # Differences of one sign are a sum of events themselves, whose lower limit is above 0.
     is_hidden = (sign * seen.mean > 0) & (low <= 0) & (high >= 0)
     events = np.where(is_hidden, ratio(seen.mean**2, seen.variance), np.nan).clip(1)
-    nearest = seen.mean * np.nan_to_num(special.gammaincinv(events, 0.025) / events, nan=1)
+    nearest = seen.mean * filled(special.gammaincinv(events, 0.025) / events, 1)
     low = np.where(is_hidden & (sign > 0), nearest, low)
     high = np.where(is_hidden & (sign < 0), nearest, high)
     most = 1 if name in _UP_TO_1 else np.inf
@@ -105,7 +119,7 @@ def gamma_bound(mean: Any, variance: Any, spell: Any) -> Any:
 def _reach(variance: Any, weight: Any) -> Any:
     """How far that limit lies from a mean, if events of this weight make all its variance."""
     amount = np.where(weight**2 > _SPECK * variance, ratio(variance, weight), np.nan)
-    return np.nan_to_num(gamma_bound(amount, variance, weight) - amount)
+    return filled(gamma_bound(amount, variance, weight) - amount)
 
 
 class _Spread(NamedTuple):
@@ -118,7 +132,8 @@ class _Spread(NamedTuple):
 
     @classmethod
     def of(cls, values: Any, has_rare_events: Any = False) -> "_Spread":
-        count, mean = count_of(values), mean_of(values)
+        count = count_of(values)
+        mean = ratio(sum_of(values), count)
         departures = values - mean
         departures = np.where(np.abs(departures) <= _SPECK * np.abs(mean), 0, departures)
         squares = departures * departures
@@ -128,21 +143,33 @@ class _Spread(NamedTuple):
         skewness = np.abs(ratio(third * count**0.5, second**1.5))
         error = (6 * np.maximum(count - 2, 1) / ((count + 1) * (count + 3))) ** 0.5
         is_skewed = skewness > np.maximum(count**0.5 / 5, 3 * error)
-        event = np.where(
-            is_skewed | has_rare_events, np.nan_to_num(ratio(third, second * count)), 0
-        )
+        event = np.where(is_skewed | has_rare_events, filled(ratio(third, second * count)), 0)
         return cls(mean, ratio(second, count * (count - 1)), count, event)
 
     def reaches(self) -> tuple[Any, Any]:
         """How far the interval goes below and above the mean, before any unseen spell."""
-        half = special.stdtrit(self.count - 1, 0.975) * self.variance**0.5
+        counts, places = np.unique(self.count, return_inverse=True)  # the quantile is slow
+        half = (
+            special.stdtrit(counts - 1, 0.975)[places].reshape(self.mean.shape) * self.variance**0.5
+        )
         skewed = np.maximum(half, _reach(self.variance, np.abs(self.event)))
         return np.where(self.event < 0, skewed, half), np.where(self.event > 0, skewed, half)
 
 
-def _long(labels: dict[str, Any], keys: pd.DataFrame, parts: dict[str, Any]) -> pd.DataFrame:
-    names: Sequence[str] = list(parts)
-    figures = np.array([found for found, _ in parts.values()])
-    row, metric = np.nonzero(np.transpose([kept for _, kept in parts.values()]))
-    columns = [*keys.to_numpy()[row].T, np.array(names)[metric], *figures[metric, :, row].T]
-    return pd.DataFrame(labels | dict(zip(_COLUMNS, columns, strict=True)))
+def _long(sample: Sample, figures: Any, is_listed: Any = False) -> list[Any]:
+    """From (mean, low, high) x metrics x rows to `_COLUMNS`, without what is undefined."""
+    row, metric = np.nonzero((is_listed | ~np.isnan(figures[0])).T)
+    names = np.array(list(sample.metrics), dtype=object)
+    return [sample.sites[row], sample.items[row], names[metric], *figures[:, metric, row]]
+
+
+def _table(parts: Sequence[tuple[Labels, list[Any]]]) -> pd.DataFrame:
+    labels, figures = zip(*parts, strict=True)
+    columns = {}
+    for name, value in labels[0].items():
+        values = np.array(
+            [each[name] for each in labels], object if isinstance(value, str) else None
+        )
+        columns[name] = values.repeat([len(each[0]) for each in figures])
+    columns |= zip(_COLUMNS, map(np.concatenate, zip(*figures, strict=True)), strict=True)
+    return pd.DataFrame(columns, copy=False)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...agents.rules.policies import POLICIES
+from ...agents.rules.policies import POLICIES, Policy
 from ...agents.rules.policies.lots import Lots
 from ...network.graph.network import Network
 from ...network.graph.stocks import StockKey
@@ -16,6 +16,7 @@ class Lumps(NamedTuple):
 
 def lumps_of(network: Network) -> dict[StockKey, Lumps]:
     found: dict[StockKey, Lumps] = {}
+    policies: dict[int, Policy] = {}  # most stocks share one choice, which is slow to build
     for key in sorted(network.stocks, key=network.depths.__getitem__):
         stock, users = network.stocks[key], network.bom.succ[key]
         own = (
@@ -23,7 +24,9 @@ def lumps_of(network: Network) -> dict[StockKey, Lumps]:
             if stock.process
             else [r.link.container for r in stock.routes]
         )
-        policy = POLICIES.build(stock.settings.policy, stock.where("policy"))
+        if id(choice := stock.settings.policy) not in policies:
+            policies[id(choice)] = POLICIES.build(choice, stock.where("policy"))
+        policy = policies[id(choice)]
         asked = sum(found[user].units * edge["quantity"] for user, edge in users.items())
         units = max(own) - 1 + asked + (policy.lump if policy.is_built_in() else 0)
         days = stock.review.start * (policy.horizon if isinstance(policy, Lots) else 1)

@@ -13,16 +13,23 @@ from ...agents.measuring.table import ratio
 from ..recording.running_sums import SPECK
 
 
+def filled(values: Any, default: Any = 0) -> Any:
+    """The values with `default` for NaN. On small arrays `np.nan_to_num` is far slower."""
+    return np.where(np.isnan(values), default, values)
+
+
 def count_of(values: Any) -> Any:
-    return np.count_nonzero(~np.isnan(values), axis=0)
+    """The replications in which each row has a value."""
+    return np.add.reduce(~np.isnan(values), axis=0, dtype=int)
 
 
 def sum_of(values: Any) -> Any:
-    """Each row is added up by itself, so its last digit does not depend on the rows beside it."""
-    return np.nansum(np.ascontiguousarray(np.transpose(values)), axis=-1)
+    """Each row's sum, added up by itself so that its last digit does not depend on other rows."""
+    return np.add.reduce(filled(np.ascontiguousarray(np.asarray(values).T)), axis=-1)
 
 
 def mean_of(values: Any) -> Any:
+    """Each row's mean over the replications in which it has a value."""
     return ratio(sum_of(values), count_of(values))
 
 
@@ -32,8 +39,8 @@ def pooled(above: Any, below: Any) -> Any:
     They are the jackknife's pseudo-values, centred on the ratio. With equal denominators they are
     the replications' own ratios.
     """
-    says = (below > 0) | (above > 0)
-    above, below = np.where(says, above, np.nan), np.where(says, below, np.nan)
+    is_known = (below > 0) | (above > 0)
+    above, below = np.where(is_known, above, np.nan), np.where(is_known, below, np.nan)
     total = sum_of(below)
     estimate = ratio(sum_of(above), total)
     others = np.where(total > below, total - below, total)
@@ -57,13 +64,13 @@ def blend(parts: Sequence[Any], weights: Sequence[float]) -> Any:
     A part may have fewer replications than another.
     """
     shape = max(map(len, parts)), *np.shape(parts[0])[1:]
-    estimate, pulls, says = 0.0, np.zeros(shape), np.zeros(shape, dtype=bool)
+    estimate, pulls, is_known = 0.0, np.zeros(shape), np.zeros(shape, dtype=bool)
     for values, weight in zip(parts, weights, strict=True):
         mean = mean_of(values)
         estimate += weight * mean
-        pulls[: len(values)] += weight * np.nan_to_num(ratio(values - mean, count_of(values)))
-        says[: len(values)] |= ~np.isnan(values)
-    return np.where(says, estimate + pulls * says.sum(axis=0), np.nan)
+        pulls[: len(values)] += weight * filled(ratio(values - mean, count_of(values)))
+        is_known[: len(values)] |= ~np.isnan(values)
+    return np.where(is_known, estimate + pulls * is_known.sum(axis=0), np.nan)
 
 
 def gaps_between(values: Any, others: Any) -> Any:

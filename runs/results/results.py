@@ -3,6 +3,7 @@
 import json
 import platform
 from functools import cache, cached_property
+from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from ..report.document import Report
 
 RESULT_FORMAT = 1
+_PACKAGES = ("mesa", "numpy", "scipy", "pandas", "networkx")
 _TABLES = ("replications", "trace", "messages", "events", "spells", "stocks")
 
 
@@ -61,7 +63,7 @@ class Results(Reported):
 
     @cached_property
     def _cautions(self) -> Cautions:
-        return Cautions(self)
+        return Cautions(self.record, self.tables, self.summary, self.network)
 
     def mean(self, metric: str) -> pd.DataFrame:
         """One metric's means, with a row for each site and item and a column for each setting."""
@@ -126,8 +128,9 @@ def tool_record(command: str, packages: list[str], **options: Any) -> dict[str, 
 
 @cache
 def versions() -> dict[str, str]:
-    packages = ("tierflow", "mesa", "numpy", "scipy", "pandas", "networkx")
-    return {name: version(name) for name in packages} | {"python": platform.python_version()}
+    # These are imported anyway, and their metadata is slow to read.
+    found = {name: import_module(name).__version__ for name in _PACKAGES}
+    return {"tierflow": version("tierflow"), **found, "python": platform.python_version()}
 
 
 def write_parquet(table: pd.DataFrame, path: Path) -> None:

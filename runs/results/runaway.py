@@ -1,5 +1,6 @@
 """The warning that a run's orders have run away."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -9,8 +10,8 @@ import pandas as pd
 from ...network.errors import TierflowWarning
 from ...network.graph.network import Network
 from ...network.graph.stocks import StockKey
+from .columns import estimates_in
 from .lumps import lumps_of
-from .sample import settings_in
 
 _TIMES = 10
 
@@ -27,11 +28,9 @@ def warn_of_runaways(
     Returns the worst stock of each such setting, for run.json. Settings count from 0.
     """
     found, noted = [], []
-    settings = zip(settings_in(summary, "site"), yardsticks, strict=True)
-    for number, ((labels, rows), usual) in enumerate(settings):
-        wanted = rows[rows["metric"].isin(["ordered", "bullwhip"])]
-        keys = zip(wanted["site"], wanted["item"], wanted["metric"], strict=True)
-        means = dict(zip(keys, wanted["mean"].fillna(0), strict=True))
+    settings = zip(estimates_in(summary, ("ordered", "bullwhip")), yardsticks, strict=True)
+    for number, ((labels, estimates), usual) in enumerate(settings):
+        means = {key: mean for key, (mean, _, _) in estimates.items() if not math.isnan(mean)}
         times = {}
         for key, (variance, square) in usual.items():
             mean, bullwhip = means.get((*key, "ordered"), 0), means.get((*key, "bullwhip"), 0)

@@ -1,8 +1,7 @@
 """One setting's replications, as every estimate reads them."""
 
-from collections.abc import Iterator
-from functools import cached_property
-from itertools import pairwise
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +9,8 @@ import pandas as pd
 
 from ...agents.measuring.table import TOTAL, ratio
 from ..recording.ratios import MEANS, PARTS, VARIANCE_RATIOS, WEIGHTS
-from .pooling import gaps_between, mean_of, pooled, round_the_grand_mean
+from .columns import Columns, Labels, columns_by_setting
+from .pooling import filled, gaps_between, mean_of, pooled, round_the_grand_mean
 from .spells import LIKE
 
 FILL_RATES = ("fill_rate", "customer_fill_rate", "product_fill_rate")
@@ -32,26 +32,40 @@ class Gaps(NamedTuple):
 class Sample:
     """`metrics` holds each as replications x rows, and `keys` the site and item of each row."""
 
-    def __init__(self, frame: pd.DataFrame, spells: pd.DataFrame | None = None) -> None:
-        numbers = frame["replication"].to_numpy()
-        self.keys = frame.loc[numbers == numbers[0], ["site", "item"]].astype(str)
-        names = frame.columns[frame.columns.get_loc("item") + 1 :]
-        columns = {name: frame[name].to_numpy().reshape(-1, len(self.keys)) for name in names}
-        self._columns, self._given_spells = columns, spells
+    def __init__(self, columns: Columns, spells: Columns | None = None) -> None:
+        numbers = columns["replication"]
+        count = np.count_nonzero(numbers == numbers[0])
+        self.sites, self.items = (np.asarray(columns[name][:count]) for name in ("site", "item"))
+        self.keys = list(zip(self.sites.tolist(), self.items.tolist(), strict=True))
+        columns = {name: columns[name].reshape(-1, count) for name in _figures_in(columns)}
+        self._columns, self._spells = columns, {} if spells is None else self._aligned(spells)
         self.metrics = {name: values for name, values in columns.items() if name not in PARTS}
-        self.is_stock = (self.keys["item"].to_numpy() != TOTAL) & ~np.isnan(columns["stock"][0])
+        self.is_stock = (self.items != TOTAL) & ~np.isnan(columns["stock"][0])
         self.is_pooled = "customer_demand" in columns
         """The first release stored no denominators, so its ratios stay as its files give them."""
 
     def values(self, metric: str, rows: Any = _EVERY) -> Any:
         """Replications x rows, whose mean is the metric's estimate. A ratio's are pooled."""
-        if self.is_pooled and metric in VARIANCE_RATIOS:
-            return pooled(*(self._squares(name, rows) for name in VARIANCE_RATIOS[metric]))
-        values = self.metrics[metric][:, rows]
-        if not (self.is_pooled and WEIGHTS.get(metric) in self._columns):
+        return self.side_by_side([metric], rows)[0].T
+
+    def side_by_side(self, metrics: Sequence[str], rows: Any = _EVERY) -> Any:
+        """The `values` of several metrics, as metrics x rows x replications."""
+        values = np.array([self.metrics[metric][:, rows].T for metric in metrics], dtype=float)
+        if not self.is_pooled:
             return values
-        weights = self._weights(metric)[:, rows]
-        return pooled(values * weights, weights)
+        terms = {}
+        squares = cache(partial(self._squares, rows=rows))
+        for place, metric in enumerate(metrics):
+            if metric in VARIANCE_RATIOS:
+                terms[place] = [squares(name).T for name in VARIANCE_RATIOS[metric]]
+            elif WEIGHTS.get(metric) in self._columns:
+                weights = self._weights(metric)[:, rows].T
+                terms[place] = [values[place] * weights, weights]
+        if terms:
+            above, below = (np.array(each) for each in zip(*terms.values(), strict=True))
+            flat = pooled(above.reshape(-1, len(self)).T, below.reshape(-1, len(self)).T)
+            values[list(terms)] = flat.T.reshape(above.shape)
+        return values
 
     def spell(self, metric: str) -> Any:
         """What a spell of shortage that was not seen would add to a replication, in each row.
@@ -60,13 +74,13 @@ class Sample:
         for themselves.
         """
         if metric == "cost":
-            return self._spell_of_cost(mean_of(self._lacking() == 0))
+            return self._spell_of_cost((self._lacking() == 0).mean(axis=0))
         if metric not in SHORTAGES or metric not in self.metrics:
             return np.zeros(len(self.keys))
         values = self.metrics[metric]
-        is_high = (mean_of(values) > 0.5) & (metric in SHARES)
-        is_quiet = np.isnan(values) | (np.abs(values - is_high) <= _TIE)
-        return self._spell_here(metric) * np.maximum(mean_of(is_quiet), self._spell("calm"))
+        is_high = metric in SHARES and mean_of(values) > 0.5
+        quiet = 1 - np.add.reduce(np.abs(values - is_high) > _TIE) / len(values)
+        return self._spell_here(metric) * np.maximum(quiet, self._spell("calm"))
 
     def less(self, other: "Sample", metric: str, rows: Any = _EVERY) -> Gaps:
         """Its own less the other's, which is NaN in a row that the other lacks."""
@@ -92,25 +106,23 @@ class Sample:
         spell = np.maximum(self._spell_here(metric), other._spell_here(metric)[theirs])
         return Gaps(values, (spell * (1 - differing / count))[rows], sign[rows])
 
-    def rows_of(self, keys: pd.DataFrame) -> Any:
+    def rows_of(self, keys: Sequence[tuple[str, str]]) -> Any:
         """Its row for each site and item, or -1."""
-        if np.array_equal(keys.to_numpy(), self.keys.to_numpy()):
-            return np.arange(len(keys))
-        return pd.MultiIndex.from_frame(self.keys).get_indexer(pd.MultiIndex.from_frame(keys))
+        return np.arange(len(keys)) if keys == self.keys else _places(keys, self.keys)
 
     def __len__(self) -> int:
         return len(self.metrics["stock"])
 
     def _squares(self, variance: str, rows: Any) -> Any:
         means = sum(sign * self._columns[name][:, rows] for name, sign in MEANS[variance].items())
-        return round_the_grand_mean(self._columns[variance][:, rows], means)
+        return round_the_grand_mean(self._columns[variance][:, rows], np.asfortranarray(means))
 
     def _weights(self, metric: str) -> Any:
         weights = self._columns[WEIGHTS[metric]]
         return self._with_totals(weights, np.add) if metric == "fill_rate" else weights
 
     def _lacking(self) -> Any:
-        return self.metrics["backlog"] + np.nan_to_num(self.metrics.get("lost_sales", 0))
+        return self.metrics["backlog"] + filled(self.metrics.get("lost_sales", 0))
 
     def _spell_here(self, metric: str) -> Any:
         """In a fill rate, it is a share of the demand that came, which may be far from usual."""
@@ -118,7 +130,7 @@ class Sample:
         if demand not in self._spells:
             return spell
         units = spell * self._spell(demand)
-        return np.nan_to_num(ratio(units, mean_of(self._weights(metric)) + units / len(self)))
+        return filled(ratio(units, mean_of(self._weights(metric)) + units / len(self)))
 
     def _spell_of_cost(self, rarity: Any, matters: Any = True) -> Any:
         """A total takes its heaviest stock's, since a common shortage may lie beside a rare one."""
@@ -128,16 +140,16 @@ class Sample:
     def _with_totals(self, values: Any, join: np.ufunc) -> Any:
         """A copy, in which each total's row is made from those of its stocks."""
         starts, of_sites, of_network = self._layout
-        filled, of_stocks = values.copy(), values[..., self.is_stock]
+        whole, of_stocks = values.copy(), values[..., self.is_stock]
         totals = join.reduceat(of_stocks, starts, axis=-1)
-        filled[..., of_sites[of_sites >= 0]] = totals[..., of_sites >= 0]
-        filled[..., of_network] = join.reduce(totals, axis=-1, keepdims=True)
-        return filled
+        whole[..., of_sites[of_sites >= 0]] = totals[..., of_sites >= 0]
+        whole[..., of_network] = join.reduce(totals, axis=-1, keepdims=True)
+        return whole
 
     @cached_property
     def _layout(self) -> tuple[Any, Any, Any]:
         """Where each site begins among the stocks, the row of its total, and the network's."""
-        sites, items = self.keys.to_numpy().T
+        sites, items = self.sites, self.items
         held = sites[self.is_stock]
         starts = np.flatnonzero(np.append(True, held[1:] != held[:-1]))
         total_of = {sites[row]: row for row in np.flatnonzero(items == TOTAL)}
@@ -146,37 +158,33 @@ class Sample:
 
     def _spell(self, name: str) -> Any:
         """A column of the spells. Where it is not known, a spell fills a whole replication."""
-        known, unknown = self._spells, float(name in SHARES)
-        column = known.get(name, known.get(LIKE.get(name, name)))
-        return (
-            np.full(len(self.keys), unknown)
-            if column is None
-            else np.nan_to_num(column, nan=unknown)
-        )
+        column = self._spells.get(name, self._spells.get(LIKE.get(name, name)))
+        return np.full(len(self.keys), float(name in SHARES)) if column is None else column
 
-    @cached_property
-    def _spells(self) -> dict[str, Any]:
-        if (spells := self._given_spells) is None:
-            return {}
-        table = spells.set_index(["site", "item"]).reindex(pd.MultiIndex.from_frame(self.keys))
-        names = spells.columns[spells.columns.get_loc("item") + 1 :]
-        return {name: table[name].to_numpy(float) for name in names}
-
-
-def settings_in(table: pd.DataFrame, first: str) -> Iterator[tuple[dict[str, Any], pd.DataFrame]]:
-    """The rows of each setting, which is named by the columns that come before `first`."""
-    labels = table.iloc[:, : table.columns.get_loc(first)]
-    is_last = np.zeros(len(table) - 1, dtype=bool)
-    for _, column in labels.items():
-        values = column.cat.codes.to_numpy() if column.dtype == "category" else column.array
-        is_last |= np.asarray(values[1:] != values[:-1])
-    for start, stop in pairwise([0, *(np.flatnonzero(is_last) + 1), len(table)]):
-        yield {name: labels[name].iloc[start] for name in labels}, table.iloc[start:stop]
+    def _aligned(self, spells: Columns) -> Columns:
+        """The columns of the spells, in the order of its own rows."""
+        rows = _places(self.keys, zip(spells["site"], spells["item"], strict=True))
+        names = _figures_in(spells)
+        table = np.where(rows >= 0, np.array([spells[name] for name in names])[:, rows], np.nan)
+        unknown = np.array([[name in SHARES] for name in names])
+        return dict(zip(names, filled(table, unknown), strict=True))
 
 
 def samples(
     replications: pd.DataFrame, spells: pd.DataFrame | None = None
-) -> Iterator[tuple[dict[str, Any], Sample]]:
-    known = {} if spells is None else {tuple(s.values()): r for s, r in settings_in(spells, "site")}
-    for labels, rows in settings_in(replications, "replication"):
-        yield labels, Sample(rows, known.get(tuple(labels.values())))
+) -> Iterator[tuple[Labels, Sample]]:
+    """The labels and the sample of each setting in a table of replications."""
+    found = () if spells is None else columns_by_setting(spells, "site")
+    known = {tuple(labels.values()): columns for labels, columns in found}
+    for labels, columns in columns_by_setting(replications, "replication"):
+        yield labels, Sample(columns, known.get(tuple(labels.values())))
+
+
+def _figures_in(columns: Columns) -> list[str]:
+    names = list(columns)
+    return names[names.index("item") + 1 :]
+
+
+def _places(keys: Sequence[tuple[str, str]], among: Iterable[tuple[str, str]]) -> Any:
+    place_of = {key: place for place, key in enumerate(among)}
+    return np.array([place_of.get(key, -1) for key in keys])

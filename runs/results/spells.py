@@ -1,8 +1,9 @@
 """How much one spell of shortage would weigh, which bounds a metric where few or none were seen."""
 
 from collections import defaultdict
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from ...agents.measuring.table import TOTAL
@@ -31,9 +32,9 @@ def spells_of(network: Network) -> pd.DataFrame:
     scenario = network.scenario
     days = scenario.run.periods - scenario.run.warmup
     stops = [(stop.days, (1 - stop.rate) ** days) for stop in scenario.disruptions if stop.rate]
-    outage, calm = (max(each) for each in zip((0, 0.0), *stops, strict=True))
+    stopped, calm = (max(each) for each in zip((0, 0.0), *stops, strict=True))
     spells = {
-        key: _spell_at(network, key, lumps.units_asked, min(outage, days))
+        key: _spell_at(network, key, lumps.units_asked, min(stopped, days))
         for key, lumps in lumps_of(network).items()
     }
     members: dict[StockKey, list[StockKey]] = defaultdict(list)
@@ -49,6 +50,7 @@ def spells_of(network: Network) -> pd.DataFrame:
 
     rows: dict[StockKey, dict[str, float]] = defaultdict(dict)
     for row, stocks in members.items():
+        demand = demand_on(stocks)
         worst = _Spell(*map(max, zip(*(spells[key] for key in stocks), strict=True)))
         rows[row] = {
             "stockout_risk": min(worst.days / days, 1),
@@ -56,23 +58,29 @@ def spells_of(network: Network) -> pd.DataFrame:
             "backlog": worst.owed / days,
             "lost_sales": worst.late / days,
             "cost": worst.cost / days,
-            "fill_rate": share(stocks, demand_on(stocks)),
-            "demand": demand_on(stocks),
+            "fill_rate": share(stocks, demand),
+            "demand": demand,
         }
     for row, stocks in _serving(network).items():
-        rows[row]["customer_fill_rate"] = share(stocks, demand_on(stocks))
-        rows[row]["customer_demand"] = demand_on(stocks)
+        demand = demand_on(stocks)
+        rows[row] |= {"customer_fill_rate": share(stocks, demand), "customer_demand": demand}
     groups = {name: [name] for name in scenario.lines} | {TOTAL: list(scenario.lines)}
     for name, lines in groups.items() if scenario.lines else ():
         parts = [key for line in lines for key in members[line, TOTAL]]
         volume = sum(scenario.lines[line].volume for line in lines)
         rows[name, TOTAL]["product_fill_rate"] = share(parts, volume)
-    return pd.DataFrame(
-        {"site": site, "item": item, **row, "calm": calm} for (site, item), row in rows.items()
-    )
+    columns: dict[str, Any] = {
+        "site": [site for site, _ in rows],
+        "item": [item for _, item in rows],
+    }
+    for row in rows.values():
+        row["calm"] = calm
+    for name in dict.fromkeys(name for row in rows.values() for name in row):
+        columns[name] = np.array([row.get(name, np.nan) for row in rows.values()])
+    return pd.DataFrame(columns, copy=False)
 
 
-def _spell_at(network: Network, key: StockKey, lump: float, outage: int) -> _Spell:
+def _spell_at(network: Network, key: StockKey, lump: float, stopped: int) -> _Spell:
     """Demand overshoots the level until the next order comes, and a disruption prolongs that.
 
     Far out in a normal tail, the overshoot is about a third of the window's deviation. A lumpy
@@ -84,10 +92,10 @@ def _spell_at(network: Network, key: StockKey, lump: float, outage: int) -> _Spe
     deviation = (window * variance + mean**2 * _lead_time_variance(stock)) ** 0.5
     overshoot = deviation / 3 + max(variance / mean if mean else 0, 1) + lump / 2
     lasting = min(1 + overshoot / mean + window / 6, window) if mean else window
-    late = overshoot + min(overshoot, mean) * (lasting - 1) + outage * mean
-    owed = overshoot * lasting + outage * (overshoot + outage * mean / 2)
+    late = overshoot + min(overshoot, mean) * (lasting - 1) + stopped * mean
+    owed = overshoot * lasting + stopped * (overshoot + stopped * mean / 2)
     charged = late if stock.settings.lost_sales else owed
-    return _Spell(window + outage, late, owed, charged * shortage_cost(stock.settings))
+    return _Spell(window + stopped, late, owed, charged * shortage_cost(stock.settings))
 
 
 def _lead_time_variance(stock: Stock) -> float:

@@ -12,6 +12,8 @@ from scipy import special
 from ...network.graph.network import Network
 from ...network.graph.stocks import Stock
 from ..recording.profile import GROUPS, QUANTITIES, block_of, period_of
+from .columns import Columns, columns_by_setting
+from .promises import Promises
 
 # The bias that is worth a warning, as a share of each quantity's settled value.
 _TOLERATED = np.array([0.05, 0.15, 0.15])
@@ -33,7 +35,7 @@ class Sign(NamedTuple):
 
 
 def signs_of(
-    network: Network, stocks: pd.DataFrame, profile: pd.DataFrame, settings: int = 1
+    network: Network, stocks: Promises, profile: Columns | None, settings: int = 1
 ) -> list[Sign]:
     """Those of one setting among `settings`, the plainest first."""
     drifts = sorted(_drifts(network, profile, settings), key=lambda sign: -abs(sign.size))
@@ -41,29 +43,29 @@ def signs_of(
     return [*_unused_initials(network, stocks), *drifts, *calm]
 
 
-def _unused_initials(network: Network, stocks: pd.DataFrame) -> Iterator[Sign]:
+def _unused_initials(network: Network, stocks: Promises) -> Iterator[Sign]:
     """A stock that lives on its `initial` may change too slowly for a drift to show."""
     run = network.scenario.run
-    for row in stocks[stocks["ordered"] < stocks["demand"] / 2].itertuples():
-        stock = network.stocks[row.site, row.item]
+    for row in stocks[stocks["ordered"] < stocks["demand"] / 2]:
+        stock = network.stocks[row.site, row["item"]]
         lasts = (stock.settings.initial or 0) / row.demand
         if lasts > (run.warmup + run.periods) / 2:
-            yield Sign("unused", row.site, row.item, row.ordered / row.demand, math.ceil(lasts))
+            yield Sign("unused", *stock.key, row.ordered / row.demand, math.ceil(lasts))
 
 
-def _calm_starts(network: Network, stocks: pd.DataFrame) -> Iterator[Sign]:
+def _calm_starts(network: Network, stocks: Promises) -> Iterator[Sign]:
     """A steady start hides risk until the first order has come, which few shortages cannot show.
 
     On day t of a window of w days, the safety stock faces only t days' variance. A stock with the
     risk Φ(-z) is then short with probability Φ(-z √(w / t)).
     """
     run = network.scenario.run
-    for row in stocks[stocks["opp_class"] != "to-order"].itertuples():
-        stock = network.stocks[row.site, row.item]
-        risk = row.promised_risk if row.promised_risk > 0 else row.risk
+    names = ["site", "item", "promised_risk", "risk"]
+    for site, item, promised, achieved in stocks[names][stocks["opp_class"] != "to-order"].tolist():
+        stock, risk = network.stocks[site, item], promised if promised > 0 else achieved
         lead = _lead_time(stock)
-        is_exposed = network.is_random(stock.key) and 0 < risk < 0.5
-        if lead > run.warmup and is_exposed and stock.settings.initial is None:
+        is_exposed = lead > run.warmup and 0 < risk < 0.5 and network.is_random(stock.key)
+        if is_exposed and stock.settings.initial is None:
             window = lead + stock.review.start
             # A cycle is short or not on its last day.
             days = np.arange(run.warmup + 1, min(lead, run.periods) + 1)
@@ -71,20 +73,20 @@ def _calm_starts(network: Network, stocks: pd.DataFrame) -> Iterator[Sign]:
             seen = special.ndtr(special.ndtri(risk) * np.sqrt(window / days)) / risk
             hidden = (1 - seen).sum() / (run.periods - run.warmup)
             if hidden > (_TOLERATED[-1] if risk > _NEGLIGIBLE[-1] else _GROSS):
-                yield Sign("calm", row.site, row.item, -hidden, window)
+                yield Sign("calm", site, item, -hidden, window)
 
 
-def _drifts(network: Network, profile: pd.DataFrame, settings: int) -> Iterator[Sign]:
+def _drifts(network: Network, profile: Columns | None, settings: int) -> Iterator[Sign]:
     """Sites whose early blocks differ from their later half, in a way that only the start explains.
 
     While the scenario is steady, that is any difference beyond chance. Where demand or the network
     changes, it is only a gross one, from the first days on, at a site whose start was given.
     """
-    if profile.empty:
+    if profile is None:
         return
     run, block = network.scenario.run, block_of(network)
-    sites, groups, weights = _daily_means(network, profile)
-    means = np.average(groups, axis=-1, weights=weights)  # blocks x sites x quantities
+    sites, groups, weights = _daily_means(profile, block)
+    means = groups @ (weights / weights.sum())  # blocks x sites x quantities
     if len(means) < _FEWEST_BLOCKS:
         return
     floors = _NEGLIGIBLE * _scales(network, sites)
@@ -96,6 +98,8 @@ def _drifts(network: Network, profile: pd.DataFrame, settings: int) -> Iterator[
         drift = _clear_drift(groups[:steady], weights, floors, chance)
         late = np.where(drift > lasts, means[steady // 2 : steady].mean(axis=0), late)
         lasts = np.maximum(lasts, drift)
+    if not lasts.any():
+        return
     is_early = np.arange(len(means))[:, None, None] < lasts
     bias = ((means - late) * is_early).sum(axis=0) / len(means)
     shares = bias / np.maximum(late, floors)
@@ -108,7 +112,7 @@ def _drifts(network: Network, profile: pd.DataFrame, settings: int) -> Iterator[
 def _clear_drift(groups: Any, weights: Any, floors: Any, chance: float) -> Any:
     """For each site and quantity, how many first blocks differ from the later half, if any do."""
     half = len(groups) // 2
-    means = np.average(groups, axis=-1, weights=weights)
+    means = groups @ (weights / weights.sum())
     gaps = np.cumsum(groups[:half] - groups[half:].mean(axis=0), axis=0)
     # A few groups can agree by luck, so the error is at least what the blocks' own noise gives.
     noise = (np.diff(groups, axis=0) ** 2).mean(axis=(0, -1)) / 2
@@ -125,6 +129,8 @@ def _clear_drift(groups: Any, weights: Any, floors: Any, chance: float) -> Any:
 
 def _gross_excess(means: Any, floors: Any, leads: Any) -> Any:
     """The same, for blocks far above all later ones that begin within `leads`, and then fall."""
+    if not leads.any():
+        return np.zeros(floors.shape, dtype=int)
     half = len(means) // 2
     is_above = means[:half] > 1.5 * np.maximum(means[half:].max(axis=0), floors)
     first = is_above.argmax(axis=0)
@@ -136,18 +142,20 @@ def _gross_excess(means: Any, floors: Any, leads: Any) -> Any:
     return ends * (is_above.any(axis=0) & (first < leads[:, None]))
 
 
-def _daily_means(network: Network, profile: pd.DataFrame) -> tuple[list[str], Any, Any]:
+def _daily_means(profile: Columns, block: int) -> tuple[list[str], Any, Any]:
     """The sites, blocks x sites x quantities x groups, and the replications in each group."""
-    codes, sites = pd.factorize(profile["site"])
-    group = profile["group"].to_numpy()
-    sums = np.zeros((profile["block"].max() + 1, len(sites), group.max() + 1, len(QUANTITIES) + 1))
-    values = profile[[*QUANTITIES, "replications"]].to_numpy(float)
-    np.add.at(sums, (profile["block"].to_numpy(), codes, group), values)
-    means = sums[..., :-1] / sums[..., -1:] / block_of(network)
-    return list(sites), means.swapaxes(2, 3), sums[0, 0, :, -1]
+    sites = pd.Categorical(profile["site"])
+    codes, firsts = pd.factorize(sites.codes)
+    places = profile["block"], codes, profile["group"]
+    sums = np.zeros((len(QUANTITIES) + 1, *(int(each.max()) + 1 for each in places)))
+    cells = np.ravel_multi_index(places, sums.shape[1:])
+    for total, name in zip(sums, (*QUANTITIES, "replications"), strict=True):
+        total.flat = np.bincount(cells, profile[name], total.size)
+    means = (sums[:-1] / sums[-1] / block).transpose(1, 2, 0, 3)
+    return sites.categories.to_numpy()[firsts].tolist(), means, sums[-1, 0, 0]
 
 
-def profile_of_trace(network: Network, trace: pd.DataFrame) -> pd.DataFrame:
+def profile_of_trace(network: Network, trace: pd.DataFrame) -> Columns | None:
     """For results that were stored with no judgement of their start."""
     run, block = network.scenario.run, block_of(network)
     rows = trace.assign(
@@ -158,7 +166,7 @@ def profile_of_trace(network: Network, trace: pd.DataFrame) -> pd.DataFrame:
     rows = rows[rows["block"].between(0, (run.periods - run.warmup) // block - 1)]
     groups = rows.groupby(["block", "group", "site"], observed=True)
     sums = groups[list(QUANTITIES)].sum().assign(replications=groups["replication"].nunique())
-    return sums.reset_index()
+    return next((columns for _, columns in columns_by_setting(sums.reset_index(), "block")), None)
 
 
 def _scales(network: Network, sites: list[str]) -> Any:

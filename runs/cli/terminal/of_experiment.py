@@ -16,7 +16,7 @@ from ....agents.measuring.table import TOTAL
 from ...execution.precision import Precision
 from ...execution.request import Progress
 from ...report.words import Estimate
-from ...results.intervals import settings_in
+from ...results.columns import settings_in
 from ...results.results import Results
 from .numbers import number, percent
 from .tables import plain_console, plain_table

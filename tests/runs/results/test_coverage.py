@@ -10,7 +10,7 @@ from shops import base_stock, shop
 
 import tierflow
 from tierflow.runs.results.intervals import metric_interval
-from tierflow.runs.results.sample import Sample
+from tierflow.runs.results.sample import samples
 
 pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
 
@@ -70,7 +70,7 @@ def test_a_hundred_studies_cut_from_one_run_cover(name):
     case = SHOPS[name]
     results = tierflow.run(case.scenario(100 * 100), trace=0, workers=1)
     parts = results.replications.groupby(results.replications["replication"] // 100)
-    studies = [Sample(rows, results.tables["spells"]) for _, rows in parts]
+    studies = [sample for _, rows in parts for _, sample in samples(rows, results.tables["spells"])]
     for metric in case.exact():
         found = [metric_interval(metric, s.values(metric, 0), s.spell(metric)[0]) for s in studies]
         assert_covering(case, metric, found)

@@ -1,43 +1,58 @@
 """`run`, `compare`, `sweep` and `check`."""
 
-from collections.abc import Mapping, Sequence
-from pathlib import Path
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ParamSpec, Protocol
 
-from ..agents.population import AgentClasses
 from ..network.errors import InputError
 from ..network.graph.network import Network
 from ..network.plugins import PluginFiles, load_plugins
 from ..protocols.schemes import SCHEMES
 from .execution.limits import check_limits
-from .execution.request import Progress, Request, check_count
+from .execution.request import Request, check_count
 from .execution.runner import run_experiment
 from .execution.variation import SCHEME, Variation, split_values
 from .model import Model
 from .results.results import Results
 from .scenarios import ScenarioLike, blaming, load, warn_of_scenario
+from .signatures import with_keywords_of
+
+# A type checker learns the options from `Request` through the two protocols.
+P = ParamSpec("P")
 
 
-def run(
-    scenario: ScenarioLike,
-    sharing: Any = None,
-    *,
-    replications: int | None = None,
-    seed: int | None = None,
-    set: Mapping[str, Any] | None = None,
-    trace: int = 1,
-    out: str | Path | None = None,
-    overwrite: bool = False,
-    resume: bool = False,
-    plugins: PluginFiles = None,
-    agents: AgentClasses | None = None,
-    precision: str | None = None,
-    max_replications: int | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
-) -> Results:
+class _Experiment(Protocol[P]):
+    """The signature of `run` and `compare`."""
+
+    def __call__(
+        self, scenario: ScenarioLike, sharing: Any = None, *_: P.args, **options: P.kwargs
+    ) -> Results: ...
+
+
+class _Sweep(Protocol[P]):
+    """The signature of `sweep`."""
+
+    def __call__(
+        self,
+        scenario: ScenarioLike,
+        vary: Mapping[str, Any],
+        sharing: str | Sequence[Any] | None = None,
+        sample: str | None = None,
+        points: int | None = None,
+        *_: P.args,
+        **options: P.kwargs,
+    ) -> Results: ...
+
+
+def _experiment(options: Callable[P, Request]) -> Callable[[Any], _Experiment[P]]:
+    return with_keywords_of(options)
+
+
+def _sweep(options: Callable[P, Request]) -> Callable[[Any], _Sweep[P]]:
+    return with_keywords_of(options)
+
+
+@_experiment(Request)
+def run(scenario: ScenarioLike, sharing: Any = None, **options: Any) -> Results:
     """Simulate a scenario under one sharing scheme: its own, unless `sharing` names another.
 
     `set` maps dotted keys of the scenario to new values, and `plugins` are Python files that define
@@ -49,42 +64,28 @@ def run(
     until `max_replications` (100,000 by default).
 
     No result depends on `workers` (by default all cores, where they repay their start), on the
-    `memory` that batches may take (bytes, or such as "4GB"), or on a Dask `scheduler`'s address.
+    `memory` that jobs may take (bytes, or such as "4GB"), or on a Dask `scheduler`'s address.
     """
+    request = Request.of("run", options)
     several = split_values(sharing) if isinstance(sharing, str) and sharing.strip() else sharing
     if isinstance(several, list | tuple) and len(several) > 1:
         raise InputError("sharing", "names several schemes. Use `compare`, or name one.")
-    return run_experiment("run", scenario, Request.among(locals()), sharing=sharing)
+    return run_experiment("run", scenario, request, sharing=sharing)
 
 
+@_experiment(Request)
 def compare(
-    scenario: ScenarioLike,
-    sharing: str | Sequence[Any] | None = None,
-    *,
-    replications: int | None = None,
-    seed: int | None = None,
-    set: Mapping[str, Any] | None = None,
-    trace: int = 1,
-    out: str | Path | None = None,
-    overwrite: bool = False,
-    resume: bool = False,
-    plugins: PluginFiles = None,
-    agents: AgentClasses | None = None,
-    precision: str | None = None,
-    max_replications: int | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    scenario: ScenarioLike, sharing: str | Sequence[Any] | None = None, **options: Any
 ) -> Results:
     """Simulate several schemes on the same random numbers. The other arguments are `run`'s.
 
     By default they are `orders`, `demand`, `schedule`, `planning-bom` and the scenario's own.
     A link that has a `sharing` of its own keeps it under every scheme but `central`.
     """
-    return run_experiment("compare", scenario, Request.among(locals()), schemes=sharing)
+    return run_experiment("compare", scenario, Request.of("compare", options), schemes=sharing)
 
 
+@_sweep(Request)
 def sweep(
     scenario: ScenarioLike,
     vary: Mapping[str, Any],
@@ -92,21 +93,7 @@ def sweep(
     *,
     sample: str | None = None,
     points: int | None = None,
-    replications: int | None = None,
-    seed: int | None = None,
-    set: Mapping[str, Any] | None = None,
-    trace: int = 1,
-    out: str | Path | None = None,
-    overwrite: bool = False,
-    resume: bool = False,
-    plugins: PluginFiles = None,
-    agents: AgentClasses | None = None,
-    precision: str | None = None,
-    max_replications: int | None = None,
-    workers: int | None = None,
-    memory: int | str | None = None,
-    scheduler: str | None = None,
-    progress: Progress | None = None,
+    **options: Any,
 ) -> Results:
     """Simulate many settings on the same random numbers. The other arguments are `run`'s.
 
@@ -114,7 +101,7 @@ def sweep(
     `sharing`, or under the scenario's own. With `sample` ("lhs" or "sobol") only so many `points`
     are, and a key may have a range: a tuple (low, high), or text such as "1e-4..1e-1:log".
     """
-    request = Request.among(locals())
+    request = Request.of("sweep", options)
     if points is not None:
         check_count("points", points, 1)
     variation = Variation.of(vary, sample, points and int(points))

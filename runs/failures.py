@@ -27,7 +27,7 @@ def own_frames(error: BaseException) -> str:
     return getattr(error, "own_frames", "".join(lines))
 
 
-def told(error: BaseException) -> str:
+def message_of(error: BaseException) -> str:
     """What the command line says in place of a traceback."""
     notes = [note for note in getattr(error, "__notes__", ()) if "Traceback" not in note]
     return "\n".join([_cause(error), *notes])

@@ -1,6 +1,7 @@
 """The command line: gathers the commands, and turns errors into messages and exit codes."""
 
 import functools
+import gc
 import importlib
 import os
 import pkgutil
@@ -16,7 +17,7 @@ import typer
 
 from ...network.errors import InputError, TierflowWarning
 from ..console import as_typed, respelt_output
-from ..failures import DEBUG, told
+from ..failures import DEBUG, message_of
 from . import commands
 
 app = typer.Typer(
@@ -50,7 +51,7 @@ def _typed(name: str, value: Any) -> Any:
 def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def call(**options: Any) -> None:
-        # A batch system ends a job with SIGTERM, which deserves the same tidy end as Ctrl-C.
+        # A cluster's scheduler ends a process with SIGTERM, which should end it as tidily as Ctrl-C.
         is_main = threading.current_thread() is threading.main_thread()
         before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
         try:
@@ -81,5 +82,8 @@ def main(arguments: list[str] | None = None) -> None:
             error = (isinstance(caught, _Interrupted) and caught.__cause__) or caught
             if os.environ.get(DEBUG, "0") not in ("", "0"):
                 traceback.print_exception(error)
-            print(f"error: {told(error)}", file=sys.stderr)
+            print(f"error: {message_of(error)}", file=sys.stderr)
             sys.exit(2 if isinstance(error, InputError) else 1)
+        finally:
+            if arguments is None:  # the process ends, and need not search its objects first
+                gc.freeze()

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, fields
+from difflib import get_close_matches
 from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+from ...agents.population import AgentClasses
 from ...network.errors import InputError
 from ...network.plugins import PluginFiles
 
@@ -13,29 +15,35 @@ Progress = Callable[[int, int], None]
 """Called with the replication-days done, and those to do in all."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Request:
-    """`tierflow.run` says what each one means."""
+    """The keyword arguments of `run`, `compare` and `sweep`. `run` says what each one means."""
 
-    replications: int | None
-    seed: int | None
-    set: Mapping[str, Any] | None
-    trace: int
-    out: str | Path | None
-    overwrite: bool
-    resume: bool
-    plugins: PluginFiles
-    agents: Mapping[str, Any] | None
-    precision: str | None
-    max_replications: int | None
-    workers: int | None
-    memory: int | str | None
-    scheduler: str | None
-    progress: Progress | None
+    replications: int | None = None
+    seed: int | None = None
+    set: Mapping[str, Any] | None = None
+    trace: int = 1
+    out: str | Path | None = None
+    overwrite: bool = False
+    resume: bool = False
+    plugins: PluginFiles = None
+    agents: AgentClasses | None = None
+    precision: str | None = None
+    max_replications: int | None = None
+    workers: int | None = None
+    memory: int | str | None = None
+    scheduler: str | None = None
+    progress: Progress | None = None
 
     @classmethod
-    def among(cls, arguments: Mapping[str, Any]) -> "Request":
-        return cls(**{field.name: arguments[field.name] for field in fields(cls)})
+    def of(cls, function: str, options: Mapping[str, Any]) -> "Request":
+        """From a function's `**options`. A misspelt one is refused in that function's name."""
+        names = [field.name for field in fields(cls)]
+        if unknown := [name for name in options if name not in names]:
+            problem = f"{function}() got an unexpected keyword argument {unknown[0]!r}"
+            near = get_close_matches(unknown[0], names)
+            raise TypeError(f"{problem}. Did you mean {near[0]!r}?" if near else problem)
+        return cls(**options)
 
     @property
     def most_replications(self) -> int:

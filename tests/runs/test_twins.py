@@ -1,6 +1,8 @@
 """A function of the Python API can do what the command of its name does."""
 
+import inspect
 import json
+from importlib import import_module
 from importlib.metadata import version
 
 import networkx as nx
@@ -71,3 +73,23 @@ def test_the_folder_of_a_tool_is_not_taken_for_a_broken_experiment(tmp_path):
     TOOLS["lots.csv"](out=tmp_path)
     with pytest.raises(tierflow.InputError, match="written by `lots`"):
         tierflow.Results.read(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["run", "compare", "sweep"])
+def test_an_experiment_shows_its_options_and_refuses_a_misspelt_one(name):
+    function, vary = getattr(tierflow, name), [{"defaults.risk": [0.1]}] * (name == "sweep")
+    trace = inspect.signature(function).parameters["trace"]
+    assert (trace.kind, trace.default, trace.annotation) == (trace.KEYWORD_ONLY, 1, int)
+    with pytest.raises(TypeError, match=rf"{name}\(\) got an unexpected .* 'sead'.*'seed'"):
+        function("automotive", *vary, sead=1)
+
+
+@pytest.mark.parametrize("name", ["run", "compare", "sweep"])
+def test_the_command_of_an_experiment_has_the_options_and_defaults_of_its_function(name):
+    command = import_module(f"tierflow.runs.cli.commands.{name}").command
+    flags, keywords = (
+        {key: each.default for key, each in inspect.signature(function).parameters.items()}
+        for function in (command, getattr(tierflow, name))
+    )
+    flags["set"] = flags.pop("settings")
+    assert flags | {"agents": None, "progress": None} == keywords

@@ -1,6 +1,7 @@
 """`tierflow check`: find what is wrong with a scenario, without running it."""
 
 from .. import options
+from ..startup import importing
 
 PANEL = "Scenarios"
 
@@ -11,7 +12,8 @@ def command(
     plugins: options.Plugins = None,
 ) -> None:
     """Check a scenario, and say what it holds."""
-    from ...experiment import check
+    with importing():
+        from ...experiment import check
 
     network = check(scenario, options.settings_of(settings), plugins=plugins)
     found = network.scenario

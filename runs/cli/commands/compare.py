@@ -1,14 +1,16 @@
 """`tierflow compare`: set several sharing schemes side by side."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .. import options
+from ..simulating import simulate
 
 PANEL = "Simulate"
 
 
+@options.of_experiment
 def command(
     scenario: options.ScenarioArgument,
     sharing: Annotated[
@@ -19,24 +21,7 @@ def command(
             "and the scenario's own.",
         ),
     ] = None,
-    replications: options.Replications = None,
-    seed: options.Seed = None,
-    settings: options.Settings = None,
-    trace: options.Trace = 1,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    plugins: options.Plugins = None,
-    precision: options.Precision = None,
-    max_replications: options.MaxReplications = None,
-    workers: options.Workers = None,
-    memory: options.Memory = None,
-    scheduler: options.Scheduler = None,
-    resume: options.Resume = False,
+    **given: Any,
 ) -> None:
     """Simulate several sharing schemes on the same random numbers."""
-    from ...experiment import compare
-    from ..terminal.of_experiment import progress_bar, show
-
-    with progress_bar() as progress:
-        results = compare(scenario, sharing, progress=progress, **options.common(locals()))
-    show(results, out)
+    simulate("compare", scenario, sharing, **given)

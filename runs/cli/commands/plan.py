@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import options
+from ..startup import importing
 
 PANEL = "Simulate"
 
@@ -26,9 +27,10 @@ def command(
     plugins: options.Plugins = None,
 ) -> None:
     """Show each stock's lags, class, level and safety stock."""
-    from ...studies.explanation import explain
-    from ...studies.planning import plan
-    from ..terminal.of_plan import show_explanation, show_plan
+    with importing():
+        from ...studies.explanation import explain
+        from ...studies.planning import plan
+        from ..terminal.of_plan import show_explanation, show_plan
 
     given: dict[str, Any] = {"day": day, "set": options.settings_of(settings), "plugins": plugins}
     if stock is None:

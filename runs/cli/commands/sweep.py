@@ -1,14 +1,17 @@
 """`tierflow sweep`: simulate a grid or a sample of settings."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from .. import options
+from ..simulating import simulate
+from ..startup import importing
 
 PANEL = "Simulate"
 
 
+@options.of_experiment
 def command(
     scenario: options.ScenarioArgument,
     vary: Annotated[
@@ -22,27 +25,10 @@ def command(
         str | None, typer.Option(metavar="lhs|sobol", help="Run a sample, not every combination.")
     ] = None,
     points: Annotated[int | None, typer.Option(min=1, help="The size of that sample.")] = None,
-    replications: options.Replications = None,
-    seed: options.Seed = None,
-    settings: options.Settings = None,
-    trace: options.Trace = 1,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    plugins: options.Plugins = None,
-    precision: options.Precision = None,
-    max_replications: options.MaxReplications = None,
-    workers: options.Workers = None,
-    memory: options.Memory = None,
-    scheduler: options.Scheduler = None,
-    resume: options.Resume = False,
+    **given: Any,
 ) -> None:
     """Simulate a grid or a sample of settings on the same random numbers."""
-    from ...execution.variation import parse_vary
-    from ...experiment import sweep
-    from ..terminal.of_experiment import progress_bar, show
+    with importing():
+        from ...execution.variation import parse_vary
 
-    given = options.common(locals())
-    given.update(sample=sample, points=points)
-    with progress_bar() as progress:
-        results = sweep(scenario, parse_vary(vary), sharing, progress=progress, **given)
-    show(results, out)
+    simulate("sweep", scenario, parse_vary(vary), sharing, sample=sample, points=points, **given)

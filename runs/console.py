@@ -21,7 +21,7 @@ def respell_output() -> dict[io.TextIOWrapper, str | None]:
 
 @contextmanager
 def respelt_output() -> Iterator[None]:
-    """The same for one block, since the command line may be called from a user's program."""
+    """`respell_output` for one block, since a user's program may call the command line."""
     before = respell_output()
     try:
         yield

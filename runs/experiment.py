@@ -1,19 +1,14 @@
-"""`run`, `compare`, `sweep` and `check`."""
+"""The experiments: `run`, `compare` and `sweep`."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ParamSpec, Protocol
 
 from ..network.errors import InputError
-from ..network.graph.network import Network
-from ..network.plugins import PluginFiles, load_plugins
-from ..protocols.schemes import SCHEMES
-from .execution.limits import check_limits
 from .execution.request import Request, check_count
 from .execution.runner import run_experiment
 from .execution.variation import SCHEME, Variation, split_values
-from .model import Model
-from .results.results import Results
-from .scenarios import ScenarioLike, blaming, load, warn_of_scenario
+from .report.results import Results
+from .scenarios import ScenarioLike
 from .signatures import with_keywords_of
 
 # A type checker learns the options from `Request` through the two protocols.
@@ -110,20 +105,3 @@ def sweep(
             raise InputError(SCHEME, "is varied, and --sharing lists schemes too. Keep one.")
         sharing = vary[SCHEME]
     return run_experiment("sweep", scenario, request, schemes=sharing, variation=variation)
-
-
-def check(
-    scenario: ScenarioLike, set: Mapping[str, Any] | None = None, *, plugins: PluginFiles = None
-) -> Network:
-    """Raise an `InputError` for the first thing that would stop a run, or return the network."""
-    load_plugins(plugins)
-    with blaming(scenario, set):
-        loaded = load(scenario, set)
-        check_limits(loaded, trace=1)
-        network = Network(loaded)
-        SCHEMES.build(loaded.run.sharing, "run.sharing")
-        model = Model(network, replications=1, trace=0)
-        if model.population.needs_a_day_to_check:
-            model.step()
-    warn_of_scenario(network, scenario, set)
-    return network

@@ -1,4 +1,4 @@
-"""From whatever the user has in hand to a checked scenario."""
+"""Loading a scenario from any of its forms, and naming its file in errors."""
 
 import os
 import pickle
@@ -36,15 +36,17 @@ _REMEDIES = {
 
 
 def example_names() -> list[str]:
+    """The bundled examples that are networks."""
     return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
 
 
 def tactical_example_names() -> list[str]:
+    """The bundled examples for `tactical`."""
     return sorted(path.stem for path in (EXAMPLES / "tactical").glob("*.toml"))
 
 
 def locate(name: str | Path) -> Path:
-    """The user's own file comes before an example of the same name."""
+    """The path of a file or a bundled example. The user's own file comes first."""
     path = Path(name)
     if str(name) in example_names() and not (path.is_file() or holds_tables(path)):
         return EXAMPLES / f"{name}.toml"
@@ -59,6 +61,7 @@ def locate(name: str | Path) -> Path:
 
 
 def label_of(scenario: ScenarioLike) -> str:
+    """The name by which the user gave a scenario, or "" if it is no file or example."""
     return str(scenario) if isinstance(scenario, str | Path) else ""
 
 
@@ -75,7 +78,7 @@ def blaming(scenario: ScenarioLike, set: Iterable[str] | None = None) -> Iterato
 
 
 def warn_of_scenario(network: Network, scenario: ScenarioLike, set: Iterable[str] | None) -> None:
-    """`network` was built from `scenario`, with the dotted keys in `set` replaced."""
+    """Warn of likely mistakes in `network`, built from `scenario` with the keys `set` changed."""
     for warning in warnings_about(network):
         warnings.warn(str(_blamed(warning, scenario, set)), TierflowWarning, stacklevel=3)
 

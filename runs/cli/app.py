@@ -51,7 +51,7 @@ def _typed(name: str, value: Any) -> Any:
 def _interruptible(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def call(**options: Any) -> None:
-        # A cluster's scheduler ends a process with SIGTERM, which should end it as tidily as Ctrl-C.
+        # A cluster ends a process with SIGTERM, which should end it as tidily as Ctrl-C.
         is_main = threading.current_thread() is threading.main_thread()
         before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
         try:

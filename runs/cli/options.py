@@ -70,4 +70,5 @@ of_experiment = with_keywords_of(_experiment)
 
 
 def settings_of(given: list[str] | None) -> dict[str, Any]:
+    """The keys and values of `--set KEY=VALUE`."""
     return dict(map(parse_setting, given or ()))

@@ -7,7 +7,7 @@ from .startup import importing
 
 
 def simulate(command: str, *arguments: Any, settings: list[str] | None, **options: Any) -> None:
-    """Call the Python function of the command's name under a progress bar, and print its results."""
+    """Call the command's Python function under a progress bar, and print its results."""
     with importing():
         from .. import experiment
         from .terminal.of_experiment import progress_bar, show

@@ -19,16 +19,18 @@ def owner_of(array: Array) -> Array | None:
 
 
 def memory_of(owner: Array) -> NDArray[np.uint8]:
+    """The bytes of an array that owns its memory, as a view."""
     return owner.ravel("K").view(np.uint8)
 
 
 def layout_of(array: Array, owner: Array) -> dict[str, Any]:
-    """Strides are kept too, since they set the order in which numpy adds."""
+    """Where an array lies in its owner's memory. Its strides set the order in which numpy adds."""
     offset = array.__array_interface__["data"][0] - owner.__array_interface__["data"][0]
     return {"shape": array.shape, "dtype": array.dtype, "strides": array.strides, "offset": offset}
 
 
 def new_owner(memory: NDArray[np.uint8], layout: dict[str, Any], is_writeable: bool) -> Array:
+    """A new array with a copy of this memory."""
     owner: Array = np.ndarray(**layout)
     memory_of(owner)[:] = memory
     owner.flags.writeable = is_writeable
@@ -36,6 +38,7 @@ def new_owner(memory: NDArray[np.uint8], layout: dict[str, Any], is_writeable: b
 
 
 def new_view(owner: Array, layout: dict[str, Any], is_writeable: bool) -> Array:
+    """A view of a copied owner, which lies where the original view did."""
     view: Array = np.ndarray(buffer=memory_of(owner), **layout)
     view.flags.writeable &= is_writeable
     return view

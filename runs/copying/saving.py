@@ -26,13 +26,14 @@ _rebuilt: dict["_Name", Any] = {}
 
 
 def save(model: mesa.Model) -> tuple[dict[str, str], bytes]:
-    """The arguments of `load`."""
+    """A model as the arguments of `load`: the versions in use, and its bytes."""
     snapshot, _ = take_snapshot(model)
     rebuilt = {id(value): (name.module, name.name) for name, value in _rebuilt.items()}
     return _versions(), _dumps(snapshot, constants() | _markers(snapshot.shared) | rebuilt)
 
 
 def load(versions: dict[str, str], data: bytes) -> Any:
+    """Rebuild a saved model, unless it was saved under other versions."""
     for name, here in _versions().items():
         if versions[name] != here:
             raise InputError(
@@ -52,12 +53,15 @@ def _versions() -> dict[str, str]:
 
 
 class _Name(NamedTuple):
+    """A class, function or constant, saved as the name by which to find it."""
+
     module: str
     name: str
     plugin: Plugin | None = None
     definition: bytes | None = None  # of what a script defines, for a process that lacks it
 
     def find(self) -> Any:
+        """The object of that name in this process, rebuilt if a script defined it."""
         if self.plugin and self.module not in sys.modules:
             _execute(self.plugin)
         if (found := look_up(import_module(self.module), self.name)) is not None:
@@ -71,8 +75,11 @@ class _Name(NamedTuple):
 
 
 class _Writer(cloudpickle.Pickler):
-    """`by_value` is for a definition. It is only a fallback, since cloudpickle, on loading a class
-    that the process already has, cuts that class's methods off from their globals."""
+    """Pickles a snapshot, with code and constants by name.
+
+    `by_value` pickles a definition itself. It is only a fallback, since cloudpickle, on loading a
+    class that the process already has, cuts that class's methods off from their globals.
+    """
 
     names: dict[int, tuple[str, str]]
     by_value: bool
@@ -108,6 +115,8 @@ class _Writer(cloudpickle.Pickler):
 
 
 class _Reader(pickle.Unpickler):
+    """Unpickles what `_Writer` wrote, and looks up its names."""
+
     def persistent_load(self, name: _Name) -> Any:
         return name.find()
 

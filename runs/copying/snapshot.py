@@ -25,9 +25,9 @@ _FUNCTION_STATE = ("__defaults__", "__kwdefaults__", "__dict__", "__name__", "__
 
 
 class Snapshot(NamedTuple):
-    """`data` refers by number to what is `shared`: code, constants and the memory of arrays.
+    """A model's state. `data` refers by number to what is `shared`: code, constants and arrays.
 
-    That memory is the original's, so a snapshot must be restored or saved at once.
+    The arrays' memory is the original's, so a snapshot must be restored or saved at once.
     """
 
     data: bytes
@@ -44,24 +44,24 @@ class Snapshot(NamedTuple):
 
 
 def take_snapshot(model: mesa.Model) -> tuple[Snapshot, list[Any]]:
-    """Also gives the parts: the model first, then its agents and their own objects.
+    """A model's snapshot, and its parts: the model first, then its agents and their objects.
 
     A part is written empty where it is met, and its state in its turn, so that the depth of the
     pickle does not grow with the network. The parts are filled at the end, the innermost first.
     """
     writer = _Writer(file := io.BytesIO())
     writer.dump(model)
-    for filling in writer.fillings:  # which grows meanwhile
+    for deferred in writer.deferred_parts:  # which grows meanwhile
         try:
-            writer.dump(filling.state)
+            writer.dump(deferred.state)
         except TypeError as error:
             error.add_note(
-                f"The model's {type(filling.part).__name__} holds it, perhaps within an object of "
+                f"The model's {type(deferred.part).__name__} holds it, perhaps within an object of "
                 "your own. Leave it out in that object's __getstate__."
             )
             raise
-    writer.dump(writer.fillings[::-1])
-    parts = [filling.part for filling in writer.fillings]
+    writer.dump(writer.deferred_parts[::-1])
+    parts = [deferred.part for deferred in writer.deferred_parts]
     return Snapshot(file.getvalue(), len(parts) + 2, writer.shared), parts
 
 
@@ -82,20 +82,25 @@ def look_up(home: Any, name: str) -> Any:
 
 
 def is_found_by_name(code: type | FunctionType) -> bool:
+    """Whether a class or function can be imported under its own name."""
     return look_up(sys.modules.get(code.__module__), code.__qualname__) is code
 
 
 @dataclass
-class _Filling:
+class _Deferred:
+    """A part that was written empty, with the state to fill it with later."""
+
     part: Any
     state: Any
 
 
 class _Writer(cloudpickle.Pickler):
+    """Pickles a model, sharing what never changes and keeping views and closures tied."""
+
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file, pickle.HIGHEST_PROTOCOL)
         self.shared: list[Any] = []
-        self.fillings: list[_Filling] = []
+        self.deferred_parts: list[_Deferred] = []
         self._numbers: dict[int, int] = {}
         self._constants = constants()
         self._blanks: dict[tuple[CodeType, int], FunctionType] = {}
@@ -120,11 +125,11 @@ class _Writer(cloudpickle.Pickler):
         if kind is CellType:
             held = {} if value == CellType() else {"cell_contents": value.cell_contents}
             return _new_cell, (), (None, held)
-        if kind is _Filling:
+        if kind is _Deferred:
             return _same, (value.part,), value.state
         if _is_part(kind):
             reduced = object.__reduce_ex__(value, pickle.HIGHEST_PROTOCOL)
-            self.fillings.append(_Filling(value, state=reduced[2]))
+            self.deferred_parts.append(_Deferred(value, state=reduced[2]))
             return *reduced[:2], None, *reduced[3:]
         return NotImplemented
 
@@ -143,6 +148,8 @@ class _Writer(cloudpickle.Pickler):
 
 
 class _Reader(pickle.Unpickler):
+    """Unpickles a snapshot, taking what is shared from a list."""
+
     shared: list[Any]
 
     def persistent_load(self, number: int) -> Any:

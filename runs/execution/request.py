@@ -47,7 +47,7 @@ class Request:
 
     @property
     def most_replications(self) -> int:
-        """Where a search for precision gives up."""
+        """The replications at which a search for precision gives up."""
         return int(self.max_replications or 100_000)
 
     def __post_init__(self) -> None:
@@ -71,5 +71,6 @@ class Request:
 
 
 def check_count(name: str, value: Any, least: int) -> None:
+    """Refuse an option unless it is a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise InputError(name, f"is {value!r}. Give a whole number, {least} or more.")

@@ -25,7 +25,7 @@ _TOKEN = re.compile(r""""(?:\\.|[^"\\])*"|'[^']*'|.""", re.DOTALL)
 
 @dataclass(frozen=True)
 class Span:
-    """From `low` to `high`, both included: in whole numbers if both are."""
+    """A range of values from `low` to `high`, both included."""
 
     low: float
     high: float
@@ -33,9 +33,11 @@ class Span:
 
     @property
     def is_whole(self) -> bool:
+        """Whether it holds whole numbers alone, as it does if both its ends are."""
         return isinstance(self.low, int) and isinstance(self.high, int)
 
     def at(self, share: float) -> float:
+        """The value that lies this share of the way from `low` to `high`."""
         low, high = self.low, self.high + self.is_whole
         value = low * (high / low) ** share if self.is_logarithmic else low + (high - low) * share
         value = math.floor(value) if self.is_whole else float(f"{value:.9g}")
@@ -50,7 +52,7 @@ Axis = Span | Sequence[Any]
 
 @dataclass(frozen=True)
 class Variation:
-    """With no axes it has one point, at which nothing is changed."""
+    """The keys that a sweep varies, with their values. With none it has one unchanged point."""
 
     axes: Mapping[str, Axis]
     sample: str | None = None
@@ -59,6 +61,7 @@ class Variation:
 
     @classmethod
     def of(cls, vary: Mapping[str, Any], sample: str | None, points: int | None) -> "Variation":
+        """Check and read the arguments of `sweep`."""
         if not (isinstance(vary, Mapping) and vary):
             raise InputError("vary", "names no key. Give one like --vary defaults.risk=0.01,0.001.")
         if sample is not None and sample not in SAMPLES:
@@ -79,13 +82,15 @@ class Variation:
 
     @property
     def count(self) -> int:
-        """Known without listing the points. A sample may turn out to repeat some."""
+        """The number of points, without listing them. A sample may turn out to repeat some."""
         return self.size or math.prod(_length(axis) for axis in self.axes.values())
 
     def seeded(self, seed: int) -> "Variation":
+        """A copy that draws its sample with this seed."""
         return replace(self, seed=seed)
 
     def check_against(self, changed: Iterable[str], has_precision: bool) -> None:
+        """Refuse keys that cannot be varied, or that clash with the `changed` keys of `--set`."""
         earlier = list(changed)
         for key in self.axes:
             if key == "run":
@@ -114,7 +119,7 @@ class Variation:
                 )
 
     def as_record(self) -> dict[str, Any]:
-        """For run.json. `vary` has the distinct values of each key."""
+        """The entries for run.json. `vary` has the distinct values of each key."""
         if not self.axes:
             return {}
         points = list(self.points())
@@ -149,7 +154,7 @@ class Variation:
 
 
 def parse_vary(texts: Iterable[str]) -> dict[str, str]:
-    """The `KEY=VALUES` of the command line."""
+    """The keys and values of the command line's `--vary KEY=VALUES`."""
     vary: dict[str, str] = {}
     for text in texts:
         key, values = split_setting(text)
@@ -163,7 +168,7 @@ def parse_vary(texts: Iterable[str]) -> dict[str, str]:
 
 
 def split_values(text: str) -> list[Any]:
-    """At the commas that are outside brackets and quotes."""
+    """The values of a list in text, split at the commas outside brackets and quotes."""
     parts, depth = [""], 0
     for token in _TOKEN.findall(text):
         depth += (token in ("[", "{")) - (token in ("]", "}"))

@@ -110,7 +110,7 @@ def _summary(chosen: type) -> str:
 
 
 class _Generator(GenerateJsonSchema):
-    """TOML has no null, and a field that pydantic takes as anything may be a choice."""
+    """pydantic's schema, adapted to TOML, which has no null, and to fields that choose a rule."""
 
     def nullable_schema(self, schema: Any) -> Schema:
         return self.generate_inner(schema["schema"])

@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ..results.estimate import Estimate
 from ..results.pooling import blend, mean_of
+from ..wording import percent
+from .cases import METRICS, Case, Experiment
 from .document import Chart, Choice
-from .study import METRICS, Case, Study
 from .style import (
     Figure,
     amount_axis,
@@ -20,13 +22,14 @@ from .style import (
     share_axis,
     whiskers,
 )
-from .words import Estimate, percent
 
 _MOST_STOCKS_DRAWN = 120
 OfTier = Callable[[Case, int], Estimate]
 
 
-def bullwhip(study: Study) -> Chart:
+def bullwhip(experiment: Experiment) -> Chart:
+    """The chart of each tier's mean and highest bullwhip."""
+
     def of_mean(case: Case, tier: int) -> Estimate:
         return Estimate.of(_mean_of_stocks(case.of_stocks("bullwhip", tier)))
 
@@ -36,47 +39,51 @@ def bullwhip(study: Study) -> Chart:
 
     ways = {"Mean of a tier's stocks": of_mean, "Highest stock of a tier": of_highest}
     views: dict[Choice, Figure] = {}
-    for setting, cases in study.detailed.items():
+    for setting, cases in experiment.detailed.items():
         for way, values in ways.items():
-            if view := _tiers(study, cases, values, "Bullwhip"):
+            if view := _tiers(experiment, cases, values, "Bullwhip"):
                 view["layout"] |= level(1)
                 views[way, setting] = view
     caption = (
         "The variance of orders over that of end demand, exploded to the item"
-        f"{study.with_intervals}. At 1, nothing is amplified. Tier 0 is nearest to end demand."
+        f"{experiment.with_intervals}. At 1, nothing is amplified. Tier 0 is nearest to end demand."
     )
     return Chart("bullwhip", "Bullwhip by tier", caption, views, ("Show", "Setting"))
 
 
-def amounts(study: Study) -> Chart:
+def amounts(experiment: Experiment) -> Chart:
+    """The chart of each tier's stock, cost and backlog."""
     views: dict[Choice, Figure] = {}
-    for setting, cases in study.detailed.items():
-        for metric in filter(study.measures, ("stock", "cost", "backlog")):
+    for setting, cases in experiment.detailed.items():
+        for metric in filter(experiment.measures, ("stock", "cost", "backlog")):
 
             def values(case: Case, tier: int, metric: str = metric) -> Estimate:
                 return case.of_tier(metric, tier)
 
-            if view := _tiers(study, cases, values, METRICS[metric]):
+            if view := _tiers(experiment, cases, values, METRICS[metric]):
                 views[METRICS[metric], setting] = view
-    caption = f"The sum over each tier's stocks{study.with_intervals}. Items count alike."
+    caption = f"The sum over each tier's stocks{experiment.with_intervals}. Items count alike."
     return Chart("by-tier", "Where the stock is held", caption, views, ("Show", "Setting"))
 
 
-def risk(study: Study) -> Chart:
+def risk(experiment: Experiment) -> Chart:
+    """The chart of achieved against promised risk, by tier and by stock."""
     views: dict[Choice, Figure] = {}
-    for setting, cases in study.detailed.items():
+    for setting, cases in experiment.detailed.items():
         promises = np.concatenate([_promised(case) for case in cases])
         promises = np.unique(promises[np.isfinite(promises)])
         if len(promises):
-            views |= {(way, setting): view for way, view in _risks(study, cases, promises).items()}
+            views |= {
+                (way, setting): view for way, view in _risks(experiment, cases, promises).items()
+            }
     caption = (
-        f"The share of review cycles that ran short{study.with_intervals}. Above the dashed line, "
-        "the promise is not kept. Stocks whose policy promises no risk are left out."
+        f"The share of review cycles that ran short{experiment.with_intervals}. Above the dashed "
+        "line, the promise is not kept. Stocks whose policy promises no risk are left out."
     )
     return Chart("risk", "Promised against achieved risk", caption, views, ("Show", "Setting"))
 
 
-def _risks(study: Study, cases: Sequence[Case], promises: Any) -> dict[str, Figure]:
+def _risks(experiment: Experiment, cases: Sequence[Case], promises: Any) -> dict[str, Figure]:
     """With one promise throughout, risks are shown as they are; else as multiples of their own."""
     is_share = len(promises) == 1
     title = "Achieved risk" if is_share else "Achieved ÷ promised risk"
@@ -95,9 +102,9 @@ def _risks(study: Study, cases: Sequence[Case], promises: Any) -> dict[str, Figu
         # A multiple of the promise is bounded as a backlog is: below, but not above.
         return Estimate.of(values, "cycle_risk" if is_share else "backlog", spell)
 
-    views = {"Mean of a tier's stocks": _tiers(study, cases, of_mean, title, is_share)}
-    if len(study.network.stocks) <= _MOST_STOCKS_DRAWN:
-        views["Each stock"] = _each_stock(study, cases, achieved, title, is_share)
+    views = {"Mean of a tier's stocks": _tiers(experiment, cases, of_mean, title, is_share)}
+    if len(experiment.network.stocks) <= _MOST_STOCKS_DRAWN:
+        views["Each stock"] = _each_stock(experiment, cases, achieved, title, is_share)
     line = (
         level(promises[0], f"promised {percent(promises[0])}") if is_share else level(1, "promised")
     )
@@ -117,7 +124,11 @@ def _mean_of_stocks(values: Any) -> Any:
 
 
 def _tiers(
-    study: Study, cases: Sequence[Case], values: OfTier, title: str, is_share: bool = False
+    experiment: Experiment,
+    cases: Sequence[Case],
+    values: OfTier,
+    title: str,
+    is_share: bool = False,
 ) -> Figure | None:
     traces, means = [], []
     for place, case in enumerate(cases):
@@ -126,7 +137,7 @@ def _tiers(
         mean, low, high = np.transpose(found)
         if np.isnan(mean).all():
             continue
-        look, x = study.looks[case.scheme], np.add(tiers, dodged(place, len(cases), 0.3))
+        look, x = experiment.looks[case.scheme], np.add(tiers, dodged(place, len(cases), 0.3))
         labels = hover(
             (case.scheme, f"Tier {tier}: {each.text(is_share)}")
             for tier, each in zip(tiers, found, strict=True)
@@ -135,15 +146,19 @@ def _tiers(
         line = series(case.scheme, look, x, mean, "lines+markers", error_y=errors)
         traces.append(line | labels | {"cliponaxis": False})
         means += list(mean)
-    return _figure(study, traces, title, means, is_share) if np.isfinite(means).any() else None
+    return _figure(experiment, traces, title, means, is_share) if np.isfinite(means).any() else None
 
 
 def _each_stock(
-    study: Study, cases: Sequence[Case], values: Callable[[Case], Any], title: str, is_share: bool
+    experiment: Experiment,
+    cases: Sequence[Case],
+    values: Callable[[Case], Any],
+    title: str,
+    is_share: bool,
 ) -> Figure:
     traces, means = [], []
     for place, case in enumerate(cases):
-        stocks, look = case.stocks, study.looks[case.scheme]
+        stocks, look = case.stocks, experiment.looks[case.scheme]
         mean, low, high = values(case)
         peers = stocks.groupby("tier")["tier"]
         aside = (peers.cumcount() + 0.5) / peers.transform("size") - 0.5
@@ -160,11 +175,13 @@ def _each_stock(
             series(case.scheme, look, x, mean, marker=look.marker(6), error_y=errors) | labels
         )
         means += list(mean)
-    return _figure(study, traces, title, means, is_share)
+    return _figure(experiment, traces, title, means, is_share)
 
 
-def _figure(study: Study, traces: list[Any], title: str, means: Any, is_share: bool) -> Figure:
-    last = study.tiers[-1]
+def _figure(
+    experiment: Experiment, traces: list[Any], title: str, means: Any, is_share: bool
+) -> Figure:
+    last = experiment.tiers[-1]
     return figure(
         traces,
         xaxis=named_axis("Tier", range(last + 1), range=[-0.5, last + 0.5]),

@@ -15,6 +15,8 @@ Choice = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Finding:
+    """The text that opens a report: what was found, and any cautions."""
+
     headline: str
     sentences: Sequence[str]
     cautions: Sequence[str] = ()
@@ -25,7 +27,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Chart:
-    """The first view is the one that the page opens with."""
+    """A figure with a view for each choice of its filters. The page opens with the first."""
 
     name: str
     title: str
@@ -37,14 +39,15 @@ class Chart:
 
     @property
     def options(self) -> list[list[str]]:
+        """What each filter offers."""
         return [list(dict.fromkeys(column)) for column in zip(*self.views, strict=True)]
 
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` is what is saved. A short table gives its cells as they are to be read, in `shown`.
+    """A table of a report. `rows` can be saved, searched, sorted, and filtered by `filters`.
 
-    The others can be searched, sorted, and filtered by the columns in `filters`.
+    A short table gives its cells as they are to be read, in `shown`, and is then only displayed.
     """
 
     name: str
@@ -58,13 +61,15 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
+    """Charts and tables under one heading."""
+
     title: str
     parts: Sequence[Chart | Table]
 
 
 @dataclass(frozen=True)
 class Report:
-    """`lead` stands with the finding, and `facts` say how to repeat the work."""
+    """All that a page shows. `lead` stands with the finding, and `facts` say how it was made."""
 
     title: str
     subtitle: str
@@ -75,6 +80,7 @@ class Report:
 
     @property
     def parts(self) -> list[Chart | Table]:
+        """Every chart and table, in the page's order."""
         return [*self.lead, *(part for section in self.sections for part in section.parts)]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...network.graph.network import Network
-from .words import counted, listed
+from ..wording import counted, listed
 
 INTERVALS = (
     "Student's 95% intervals over the replications. A difference is paired by replication, and is "
@@ -21,11 +21,13 @@ AVERAGED = (
 
 
 def size_of(network: Network) -> str:
+    """A network's sites, tiers and stocks, counted in words."""
     sites, stocks = counted(len(network.tiers), "site"), counted(len(network.stocks), "stock")
     return f"{sites} in {counted(max(network.tiers.values()) + 1, 'tier')}, with {stocks}"
 
 
 def origin(record: Mapping[str, Any]) -> dict[str, str]:
+    """The versions and the user's own rules with which results were made."""
     versions = ", ".join(f"{name} {version}" for name, version in record["versions"].items())
     facts = {"Made with": f"{versions}. run.json holds what is needed to repeat it."}
     if used := [rule for plugin in record.get("plugins", ()) for rule in plugin["used"]]:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...agents.measuring.table import ratio
+from ..wording import number, percent
 from .document import Choice
-from .places import Drawing
+from .drawings import Drawing
 from .style import (
     FAINT,
     INK,
@@ -23,7 +24,6 @@ from .style import (
     literal,
     shortened,
 )
-from .words import number, percent
 
 # From the best informed to the least.
 CLASSES = {
@@ -49,7 +49,7 @@ _SHARES = ("stockout_risk", "unserved")
 def maps(
     drawings: Mapping[str, Drawing], cases: Mapping[Choice, pd.DataFrame]
 ) -> dict[Choice, Figure]:
-    """Each case has a row for each stock. A metric has one scale for all, so that they compare."""
+    """The network's views for each case, coloured by class or by a metric on one common scale."""
     views: dict[Choice, Figure] = {}
     for show, drawing in drawings.items():
         frame, layout = _frame(drawing)

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..wording import counted, listed, number, percent
 from .document import Chart, Choice, Finding, Report, Section, Table
 from .style import MUTED, Figure, Look, Trace, axis, figure, hover, looks, series, share_axis
-from .words import counted, listed, number, percent
 
 _EXACT = "wagner-whitin"
 _HEADINGS = {
@@ -19,7 +19,7 @@ _HEADINGS = {
 
 
 def lots_report(tables: Mapping[str, pd.DataFrame], record: Mapping[str, Any]) -> Report:
-    """`tables` are those of the folder. Figures are of the items that `curve` has."""
+    """The report of a folder's `tables`. Figures are of the items that `curve` has."""
     summary, curve, forecast = tables["summary"], tables["curve"], tables["forecast"]
     methods, items = looks(summary["method"]), list(curve["item"].unique())
     count = summary["item"].nunique()
@@ -60,10 +60,10 @@ def _finding(summary: pd.DataFrame, margin: float) -> Finding:
     ending = summary[summary["method"] == "newsvendor"]
     off = f"the run-out probability is off by up to {percent(margin)[:-1]} percentage points"
     if len(exact) > 1:
-        verdict = (
+        needing = (
             f"{len(review):,} {'needs' if len(review) == 1 else 'need'}" if review else "none needs"
         )
-        headline = f"Of {counted(len(exact), 'item')}, {verdict} a second look at the first lot."
+        headline = f"Of {counted(len(exact), 'item')}, {needing} a second look at the first lot."
         moved = f"the first lot of {listed(review, 6) if review else 'no item'}"
         sentences = [f"If {off}, {moved} moves by more than a fifth."]
     else:

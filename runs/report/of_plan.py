@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ...network.graph.network import Network
+from ..wording import counted, listed, number, percent
 from . import facts
 from .document import Chart, Choice, Finding, Report, Section, Table
+from .drawings import drawings_of
 from .network_map import CLASSES, FILTERS, maps
-from .places import drawings_of
 from .style import MUTED, Figure, axis, figure, hover, literal, named_axis, series
-from .words import counted, listed, number, percent
 
 _MOST_LAGS = 40
-_MEANINGS = {
+_CLASS_HELP = {
     "to-order": "All the demand that an order covers is firm, so none of it is a risk.",
     "mixed": "Part of that demand is firm, and the rest is known by its law.",
     "to-stock": "None of that demand is firm, but its law is known.",
@@ -24,7 +24,7 @@ _MEANINGS = {
 
 
 def plan_report(plan: pd.DataFrame, record: Mapping[str, Any], network: Network) -> Report:
-    """`plan` has the columns of plan.csv."""
+    """The report of a table with the columns of plan.csv."""
     drawings = drawings_of(network, plan)
     # A class belongs to a stock, so where stocks can be drawn they come first.
     drawings = dict(sorted(drawings.items(), key=lambda entry: entry[0] != "Stocks"))
@@ -49,7 +49,7 @@ def plan_report(plan: pd.DataFrame, record: Mapping[str, Any], network: Network)
                 [Table("stocks", "Every stock", note, plan, filters=["tier", "opp_class"])],
             ),
         ],
-        {"Network": f"{facts.size_of(network)}.", **_MEANINGS, **facts.origin(record)},
+        {"Network": f"{facts.size_of(network)}.", **_CLASS_HELP, **facts.origin(record)},
     )
 
 

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..results.estimate import Estimate
+from ..wording import counted, listed, number
 from . import facts
-from .caveats import ONE_REPLICATION
+from .cautions import ONE_REPLICATION
 from .document import Chart, Choice, Finding, Report, Section, Table
 from .spreads import bars, histograms
 from .style import MUTED, Figure, axis, figure, looks, series
-from .words import Estimate, counted, listed, number
 
 _METRICS = {
     "cost": "Cost",
@@ -24,6 +25,7 @@ Policies = dict[str, pd.DataFrame]
 
 
 def tactical_report(runs: pd.DataFrame, plan: pd.DataFrame, record: Mapping[str, Any]) -> Report:
+    """The report of the policies' replications and their first plan."""
     run, policies = record["settings"]["run"], looks(runs["policy"])
     readings: dict[str, Policies] = {
         f"Around the {reading} forecast": dict(list(rows.groupby("policy", sort=False)))
@@ -107,8 +109,8 @@ def _sentences(reading: str, policies: Policies) -> Iterator[str]:
     )
     for name in others:
         gap, service = _gap(policies, name, best), policies[name]["service"].mean()
-        verdict = f", {'beyond' if gap.is_clear else 'within'} noise" * (gap.high > gap.low)
-        yield f"{name.capitalize()} costs {gap.text()} more{verdict}, with {service:.1%}."
+        noise = f", {'beyond' if gap.is_clear else 'within'} noise" * (gap.high > gap.low)
+        yield f"{name.capitalize()} costs {gap.text()} more{noise}, with {service:.1%}."
     if others and len(own) > 1:
         steadiest = min(policies, key=lambda name: policies[name]["cost"].std())
         if policies[steadiest]["cost"].std() < max(p["cost"].std() for p in policies.values()):

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...network.scenario.keys import Scenario
+from .cases import Case, Experiment
 from .document import Chart, Choice
-from .study import Case, Study
 from .style import FAINT, INK, MUTED, Figure, Look, Trace, axis, figure, literal, series, share_axis
 
 _MOST_DAYS = 2000
@@ -19,21 +19,22 @@ _PANELS = {"ordered": ("Orders", [0.62, 1]), "stock": ("Stock", [0.26, 0.56])}
 _PANELS["backlog"] = ("Backlog", [0, 0.2])
 
 
-def orders_and_stock(study: Study) -> Chart:
-    periods = max(len(case.days.stock) for case in study.detailed_cases())
+def orders_and_stock(experiment: Experiment) -> Chart:
+    """The chart of daily orders, stock and backlog at a tier, a site or a stock."""
+    periods = max(len(case.days.stock) for case in experiment.detailed_cases())
     days = min(periods, _MOST_DAYS)
-    room = _MOST_NUMBERS // max(3 * days * len(list(study.detailed_cases())), 1)
-    room = max(min(room, _MOST_PLACES), len(study.tiers))
+    room = _MOST_NUMBERS // max(3 * days * len(list(experiment.detailed_cases())), 1)
+    room = max(min(room, _MOST_PLACES), len(experiment.tiers))
     views: dict[Choice, Figure] = {}
-    places = _places(study.cases[0])
-    for setting, cases in study.detailed.items() if days else ():
-        marks = _marks(study.network.scenario, days, study.varied)
+    places = _places(experiment.cases[0])
+    for setting, cases in experiment.detailed.items() if days else ():
+        marks = _marks(experiment.network.scenario, days, experiment.varied)
         alarms = [(case, _events(case, ["alarm"], days)) for case in cases]
         for name, where in list(places.items())[:room]:
-            views[name, setting] = _panels(study, alarms, where, days, marks)
+            views[name, setting] = _panels(experiment, alarms, where, days, marks)
     caption = "Units a day in the first replication, summed over the stocks of the place. Orders "
     caption += "include launches of production. Drag to zoom in, and double-click to zoom out."
-    if len(study.tables["events"]):
+    if len(experiment.tables["events"]):
         caption += " Alarms are those raised at the place's tier or nearer to end demand."
     caption += f" These are the first {days:,} days." * (days < periods)
     if room < len(places):
@@ -63,7 +64,7 @@ def _events(case: Case, kinds: Sequence[str], days: int) -> pd.DataFrame:
 
 
 def _panels(
-    study: Study,
+    experiment: Experiment,
     cases: Sequence[tuple[Case, pd.DataFrame]],
     where: dict[str, Any],
     days: int,
@@ -71,7 +72,7 @@ def _panels(
 ) -> Figure:
     traces = []
     for case, alarms in cases:
-        look = study.looks[case.scheme]
+        look = experiment.looks[case.scheme]
         is_here = np.all([case.stocks[key].to_numpy() == v for key, v in where.items()], axis=0)
         for number, panel in enumerate(_PANELS, 1):
             values = getattr(case.days, panel)[:days, is_here].sum(axis=1)
@@ -82,7 +83,9 @@ def _panels(
             traces.append(line | {"hovertemplate": "%{y:,.0f}"})
             if panel == "ordered" and len(alarms) and is_here.any():
                 tier = case.stocks["tier"][is_here].max()
-                raised = alarms["period"][alarms["site"].map(study.network.tiers) <= tier].unique()
+                raised = alarms["period"][
+                    alarms["site"].map(experiment.network.tiers) <= tier
+                ].unique()
                 traces += _alarms(f"alarm under {case.scheme}", raised, values[raised - 1], look)
     axes = {
         f"yaxis{number}": axis(title, domain=domain, fixedrange=True, nticks=5)
@@ -105,7 +108,7 @@ def _alarms(name: str, days: Any, values: Any, look: Look) -> list[Trace]:
 def _marks(scenario: Scenario, days: int, varied: Sequence[str]) -> dict[str, Any]:
     """The layout that marks the warm-up, changes and disruptions. A day that varies is left out."""
     shapes, seen = [], set()
-    for kind, label, first, last in _happenings(scenario, varied):
+    for kind, label, first, last in _marked_days(scenario, varied):
         if first > days:
             continue
         shape = {"xref": "x", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
@@ -134,7 +137,7 @@ def _marks(scenario: Scenario, days: int, varied: Sequence[str]) -> dict[str, An
     }
 
 
-def _happenings(
+def _marked_days(
     scenario: Scenario, varied: Sequence[str]
 ) -> Iterator[tuple[str, str, int, int | None]]:
     def is_fixed(table: str, *keys: str) -> bool:
@@ -164,10 +167,11 @@ def _happenings(
             )
 
 
-def mix(study: Study) -> Chart:
+def mix(experiment: Experiment) -> Chart:
+    """The chart of a variant's daily share, with its estimate, control limits and alarms."""
     views: dict[Choice, Figure] = {}
     room = _MOST_NUMBERS
-    for case in study.detailed_cases():
+    for case in experiment.detailed_cases():
         events = _events(case, ["share", "estimate", "lower", "upper"], _MOST_DAYS)
         alarms = _events(case, ["alarm"], _MOST_DAYS)
         for (site, source, item), rows in events.groupby(["site", "source", "item"], sort=False):
@@ -175,7 +179,7 @@ def mix(study: Study) -> Chart:
                 break
             table = rows.pivot_table("value", "period", "kind")
             raised = alarms["period"][(alarms["site"] == site) & (alarms["source"] == source)]
-            marks = _marks(study.network.scenario, int(table.index.max()), study.varied)
+            marks = _marks(experiment.network.scenario, int(table.index.max()), experiment.varied)
             name = f"{item} of {source}, seen at {site}"
             views[name, case.scheme, case.setting] = _mix(table, raised.unique(), marks)
     caption = (

@@ -24,6 +24,8 @@ _DIGITS = 7
 
 
 def write_page(report: Report, path: Path) -> None:
+    """Write a report as one HTML file that needs no network."""
+
     def source(file: Any) -> Markup:
         return Markup(file.read_text(encoding="utf-8"))
 

@@ -6,29 +6,31 @@ import numpy as np
 
 from ...network.graph.network import Network
 from ..recording.message_log import MOST_MESSAGES
+from .cases import Case, Experiment
 from .document import Chart, Choice
+from .drawings import Drawing, drawings_of, grouping
 from .network_map import FILTERS, maps
-from .places import Drawing, drawings_of, grouping
-from .study import Case, Study
 from .style import literal
 
 _MOST_NUMBERS = 900_000  # in all the replays of a page
 _MOST_DAYS = 1000
 
 
-def network_chart(study: Study, first: Case) -> Chart:
-    """It opens with `first`, or with its scheme. Cases with other stocks are left out."""
-    order = sorted(study.detailed_cases(), key=lambda c: (c is not first, c.scheme != first.scheme))
+def network_chart(experiment: Experiment, first: Case) -> Chart:
+    """The chart of the network, which opens with `first`. Cases with other stocks are left out."""
+    order = sorted(
+        experiment.detailed_cases(), key=lambda c: (c is not first, c.scheme != first.scheme)
+    )
     cases: dict[Choice, Case] = {
         (case.scheme, case.setting): case
         for case in order
-        if case.stocks[["site", "item"]].equals(study.cases[0].stocks[["site", "item"]])
+        if case.stocks[["site", "item"]].equals(experiment.cases[0].stocks[["site", "item"]])
     }
-    drawings = drawings_of(study.network, study.cases[0].stocks)
+    drawings = drawings_of(experiment.network, experiment.cases[0].stocks)
     views = maps(drawings, {choice: case.stocks for choice, case in cases.items()})
     replays = {}
     for show, drawing in drawings.items():
-        link_of = _links_of_stocks(study.network, drawing, study.cases[0])
+        link_of = _links_of_stocks(experiment.network, drawing, experiment.cases[0])
         a_day = 2 * len(drawing.names) + 4 * len(drawing.links)
         days = min(max(_MOST_NUMBERS // (a_day * len(cases) * len(drawings)), 10), _MOST_DAYS)
         for choice, case in cases.items():
@@ -42,7 +44,7 @@ def network_chart(study: Study, first: Case) -> Chart:
         "Colours are of the whole run. A node's OPP class is that of its "
         "least informed stock, on day 1."
     )
-    if replays and any(len(stock.routes) > 1 for stock in study.network.stocks.values()):
+    if replays and any(len(stock.routes) > 1 for stock in experiment.network.stocks.values()):
         caption += " The trace does not say which of several suppliers sent a stock's goods, so"
         caption += " the replay leaves those out."
     by_view = {view: replays[key] for view in views if (key := (view[0], *view[2:])) in replays}

@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...network.errors import TierflowWarning
+from ..results.contents import PAGE
 
 if TYPE_CHECKING:
     from .document import Figures, Report
 
-PAGE = "report.html"
-
 
 class Reported:
-    """The report is built, and its modules are imported, only when it is first asked for."""
+    """A base for results that have a report, which is built and imported when first asked for."""
 
     def _build_report(self) -> "Report":
         raise NotImplementedError

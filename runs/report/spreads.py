@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ..results.estimate import Estimate
+from ..wording import number
 from .style import (
     FAINT,
     Figure,
@@ -17,10 +19,10 @@ from .style import (
     named_axis,
     whiskers,
 )
-from .words import Estimate, number
 
 
 def bars(title: str, found: Mapping[str, Estimate], looks: Mapping[str, Look]) -> Figure:
+    """A bar for each mean, with its interval."""
     mean, low, high = np.transpose(list(found.values()))
     scale = amount_axis(title, mean)
     colours = [looks[name].colour for name in found]
@@ -42,7 +44,7 @@ def bars(title: str, found: Mapping[str, Estimate], looks: Mapping[str, Look]) -
 
 
 def histograms(title: str, samples: Mapping[str, Any], looks: Mapping[str, Look]) -> Figure:
-    """One above the other, on the same bins and the same scale."""
+    """A histogram for each sample, one above the other on the same bins and scale."""
     pooled = np.concatenate(list(samples.values()))
     pooled = pooled[np.isfinite(pooled)]
     bins = int(np.clip(2 * len(pooled) ** 0.5, 10, 60))

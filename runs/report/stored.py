@@ -9,15 +9,17 @@ from pyarrow import csv
 
 from ...network.errors import InputError
 from ...network.files.tables.cells import FORMULA
+from ..results.contents import PAGE
 from ..results.provenance import stored_network
-from ..results.results import Results, read_parquet, read_record
+from ..results.record import read_parquet, read_record
+from ..results.tables import ResultTables
 from .document import Report
 from .of_experiment import experiment_report
 from .of_lots import lots_report
 from .of_plan import plan_report
 from .of_tactical import tactical_report
 from .page import write_page
-from .reported import PAGE, Reported
+from .reported import Reported
 
 _NAMES = ("site", "item", "period")
 
@@ -59,7 +61,7 @@ def _report_of(folder: Path, record: Mapping[str, Any]) -> Report:
         case "tactical":
             plan = _csv(folder / "plan.csv")
             return tactical_report(read_parquet(folder / "replications.parquet"), plan, record)
-    return experiment_report(Results.read(folder))
+    return experiment_report(ResultTables.read(folder))
 
 
 def _csv(path: Path) -> pd.DataFrame:

@@ -38,12 +38,13 @@ TEMPLATE = {
 
 
 class Look(NamedTuple):
-    """Colour never tells series apart alone: each has its own symbol too."""
+    """The colour and the symbol of a series. The symbol serves those who cannot tell colours."""
 
     colour: str
     symbol: str
 
     def marker(self, size: int = 9) -> dict[str, Any]:
+        """This look as a plotly marker."""
         return {"color": self.colour, "symbol": self.symbol, "size": size}
 
 
@@ -67,6 +68,7 @@ _ENTITIES = {ord(sign): f"&#{ord(sign)};" for sign in "&<>{$"}
 
 
 def looks(names: Iterable[str]) -> dict[str, Look]:
+    """A look for each name. A built-in scheme always has the same one."""
     names = list(dict.fromkeys(names))
     kept = {name: look for name, look in zip(_RESERVED, _LOOKS, strict=False) if name in names}
     spare = cycle([look for look in _LOOKS if look not in kept.values()] or _LOOKS)
@@ -79,7 +81,7 @@ def literal(text: object) -> str:
 
 
 def shortened(text: str, most: int = 28) -> str:
-    """The middle goes, since names tend to differ at their ends."""
+    """A long name without its middle, since names tend to differ at their ends."""
     return text if len(text) <= most else f"{text[: most // 2]}…{text[1 - most // 2 :]}"
 
 
@@ -90,6 +92,7 @@ def hover(texts: Iterable[Sequence[object]]) -> Trace:
 
 
 def series(name: str, look: Look, x: Any, y: Any, mode: str = "markers", **more: Any) -> Trace:
+    """A named series of points or lines."""
     return {
         "type": "scatter",
         "name": literal(name),
@@ -103,6 +106,7 @@ def series(name: str, look: Look, x: Any, y: Any, mode: str = "markers", **more:
 
 
 def whiskers(mean: Any, low: Any, high: Any, colour: str = INK) -> dict[str, Any]:
+    """Error bars from `low` to `high`."""
     above, below = np.subtract(high, mean), np.subtract(mean, low)
     sizes = {"array": np.nan_to_num(above), "arrayminus": np.nan_to_num(below)}
     is_known = bool(np.isfinite(above).any())
@@ -110,21 +114,23 @@ def whiskers(mean: Any, low: Any, high: Any, colour: str = INK) -> dict[str, Any
 
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
+    """An axis with its title."""
     return {"title": {"text": literal(title)}} | more
 
 
 def named_axis(title: str, names: Sequence[object], **more: Any) -> dict[str, Any]:
-    """Places 0, 1, ... carry the names, so that none is read as a number or a date."""
+    """An axis with names at 0, 1, ..., so that none is read as a number or a date."""
     ticks = [literal(shortened(str(name))) for name in names]
     return axis(title, tickvals=list(range(len(names))), ticktext=ticks, **more)
 
 
 def share_axis(title: str, **more: Any) -> dict[str, Any]:
+    """An axis in per cent."""
     return axis(title, tickformat=".5~%", **more)
 
 
 def amount_axis(title: str, values: Any) -> dict[str, Any]:
-    """From zero, unless the values span so much that the small ones would vanish."""
+    """An axis from zero, or a logarithmic one where small values would vanish."""
     values = np.asarray(values, dtype=float)
     values = values[np.isfinite(values)]
     if not (len(values) and values.min() > 0 and values.max() > 25 * values.min()):
@@ -133,7 +139,7 @@ def amount_axis(title: str, values: Any) -> dict[str, Any]:
 
 
 def log_scale(least: float, most: float) -> dict[str, Any]:
-    """With its ticks written out, since plotly's own mix powers and bare digits."""
+    """A logarithmic axis with its ticks written out, since plotly's own mix notations."""
     first, last = int(np.floor(np.log10(least))), int(np.ceil(np.log10(most)))
     powers = range(first, last + 1, 1 + (last - first) // 8)
     steps = (1, 2, 5) if last - first <= 3 else (1,)
@@ -150,6 +156,7 @@ def level(y: float, label: str = "") -> dict[str, Any]:
 
 
 def colour_bar(title: str, is_share: bool, side: str) -> dict[str, Any]:
+    """The legend of a colour scale."""
     heading = {"text": title, "side": side, "font": {"size": 13, "color": MUTED}}
     ticks = {"tickformat": ".5~%"} if is_share else {"separatethousands": True}
     return {"title": heading, "thickness": 11, "outlinewidth": 0, "tickfont": {"size": 11}} | ticks
@@ -161,4 +168,5 @@ def dodged(place: int, count: int, width: float = 0.5) -> float:
 
 
 def figure(traces: Sequence[Trace], height: int = 340, **layout: Any) -> Figure:
+    """Traces and their layout, as plotly takes them."""
     return {"data": list(traces), "layout": {"height": height, "showlegend": True} | layout}

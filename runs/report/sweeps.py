@@ -9,9 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from ..results.estimate import Estimate
 from ..results.pooling import blend, mean_of
+from ..wording import number, percent
+from .cases import METRICS, Case, Experiment, as_in_toml
 from .document import Chart, Choice
-from .study import METRICS, Case, Study, spelled
 from .style import (
     SHADES,
     Figure,
@@ -27,7 +29,6 @@ from .style import (
     share_axis,
     whiskers,
 )
-from .words import Estimate, number, percent
 
 _MOST_PAIRS = 10
 _MOST_CELLS_LABELLED = 64
@@ -35,29 +36,35 @@ _HIGHEST_BULLWHIP = "highest_bullwhip"
 
 
 class Sweep:
-    """A grid has every combination of its keys' values. Anything else is scattered."""
+    """Draws a sweep: as a grid if it has every combination of values, and else as a scatter."""
 
-    def __init__(self, study: Study) -> None:
-        self._study = study
-        levels = {key: _levels([case.point[key] for case in study.cases]) for key in study.varied}
-        self._levels = {key: values for key, values in levels.items() if len(values) > 1}
-        self._is_grid = prod(map(len, levels.values())) == len(study.points)
-        self._metrics = {m: title for m, title in METRICS.items() if study.measures(m)}
-        self._values = {
-            (case, metric): case.total(metric) for case in study.cases for metric in self._metrics
+    def __init__(self, experiment: Experiment) -> None:
+        self._experiment = experiment
+        levels = {
+            key: _levels([case.point[key] for case in experiment.cases])
+            for key in experiment.varied
         }
-        highest = {(case, _HIGHEST_BULLWHIP): _highest_bullwhip(case) for case in study.cases}
+        self._levels = {key: values for key, values in levels.items() if len(values) > 1}
+        self._is_grid = prod(map(len, levels.values())) == len(experiment.points)
+        self._metrics = {m: title for m, title in METRICS.items() if experiment.measures(m)}
+        self._values = {
+            (case, metric): case.total(metric)
+            for case in experiment.cases
+            for metric in self._metrics
+        }
+        highest = {(case, _HIGHEST_BULLWHIP): _highest_bullwhip(case) for case in experiment.cases}
         if any(np.isfinite(values).any() for values in highest.values()):
             self._metrics[_HIGHEST_BULLWHIP] = "Highest bullwhip"
             self._values |= highest
 
     def curves(self) -> Chart:
+        """The chart of each metric along each varied key."""
         views: dict[Choice, Figure] = {
             (title, key): self._curves(metric, key)
             for metric, title in self._metrics.items()
             for key in self._levels
         }
-        caption = f"The whole network{self._study.with_intervals}."
+        caption = f"The whole network{self._experiment.with_intervals}."
         if not self._is_grid:
             caption = "Each point is one setting, and the other keys vary from point to point too."
         elif len(self._levels) > 1:
@@ -65,13 +72,14 @@ class Sweep:
         return Chart("sweep", "Across the sweep", caption, views, ("Show", "Along"))
 
     def heat_maps(self) -> Chart:
+        """The chart of each metric over two varied keys."""
         pairs = islice(combinations(self._levels, 2), _MOST_PAIRS)
         draw = self._heat_map if self._is_grid else self._scattered
         views: dict[Choice, Figure] = {
             (title, scheme, f"{across} and {up}"): draw(metric, scheme, across, up)
             for across, up in pairs
             for metric, title in self._metrics.items()
-            for scheme in self._study.looks
+            for scheme in self._experiment.looks
         }
         caption = "The whole network, on one colour scale for all schemes."
         if self._is_grid and len(self._levels) > 2:
@@ -93,25 +101,25 @@ class Sweep:
         return Estimate.of(values, metric, float(np.mean([case.spell(metric) for case in cases])))
 
     def _cases(self, scheme: str) -> list[Case]:
-        return [case for case in self._study.cases if case.scheme == scheme]
+        return [case for case in self._experiment.cases if case.scheme == scheme]
 
     def _places(self, key: str, values: Sequence[Any]) -> tuple[Any, dict[str, Any]]:
         """Where values lie along a key, and its axis."""
         levels = self._levels[key]
         if not all(map(_is_number, levels)):
-            return [levels.index(v) for v in values], named_axis(key, [*map(spelled, levels)])
+            return [levels.index(v) for v in values], named_axis(key, [*map(as_in_toml, levels)])
         is_wide = levels[0] > 0 and levels[-1] / levels[0] >= 50
         scale = log_scale(levels[0], levels[-1]) if is_wide else {}
         if len(levels) <= 10 and self._is_grid:
-            scale |= {"tickvals": levels, "ticktext": [*map(spelled, levels)]}
+            scale |= {"tickvals": levels, "ticktext": [*map(as_in_toml, levels)]}
         return values, axis(key + ", log scale" * is_wide, **scale)
 
     def _curves(self, metric: str, key: str) -> Figure:
         traces, means, is_share = [], [], metric.endswith("fill_rate")
-        for scheme, look in self._study.looks.items():
+        for scheme, look in self._experiment.looks.items():
             if self._is_grid:
                 pooled = self._pooled(metric, scheme, [key])
-                points = [(v, f"{key} = {spelled(v)}", pooled[v,]) for v in self._levels[key]]
+                points = [(v, f"{key} = {as_in_toml(v)}", pooled[v,]) for v in self._levels[key]]
             else:
                 cases = self._cases(scheme)
                 points = [(c.point[key], c.setting, self._mean_of([c], metric)) for c in cases]
@@ -136,7 +144,7 @@ class Sweep:
         return min(known), max(known), {"colorscale": SHADES, "colorbar": bar}
 
     def _heat_map(self, metric: str, scheme: str, across: str, up: str) -> Figure:
-        pools = {name: self._pooled(metric, name, [across, up]) for name in self._study.looks}
+        pools = {name: self._pooled(metric, name, [across, up]) for name in self._experiment.looks}
         low, high, colours = self._scale(
             metric, [v.mean for p in pools.values() for v in p.values()]
         )
@@ -144,7 +152,7 @@ class Sweep:
         cells = [(x, y, pools[scheme][x, y]) for y in rows for x in columns]
         is_share, shape = metric.endswith("fill_rate"), (len(rows), len(columns))
         trace = hover(
-            (f"{across} = {spelled(x)}", f"{up} = {spelled(y)}", found.text(is_share))
+            (f"{across} = {as_in_toml(x)}", f"{up} = {as_in_toml(y)}", found.text(is_share))
             for x, y, found in cells
         )
         trace["hovertext"] = trace["hovertext"].reshape(shape)
@@ -158,20 +166,20 @@ class Sweep:
             [trace | colours],
             380,
             showlegend=False,
-            xaxis=named_axis(across, [*map(spelled, columns)], **bare),
-            yaxis=named_axis(up, [*map(spelled, rows)], **bare),
+            xaxis=named_axis(across, [*map(as_in_toml, columns)], **bare),
+            yaxis=named_axis(up, [*map(as_in_toml, rows)], **bare),
         )
 
     def _scattered(self, metric: str, scheme: str, across: str, up: str) -> Figure:
-        every = [float(mean_of(self._values[case, metric])) for case in self._study.cases]
+        every = [float(mean_of(self._values[case, metric])) for case in self._experiment.cases]
         low, high, colours = self._scale(metric, every)
-        cases, spell = self._cases(scheme), percent if metric.endswith("fill_rate") else number
+        cases, text = self._cases(scheme), percent if metric.endswith("fill_rate") else number
         means = np.array([mean_of(self._values[case, metric]) for case in cases])
         x, xaxis = self._places(across, [case.point[across] for case in cases])
         y, yaxis = self._places(up, [case.point[up] for case in cases])
         marker = {"color": means, "cmin": low, "cmax": high, "size": 13, "line": {"width": 0.5}}
         trace = {"type": "scatter", "mode": "markers", "x": np.array(x), "y": np.array(y)}
-        trace |= hover((case.setting, spell(mean)) for case, mean in zip(cases, means, strict=True))
+        trace |= hover((case.setting, text(mean)) for case, mean in zip(cases, means, strict=True))
         return figure(
             [trace | {"marker": marker | colours}], 380, showlegend=False, xaxis=xaxis, yaxis=yaxis
         )

@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from ..results.estimate import Estimate
+from .cases import METRICS, PRODUCTS, SERVICE, Case, Experiment, as_in_toml
 from .document import Chart, Choice, Table
 from .spreads import bars, histograms
-from .study import METRICS, PRODUCTS, SERVICE, Case, Study, spelled
 from .style import Figure, amount_axis, figure, hover, looks, series, share_axis, whiskers
-from .words import Estimate
 
 _MOST_ROWS_IN_FULL = 20
 _MOST_WHISKERS = 20
@@ -18,19 +18,19 @@ _Point = tuple[str, Estimate, Estimate]
 """A name, the stock and the service."""
 
 
-def table(study: Study) -> Table:
-    """A difference is from the first scheme, at the same setting."""
-    objective, first = study.objective, study.cases[0].scheme
+def table(experiment: Experiment) -> Table:
+    """Each case's totals, and its difference from the first scheme at the same point."""
+    objective, first = experiment.objective, experiment.cases[0].scheme
     metrics = [*dict.fromkeys([objective, "stock"]), SERVICE]
-    metrics += [PRODUCTS] * bool(np.isfinite(study.cases[0].total(PRODUCTS)).any())
+    metrics += [PRODUCTS] * bool(np.isfinite(experiment.cases[0].total(PRODUCTS)).any())
     rows, shown = [], []
-    for case in study.cases:
-        row, baseline = dict(case.labels), study.points[case.setting][0]
-        cells = {"Scheme": case.scheme} | {key: spelled(v) for key, v in case.point.items()}
+    for case in experiment.cases:
+        row, baseline = dict(case.labels), experiment.points[case.setting][0]
+        cells = {"Scheme": case.scheme} | {key: as_in_toml(v) for key, v in case.point.items()}
         for metric in metrics:
             row |= _columns(metric, case.estimate(metric))
             cells[METRICS[metric]] = case.estimate(metric).text(metric in (SERVICE, PRODUCTS))
-            if metric == objective and len(study.looks) > 1:
+            if metric == objective and len(experiment.looks) > 1:
                 gap = case.less(baseline, metric)
                 row |= _columns(
                     "difference", gap if case is not baseline else Estimate(*[np.nan] * 3)
@@ -41,9 +41,9 @@ def table(study: Study) -> Table:
         rows.append(row)
         shown.append(cells)
     caption = "Estimates from all replications, with their 95% intervals."
-    caption += " Differences are paired by replication." * (len(study.looks) > 1)
-    if not study.with_intervals:
-        caption = f"One {'path' if study.is_certain else 'replication'}, and so no intervals."
+    caption += " Differences are paired by replication." * (len(experiment.looks) > 1)
+    if not experiment.with_intervals:
+        caption = f"One {'path' if experiment.is_certain else 'replication'}, and so no intervals."
     return Table(
         "totals",
         "The whole network",
@@ -51,7 +51,7 @@ def table(study: Study) -> Table:
         pd.DataFrame(rows),
         pd.DataFrame(shown) if len(rows) <= _MOST_ROWS_IN_FULL else None,
         filters=["scheme"],
-        names=1 + len(study.varied),
+        names=1 + len(experiment.varied),
     )
 
 
@@ -59,54 +59,63 @@ def _columns(name: str, found: Estimate) -> dict[str, float]:
     return dict(zip((name, f"{name}_ci_low", f"{name}_ci_high"), found, strict=True))
 
 
-def means(study: Study) -> Chart:
+def means(experiment: Experiment) -> Chart:
+    """The chart of each scheme's totals, as bars."""
     views: dict[Choice, Figure] = {}
-    for metric in _amounts(study) if len(study.cases) > 1 else ():
-        found = {case.scheme: case.estimate(metric) for case in study.cases}
-        views[METRICS[metric],] = bars(METRICS[metric], found, study.looks)
-    caption = f"The whole network's mean{study.with_intervals}."
+    for metric in _amounts(experiment) if len(experiment.cases) > 1 else ():
+        found = {case.scheme: case.estimate(metric) for case in experiment.cases}
+        views[METRICS[metric],] = bars(METRICS[metric], found, experiment.looks)
+    caption = f"The whole network's mean{experiment.with_intervals}."
     return Chart("schemes", "The schemes side by side", caption, views, ("Show",))
 
 
-def distribution(study: Study) -> Chart:
+def distribution(experiment: Experiment) -> Chart:
+    """The chart of how totals vary between replications."""
     views: dict[Choice, Figure] = {}
-    for setting, cases in study.detailed.items():
+    for setting, cases in experiment.detailed.items():
         for metric in (
-            _amounts(study)[:2] if study.with_intervals and cases[0].replications >= 10 else ()
+            _amounts(experiment)[:2]
+            if experiment.with_intervals and cases[0].replications >= 10
+            else ()
         ):
             samples = {case.scheme: case.total(metric) for case in cases}
-            views[METRICS[metric], setting] = histograms(METRICS[metric], samples, study.looks)
+            views[METRICS[metric], setting] = histograms(METRICS[metric], samples, experiment.looks)
     caption = "How many replications ended with each mean. A narrow heap is a robust scheme."
     title = "From one replication to the next"
     return Chart("distribution", title, caption, views, ("Show", "Setting"))
 
 
-def _amounts(study: Study) -> list[str]:
-    return [m for m in METRICS if not m.endswith("fill_rate") and study.measures(m)]
+def _amounts(experiment: Experiment) -> list[str]:
+    return [m for m in METRICS if not m.endswith("fill_rate") and experiment.measures(m)]
 
 
-def stock_against_service(study: Study) -> Chart:
+def stock_against_service(experiment: Experiment) -> Chart:
+    """The chart of service against the stock that is held for it."""
+
     def of_tier(case: Case, tier: int) -> _Point:
         name = f"{case.name}, tier {tier}"
         return name, case.of_tier("stock", tier), case.of_tier("fill_rate", tier)
 
     def by_scheme(point: Callable[[Case], _Point]) -> dict[str, list[_Point]]:
-        return {s: [point(case) for case in study.cases if case.scheme == s] for s in study.looks}
+        return {
+            s: [point(case) for case in experiment.cases if case.scheme == s]
+            for s in experiment.looks
+        }
 
     views: dict[Choice, Figure] = {}
-    if len(study.cases) == 1:  # one point would say nothing
-        points = {f"Tier {tier}": [of_tier(study.cases[0], tier)] for tier in study.tiers}
+    if len(experiment.cases) == 1:  # one point would say nothing
+        points = {f"Tier {tier}": [of_tier(experiment.cases[0], tier)] for tier in experiment.tiers}
         views["Each tier",] = _service(points, "fill_rate")
-    elif study.measures(SERVICE):
+    elif experiment.measures(SERVICE):
         points = by_scheme(lambda case: (case.name, case.estimate("stock"), case.estimate(SERVICE)))
         views["Whole network",] = _service(points, SERVICE)
-    if len(study.cases) > 1 and len(study.detailed) == len(study.points):
-        for tier in study.tiers:
+    if len(experiment.cases) > 1 and len(experiment.detailed) == len(experiment.points):
+        for tier in experiment.tiers:
             views[f"Tier {tier}",] = _service(by_scheme(partial(of_tier, tier=tier)), "fill_rate")
     caption = "Up and to the left is better."
-    if study.with_intervals and len(study.cases) <= _MOST_WHISKERS:
+    if experiment.with_intervals and len(experiment.cases) <= _MOST_WHISKERS:
         caption += " Whiskers are 95% intervals."
-    caption += " Each point is one setting." * (len(study.points) > 1)
+    caption += " Each point is one setting." * (len(experiment.points) > 1)
     return Chart("stock-service", "Stock against service", caption, views, ("Show",))
 
 
@@ -132,13 +141,14 @@ def _service(points: Mapping[str, Sequence[_Point]], metric: str) -> Figure:
     )
 
 
-def stocks(study: Study) -> Table:
+def stocks(experiment: Experiment) -> Table:
+    """The table with a row for each case and stock."""
     parts = [
         pd.DataFrame(case.labels, index=case.stocks.index).join(case.stocks)
-        for case in study.detailed_cases()
+        for case in experiment.detailed_cases()
     ]
     rows = pd.concat(parts, ignore_index=True).dropna(axis="columns", how="all")
-    rows = rows.drop(columns=["cost"] * (study.objective != "cost"))
+    rows = rows.drop(columns=["cost"] * (experiment.objective != "cost"))
     caption = "Estimates from all replications. summary.csv has every metric, with its interval."
-    filters = [name for name in ("scheme", *study.varied, "tier", "opp_class") if name in rows]
+    filters = [name for name in ("scheme", *experiment.varied, "tier", "opp_class") if name in rows]
     return Table("stocks", "Every stock", caption, rows, filters=filters)

@@ -12,7 +12,7 @@ import pandas as pd
 from ...network.errors import TierflowWarning
 from ...network.graph.network import Network
 from ...network.scenario.keys import Scenario
-from ..report.words import counted, listed, percent
+from ..wording import counted, listed, percent, value_text
 from .columns import Columns, columns_by_setting, settings_in
 from .pooling import filled
 from .promises import MARGIN, Promises, promises_of
@@ -31,7 +31,7 @@ _SIGNS = {
 
 
 class Caution(NamedTuple):
-    """`subject` says in a few words what `text` says in full: where, what and what to do."""
+    """One reason for care. `subject` is a few words, and `text` says where, what and what to do."""
 
     subject: str
     text: str
@@ -47,7 +47,10 @@ class Gap(NamedTuple):
 
 
 class Cautions:
-    """Settings are numbered as they come in the results. Each is one scheme at one point."""
+    """Checks results for a short warm-up, missed risks and shortages that cost nothing.
+
+    Settings are numbered as they come in the results. Each is one scheme at one point.
+    """
 
     def __init__(
         self,
@@ -71,14 +74,16 @@ class Cautions:
 
     @cached_property
     def found(self) -> list[Caution]:
-        """A short warm-up comes first, since it may explain the others."""
+        """Every caution. A short warm-up comes first, since it may explain the others."""
         return [*self._short_warmup(), *self._missed_risks(), *self._free_shortages()]
 
     def warn(self) -> None:
+        """Give each caution as a `TierflowWarning`."""
         for _, text in self.found:
             warnings.warn(text[0].lower() + text[1:], TierflowWarning, stacklevel=4)
 
     def misses(self, setting: int) -> bool:
+        """Whether any stock of a setting clearly misses its promised risk."""
         return bool(self.stocks[setting]["is_missed"].any())
 
     def worst(self, setting: int, sites: Sequence[str] | None = None) -> Any:
@@ -92,9 +97,9 @@ class Cautions:
         return rows[filled(rows["risk"], -1).argmax()]
 
     def unfair_lead(self, setting: int) -> Gap | None:
-        """Where its lead over another scheme may come from missing a promise by far.
+        """The stock whose missed promise may explain this setting's lead over another, if any.
 
-        One weak stock does not count against it where the other scheme has as much to answer for.
+        It does not count where the other scheme exceeds its own promises about as much.
         """
         gaps = []
         for other in next(numbers for numbers in self._points.values() if setting in numbers):
@@ -232,7 +237,7 @@ class Cautions:
 
     def _name(self, setting: int) -> str:
         scheme, *point = self._labels[setting].items()
-        values = (f"{key} = {f'{v:.6g}' if isinstance(v, float) else v}" for key, v in point)
+        values = (f"{key} = {value_text(v, 6)}" for key, v in point)
         return " with ".join(filter(None, [str(scheme[1]), ", ".join(values)]))
 
     def _which(self, settings: Sequence[int]) -> str:

@@ -52,7 +52,7 @@ def _spans(labels: Columns, length: int) -> Iterator[tuple[Labels, slice]]:
         return
     is_last = np.zeros(length - 1, dtype=bool)
     for column in labels.values():
-        values = getattr(column, "codes", column)
+        values: Any = getattr(column, "codes", column)
         is_last |= values[1:] != values[:-1]
     for start, stop in pairwise([0, *(np.flatnonzero(is_last) + 1).tolist(), length]):
         yield {name: column[start] for name, column in labels.items()}, slice(start, stop)

@@ -1,12 +1,12 @@
-"""Whose the files of a folder are: tierflow's results, a system's clutter, or the user's."""
+"""Tells apart a folder's files: tierflow's results, a system's clutter, and the user's own."""
 
 import json
-from fnmatch import fnmatchcase
+import re
+from fnmatch import translate
 from pathlib import Path
 
-from ..report.reported import PAGE
-
 RECORD = "run.json"
+PAGE = "report.html"
 _REPORT = (RECORD, PAGE, f"{PAGE}.part")
 _EXPERIMENT = (
     *_REPORT,
@@ -29,15 +29,16 @@ _CLUTTER = (
     *("thumbs.db", "ehthumbs*.db", "desktop.ini", "$recycle.bin", "system volume information"),
     *("icon\r", "__macosx", "lost+found", "@eadir", "~$*", "*~", "*:zone.identifier"),
 )
+_IS_CLUTTER = re.compile("|".join(map(translate, (".*", *_CLUTTER))))
 
 
 def is_clutter(name: str) -> bool:
     """Whether a file is of those that systems, file managers and editors leave unasked."""
-    return name.startswith(".") or any(fnmatchcase(name.lower(), kind) for kind in _CLUTTER)
+    return bool(_IS_CLUTTER.match(name.lower()))
 
 
 def names_in(folder: Path) -> list[str]:
-    """Sorted, and without the clutter. A folder that does not exist holds nothing."""
+    """The sorted names in a folder, without clutter. One that does not exist holds none."""
     paths = folder.iterdir() if folder.is_dir() else ()
     return sorted(path.name for path in paths if not is_clutter(path.name))
 

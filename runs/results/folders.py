@@ -6,8 +6,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 from ...network.errors import InputError
-from ..report.reported import PAGE
-from .contents import RECORD, RESULT_FILES, names_in, results_in
+from .contents import PAGE, RECORD, RESULT_FILES, names_in, results_in
 from .lock import LOCK, locked
 from .swap import Swap
 
@@ -39,6 +38,7 @@ def holding(out: Path) -> Iterator[tuple[Path, Swap]]:
 
 
 def check_no_file_among(folders: Iterable[Path]) -> None:
+    """Refuse a path that should be a folder and is a file."""
     if file := next((path for path in folders if path.is_file()), None):
         raise InputError(str(file), "is a file, not a folder. Give --out another name.")
 

@@ -23,13 +23,16 @@ _UP_TO_1 = (*SHARES, "unrecovered", "false_alarm_rate")
 _DAYS = ("lead_time", "recovery_days", "detection_delay")
 _NEVER_NEGATIVE = (*_UP_TO_1, *SHORTAGES, *VARIANCE_RATIOS, *_DAYS)
 _UNSEEN = -np.log(0.025)  # the events to be expected, at most, where none was seen
-_SPECK = 1e-12  # of a value: what rounding leaves
+_ROUNDING = 1e-12  # of a value: what rounding leaves
 _MOST_AT_ONCE = 30_000  # values: enough to repay a call to numpy, and few enough for the cache
 _COLUMNS = ["site", "item", "metric", "mean", "ci_low", "ci_high"]
 
 
 def summarise(replications: pd.DataFrame, spells: pd.DataFrame | None = None) -> pd.DataFrame:
-    """Without `spells`, a spell of shortage is taken to fill a whole replication."""
+    """Every metric's mean and interval, by setting, site and item.
+
+    `spells` are those of `spells_of`. Without them, a spell of shortage fills a whole replication.
+    """
     parts = []
     for labels, sample in samples(replications, spells):
         found = np.concatenate(list(_intervals_of(sample)), axis=1)
@@ -89,7 +92,7 @@ def _interval(
 
 
 def gap_interval(name: str, gaps: Any, spell: Any, sign: Any = 0) -> tuple[Any, Any, Any]:
-    """The same for paired differences, from `Sample.less`."""
+    """The mean and interval of paired differences, from `Sample.less`."""
     seen = _Spread.of(gaps)
     # Either setting may have had spells that the other escaped.
     down, up = (np.hypot(reach, _UNSEEN * spell / len(gaps)) for reach in seen.reaches())
@@ -113,12 +116,12 @@ def gamma_bound(mean: Any, variance: Any, spell: Any) -> Any:
     weight = np.fmax(spell, ratio(variance, mean))
     scale = ratio(variance + weight**2, mean + weight)
     bound = special.gammaincinv(ratio(mean + weight, scale), 0.975) * scale
-    return np.where(weight > _SPECK * mean, bound, mean)
+    return np.where(weight > _ROUNDING * mean, bound, mean)
 
 
 def _reach(variance: Any, weight: Any) -> Any:
     """How far that limit lies from a mean, if events of this weight make all its variance."""
-    amount = np.where(weight**2 > _SPECK * variance, ratio(variance, weight), np.nan)
+    amount = np.where(weight**2 > _ROUNDING * variance, ratio(variance, weight), np.nan)
     return filled(gamma_bound(amount, variance, weight) - amount)
 
 
@@ -132,10 +135,11 @@ class _Spread(NamedTuple):
 
     @classmethod
     def of(cls, values: Any, has_rare_events: Any = False) -> "_Spread":
+        """The mean, variance and skew of replications x rows."""
         count = count_of(values)
         mean = ratio(sum_of(values), count)
         departures = values - mean
-        departures = np.where(np.abs(departures) <= _SPECK * np.abs(mean), 0, departures)
+        departures = np.where(np.abs(departures) <= _ROUNDING * np.abs(mean), 0, departures)
         squares = departures * departures
         second, third = sum_of(squares), sum_of(squares * departures)
         # Student's interval serves while the replications pass 25 times their skewness squared

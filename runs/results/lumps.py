@@ -9,12 +9,15 @@ from ...network.graph.stocks import StockKey
 
 
 class Lumps(NamedTuple):
+    """How lumpy a stock's orders are, through reviews, containers and batches."""
+
     days: int  # whose demand one order can gather
     units: float  # by which rounding can take an order ahead of the need
     units_asked: float  # the same, for the orders of its users
 
 
 def lumps_of(network: Network) -> dict[StockKey, Lumps]:
+    """Each stock's lumps, which include those passed up from the stocks that it feeds."""
     found: dict[StockKey, Lumps] = {}
     policies: dict[int, Policy] = {}  # most stocks share one choice, which is slow to build
     for key in sorted(network.stocks, key=network.depths.__getitem__):

@@ -44,8 +44,8 @@ def pooled(above: Any, below: Any) -> Any:
     total = sum_of(below)
     estimate = ratio(sum_of(above), total)
     others = np.where(total > below, total - below, total)
-    pulls = ratio((count_of(below) - 1) * (above - estimate * below), others)
-    return estimate + (pulls - mean_of(pulls))
+    influences = ratio((count_of(below) - 1) * (above - estimate * below), others)
+    return estimate + (influences - mean_of(influences))
 
 
 def round_the_grand_mean(variances: Any, means: Any) -> Any:
@@ -64,13 +64,13 @@ def blend(parts: Sequence[Any], weights: Sequence[float]) -> Any:
     A part may have fewer replications than another.
     """
     shape = max(map(len, parts)), *np.shape(parts[0])[1:]
-    estimate, pulls, is_known = 0.0, np.zeros(shape), np.zeros(shape, dtype=bool)
+    estimate, influences, is_known = 0.0, np.zeros(shape), np.zeros(shape, dtype=bool)
     for values, weight in zip(parts, weights, strict=True):
         mean = mean_of(values)
         estimate += weight * mean
-        pulls[: len(values)] += weight * filled(ratio(values - mean, count_of(values)))
+        influences[: len(values)] += weight * filled(ratio(values - mean, count_of(values)))
         is_known[: len(values)] |= ~np.isnan(values)
-    return np.where(is_known, estimate + pulls * is_known.sum(axis=0), np.nan)
+    return np.where(is_known, estimate + influences * is_known.sum(axis=0), np.nan)
 
 
 def gaps_between(values: Any, others: Any) -> Any:

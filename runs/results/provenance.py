@@ -32,7 +32,7 @@ def own_rules(data: Any) -> list[type[Named]]:
 
 
 def described(plugins: Sequence[Plugin], rules: Sequence[type[Named]]) -> list[dict[str, Any]]:
-    """For run.json: each file that was loaded, and each class that came from elsewhere."""
+    """For run.json, each plug-in file that was loaded, and each rule that came from elsewhere."""
 
     def names(rules: Sequence[type[Named]]) -> list[str]:
         return [f"{rule.catalogue.kind} {rule.name}" for rule in rules]
@@ -53,7 +53,7 @@ def described(plugins: Sequence[Plugin], rules: Sequence[type[Named]]) -> list[d
 
 
 def described_agents(classes: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """The same for the user's subclasses of agents."""
+    """For run.json, each of the user's subclasses of agents."""
     return [
         {
             "class": f"{kind.__module__}.{kind.__qualname__}",
@@ -95,6 +95,8 @@ def stored_network(record: Mapping[str, Any]) -> Network:
 
 
 class _Recorded(Law):
+    """Stands in for a user's law, with the probabilities that run.json kept."""
+
     def __init__(self, law: Distribution) -> None:
         self.law = law
 

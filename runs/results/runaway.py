@@ -15,20 +15,18 @@ from .lumps import lumps_of
 
 _TIMES = 10
 
-Yardsticks = dict[StockKey, tuple[float, float]]
+OrderScales = dict[StockKey, tuple[float, float]]
 """The variance of each stock's end demand, and the mean square that batching gives its orders."""
 
 
-def warn_of_runaways(
-    summary: pd.DataFrame, yardsticks: Sequence[Yardsticks]
-) -> list[dict[str, Any]]:
-    """Orders run away where their root mean square is ten times what batching would explain.
+def warn_of_runaways(summary: pd.DataFrame, scales: Sequence[OrderScales]) -> list[dict[str, Any]]:
+    """Warn of orders whose root mean square is ten times what batching would explain.
 
-    `yardsticks` are those of each setting in the summary. Only the worst setting is described.
+    `scales` are those of each setting in the summary. Only the worst setting is described.
     Returns the worst stock of each such setting, for run.json. Settings count from 0.
     """
     found, noted = [], []
-    settings = zip(estimates_in(summary, ("ordered", "bullwhip")), yardsticks, strict=True)
+    settings = zip(estimates_in(summary, ("ordered", "bullwhip")), scales, strict=True)
     for number, ((labels, estimates), usual) in enumerate(settings):
         means = {key: mean for key, (mean, _, _) in estimates.items() if not math.isnan(mean)}
         times = {}
@@ -58,7 +56,8 @@ def warn_of_runaways(
     return noted
 
 
-def yardsticks_of(network: Network) -> Yardsticks:
+def order_scales_of(network: Network) -> OrderScales:
+    """The usual size of each stock's orders, against which a runaway is judged."""
     found = {}
     for key, lumps in lumps_of(network).items():
         mean, variance = network.usual[key]

@@ -30,7 +30,10 @@ class Gaps(NamedTuple):
 
 
 class Sample:
-    """`metrics` holds each as replications x rows, and `keys` the site and item of each row."""
+    """One setting's replications, from which its estimates are made.
+
+    `metrics` holds each metric as replications x rows, and `keys` the site and item of each row.
+    """
 
     def __init__(self, columns: Columns, spells: Columns | None = None) -> None:
         numbers = columns["replication"]
@@ -45,7 +48,7 @@ class Sample:
         """The first release stored no denominators, so its ratios stay as its files give them."""
 
     def values(self, metric: str, rows: Any = _EVERY) -> Any:
-        """Replications x rows, whose mean is the metric's estimate. A ratio's are pooled."""
+        """A metric as replications x rows, whose mean is its estimate. A ratio's are pooled."""
         return self.side_by_side([metric], rows)[0].T
 
     def side_by_side(self, metrics: Sequence[str], rows: Any = _EVERY) -> Any:
@@ -83,7 +86,7 @@ class Sample:
         return self._spell_here(metric) * np.maximum(quiet, self._spell("calm"))
 
     def less(self, other: "Sample", metric: str, rows: Any = _EVERY) -> Gaps:
-        """Its own less the other's, which is NaN in a row that the other lacks."""
+        """A metric less that of another sample. It is NaN in a row that the other lacks."""
         theirs, count = other.rows_of(self.keys), min(len(self), len(other))
         values = gaps_between(self.values(metric, rows), other.values(metric, theirs[rows]))
         values = np.where(theirs[rows] >= 0, values, np.nan)

@@ -1,4 +1,4 @@
-"""How much one spell of shortage would weigh, which bounds a metric where few or none were seen."""
+"""What one spell (an unbroken run of days) of shortage weighs. It bounds rare shortages."""
 
 from collections import defaultdict
 from typing import Any, NamedTuple
@@ -17,6 +17,8 @@ LIKE = {"cycle_risk": "stockout_risk", "lost_sales": "backlog"}
 
 
 class _Spell(NamedTuple):
+    """The size of one spell of shortage at a stock."""
+
     days: float  # the most that it lasts
     late: float  # units
     owed: float  # units x days
@@ -73,10 +75,9 @@ def spells_of(network: Network) -> pd.DataFrame:
         "site": [site for site, _ in rows],
         "item": [item for _, item in rows],
     }
-    for row in rows.values():
-        row["calm"] = calm
-    for name in dict.fromkeys(name for row in rows.values() for name in row):
-        columns[name] = np.array([row.get(name, np.nan) for row in rows.values()])
+    figures = [each | {"calm": calm} for each in rows.values()]
+    for name in dict.fromkeys(name for each in figures for name in each):
+        columns[name] = np.array([each.get(name, np.nan) for each in figures])
     return pd.DataFrame(columns, copy=False)
 
 

@@ -13,7 +13,7 @@ from .contents import names_in
 
 
 class Swap:
-    """New files are written in `draft`. `scratch` must be on the file system of `folder`."""
+    """Replaces a folder's files with those in `draft`. `scratch` must be on its file system."""
 
     def __init__(self, folder: Path, scratch: Path) -> None:
         self._folder, self._scratch = folder, scratch

@@ -1,4 +1,4 @@
-"""A summary boiled down to one row for each tier."""
+"""A summary reduced to one row for each tier."""
 
 from collections.abc import Mapping
 
@@ -8,7 +8,7 @@ from ...agents.measuring.table import TOTAL
 
 
 def by_tier(summary: pd.DataFrame, tiers: Mapping[str, int]) -> pd.DataFrame:
-    """Stock and cost are sums, the fill rate is pooled, and the others are the tier's worst."""
+    """A row for each setting and tier: summed stock and cost, pooled fill rate, the worst risk."""
     labels = list(summary.columns[: summary.columns.get_loc("site")])
     rows = summary[(summary["item"] != TOTAL) & summary["site"].isin(tiers)]
     stocks = rows.set_index([*labels, "site", "item", "metric"])["mean"].unstack("metric")

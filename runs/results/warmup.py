@@ -25,7 +25,10 @@ _FEWEST_BLOCKS = 4
 
 
 class Sign(NamedTuple):
-    """`kind` is "unused", "calm", or the quantity that drifts. `size` is a share of a figure."""
+    """One sign that the warm-up is too short. `size` is the share by which a figure is off.
+
+    `kind` is "unused" (initial stock lasts), "calm" (a steady start hides risk), or what drifts.
+    """
 
     kind: str
     site: str
@@ -37,7 +40,7 @@ class Sign(NamedTuple):
 def signs_of(
     network: Network, stocks: Promises, profile: Columns | None, settings: int = 1
 ) -> list[Sign]:
-    """Those of one setting among `settings`, the plainest first."""
+    """The signs in one setting, the clearest first. `settings` counts all that are tested."""
     drifts = sorted(_drifts(network, profile, settings), key=lambda sign: -abs(sign.size))
     calm = sorted(_calm_starts(network, stocks), key=lambda sign: sign.size)
     return [*_unused_initials(network, stocks), *drifts, *calm]
@@ -156,7 +159,7 @@ def _daily_means(profile: Columns, block: int) -> tuple[list[str], Any, Any]:
 
 
 def profile_of_trace(network: Network, trace: pd.DataFrame) -> Columns | None:
-    """For results that were stored with no judgement of their start."""
+    """A profile made from the trace, for results stored with no judgement of their start."""
     run, block = network.scenario.run, block_of(network)
     rows = trace.assign(
         block=(trace["period"] - run.warmup - 1) // block,

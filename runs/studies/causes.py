@@ -14,7 +14,7 @@ from ...network.fields import ROUNDING
 
 
 def causes_of(group: StockGroup, row: int, review: int) -> list[tuple[str, float]]:
-    """Each cause is added to those before it, so that they sum to the safety stock."""
+    """What each cause adds to those before it, so that together they make the safety stock."""
     if not orders_up_to_cover(group.policy):
         return []
     lump = group.targets.on(review).rows[row].lump

@@ -57,6 +57,7 @@ def explain(
 
 
 def explanation_of(model: Model, stock: str | tuple[str, str]) -> Explanation:
+    """Explain one stock as it stands in a model."""
     key = _key_of(stock, model.network)
     group = _group_of(model, key)
     row = group.items.index(key[1])

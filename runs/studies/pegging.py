@@ -12,6 +12,8 @@ from ...network.graph.stocks import StockKey
 
 
 class Path(NamedTuple):
+    """A chain of stocks through which one stock serves one end item."""
+
     stocks: tuple[StockKey, ...]
     end: EndItem
     quantity: float  # units of the first stock in one end item
@@ -21,7 +23,7 @@ class Path(NamedTuple):
 
 
 class Pegging:
-    """A real network has too many paths to list, so they are counted, and found one at a time."""
+    """Counts a stock's paths to end demand, and finds them one at a time, as they may be many."""
 
     def __init__(self, network: Network, start: StockKey, day: int) -> None:
         self._network, self._start, self._day = network, start, day
@@ -39,7 +41,7 @@ class Pegging:
         self.count = counts[start]
 
     def paths(self, lags_of: Callable[[StockKey], tuple[int, int]]) -> Iterator[Path]:
-        """`lags_of` gives the fewest and the most days that one stock adds."""
+        """The paths, largest flow first. `lags_of` gives the fewest and most days a stock adds."""
         order = count(step=-1)  # among equal flows, the path that was extended last goes on
         queue: list[tuple[float, int, tuple[StockKey, ...], float, EndItem | None]]
         queue = [(0, next(order), (self._start,), 1.0, None)]

@@ -18,7 +18,7 @@ from ..report.of_plan import plan_report
 from ..report.reported import Reported, add_report
 from ..results.folders import ResultFolder, result_folder
 from ..results.provenance import described, own_laws, own_rules
-from ..results.results import record_of, write_record
+from ..results.record import record_of, write_record
 from ..scenarios import ScenarioLike, blaming, label_of, load, run_settings, warn_of_scenario
 
 
@@ -50,7 +50,7 @@ def plan(
 def model_on(
     day: int, scenario: ScenarioLike, sharing: Any, set: Mapping[str, Any] | None
 ) -> Model:
-    """The first replication, once its agents have decided on that day."""
+    """A model of the first replication, run until its agents have decided on that day."""
     settings = run_settings(set, sharing=sharing)
     loaded = load(scenario, settings)
     if type(day) is not int or not 1 <= day <= loaded.run.periods:
@@ -65,6 +65,7 @@ def model_on(
 
 
 def plan_of(model: Model) -> pd.DataFrame:
+    """The plan that a model's agents now hold, with a row for each stock."""
     rows = [row for site in model.sites.values() for row in plans_of(site)]
     frame = pd.DataFrame(rows, columns=StockPlan._fields)
     frame.insert(frame.columns.get_loc("policy"), "tier", frame["site"].map(model.network.tiers))
@@ -87,6 +88,7 @@ def write_plan(
     files: Sequence[Plugin],
     folder: ResultFolder,
 ) -> None:
+    """Write plan.csv, run.json and the report."""
     scenario = model.network.scenario
     options = {"source": Path(label_of(source)).name, "seed": scenario.run.seed, "day": model.day}
     data = scenario.as_data()
@@ -100,6 +102,8 @@ def write_plan(
 
 @dataclass
 class _Plan(Reported):
+    """A plan with what its report needs."""
+
     table: pd.DataFrame
     record: dict[str, Any]
     network: Network

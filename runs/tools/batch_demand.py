@@ -1,4 +1,4 @@
-"""The demand that a study of batches starts from: a mix, made-up mixes or a real sequence."""
+"""The demand that `batches` starts from: a mix, made-up mixes or a real sequence."""
 
 import math
 import os

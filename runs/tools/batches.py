@@ -29,6 +29,8 @@ _MOST_WORK = 2_000_000  # variants² × batch size, to which the exact law's tim
 
 @dataclass(frozen=True, slots=True)
 class _Settings:
+    """The options that are the same in every case."""
+
     batch_size: int
     risk: float
     max_batches: int | None
@@ -72,7 +74,7 @@ def batches(
     parts = {str(name): str(part) for name, part in dict(shared_parts or {}).items()}
     settings = _Settings(batch_size, risk, max_batches, parts, group_size, lookahead, cars, seed)
     _check(settings)
-    sizes = _listed(delivery_size) or [20 * batch_size]
+    sizes = _as_list(delivery_size) or [20 * batch_size]
     for size in sizes:
         _check_whole("delivery size", size, 1)
         if max_batches and max_batches * batch_size < size:
@@ -81,14 +83,14 @@ def batches(
                 f"{max_batches} batches of {batch_size} cannot keep up with {size} cars between "
                 f"two shipments. Allow at least {-(-size // batch_size)}.",
             )
-    for count in _listed(variants):
+    for count in _as_list(variants):
         _check_whole("variants", count, 1, 1_000)
-    cases = demands(source, column, _listed(variants), _listed(spread))
+    cases = demands(source, column, _as_list(variants), _as_list(spread))
     for demand in cases:
         _check_case(demand, max(sizes), settings)
     with result_folder(out, "batches", overwrite) as folder:
         table = pd.concat(
-            [frame for demand in cases for frame in _study(demand, sizes, settings)],
+            [frame for demand in cases for frame in _cases_of(demand, sizes, settings)],
             ignore_index=True,
         )
         _warn_of_few_cycles(table, settings, real=cases[0].sequence is not None)
@@ -98,7 +100,7 @@ def batches(
     return table
 
 
-def _study(demand: Demand, sizes: list[int], settings: _Settings) -> Iterator[pd.DataFrame]:
+def _cases_of(demand: Demand, sizes: list[int], settings: _Settings) -> Iterator[pd.DataFrame]:
     count, batch, risk = len(demand.names), settings.batch_size, settings.risk
     real = demand.sequence is not None
     skip = 0 if real else max(WARMUP, count * batch)
@@ -195,7 +197,7 @@ def _warn_of_few_cycles(table: pd.DataFrame, settings: _Settings, real: bool) ->
     warnings.warn(f"{text} {remedy}", TierflowWarning, stacklevel=3)
 
 
-def _listed(values: Any) -> list[Any]:
+def _as_list(values: Any) -> list[Any]:
     if values is None:
         return []
     several = isinstance(values, Iterable) and not isinstance(values, str)

@@ -19,7 +19,7 @@ from ...network.errors import InputError, TierflowWarning
 from ...network.files.tables import write_csv
 from ..report.reported import Reported, add_report
 from ..results.folders import ResultFolder, result_folder
-from ..results.results import tool_record, write_record
+from ..results.record import tool_record, write_record
 from .lots_file import ItemForecast, read_forecasts
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ _MOST_CURVES = 20
 
 @dataclass(frozen=True)
 class LotResults(Reported):
-    """Frames, by their columns.
+    """What `lots` found, as pandas frames with these columns.
 
     - `lots`: item, method, period, quantity; a row for each lot.
     - `summary`: item, method, first_lot, expected_cost, expected_setups.
@@ -52,6 +52,7 @@ class LotResults(Reported):
 
     @cached_property
     def curve(self) -> pd.DataFrame:
+        """Every item's first lot against the probability of run-out."""
         return self._curves(self._series)
 
     def _curves(self, items: list[ItemForecast]) -> pd.DataFrame:
@@ -61,6 +62,7 @@ class LotResults(Reported):
         )
 
     def write(self, folder: str | Path, overwrite: bool = False) -> None:
+        """Write the folder that `--out` would have written."""
         with ResultFolder(folder, "lots", overwrite) as held:
             self._write_to(held)
 

@@ -27,6 +27,8 @@ _ALIASES = {
 
 @dataclass(frozen=True)
 class ItemForecast:
+    """One item's demand and costs, period by period."""
+
     item: str
     periods: np.ndarray  # whole numbers, or dates as text
     quantities: Floats
@@ -39,7 +41,7 @@ def read_forecasts(
     last_period: int | str | None = None,
     sheet: str | None = None,
 ) -> list[ItemForecast]:
-    """Every item starts in the table's first period. `defaults` fill in the costs that it lacks."""
+    """Each item's forecast, from the table's first period. `defaults` fill in missing costs."""
     if isinstance(source, str | Path):
         table = read_table(source, sheet=sheet, expect=_ALIASES)
     else:

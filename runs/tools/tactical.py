@@ -20,7 +20,7 @@ from ...network.fields import Floats
 from ...network.files.tables import write_csv
 from ..report.reported import Reported, add_report
 from ..results.folders import ResultFolder, result_folder
-from ..results.results import tool_record, write_parquet, write_record
+from ..results.record import tool_record, write_parquet, write_record
 from .tactical_file import Reading, TacticalCase, load_case
 
 if TYPE_CHECKING:
@@ -31,10 +31,11 @@ _KEYS = ["demand", "policy", "replication"]
 
 @dataclass(frozen=True)
 class TacticalResults(Reported):
-    """`replications` has a row for each reading of demand, policy and replication.
+    """What `tactical` found, as pandas frames.
 
-    `summary` gives each metric's mean, 95% interval and deviation. `differences` gives the same for
-    each policy less the first, paired by replication. `plan` is the first plan, which all share.
+    `replications` has a row for each reading of demand, policy and replication. `summary` gives
+    each metric's mean, 95% interval and deviation. `differences` gives the same for each policy
+    less the first, paired by replication. `plan` is the first plan, which all share.
     """
 
     summary: pd.DataFrame
@@ -45,6 +46,7 @@ class TacticalResults(Reported):
     _source: str = field(repr=False)
 
     def write(self, folder: str | Path, overwrite: bool = False) -> None:
+        """Write the folder that `--out` would have written."""
         with ResultFolder(folder, "tactical", overwrite) as held:
             self._write_to(held)
 

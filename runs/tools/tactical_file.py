@@ -20,10 +20,14 @@ Reading = Literal["first", "rolling"]
 
 
 class _Table(BaseModel):
+    """A table of the file, which refuses unknown keys."""
+
     model_config = ConfigDict(extra="forbid", strict=True, frozen=True, validate_default=True)
 
 
 class Run(_Table):
+    """`[run]`: how long, how often and under which policies to simulate."""
+
     periods: int = Field(default=12, ge=1)
     replications: int = Field(default=100, ge=1)
     seed: int = Field(default=0, ge=0)
@@ -31,6 +35,8 @@ class Run(_Table):
 
 
 class Demand(_Table):
+    """`[demand]`: the forecast, and how real demand departs from it."""
+
     forecast: list[Amount] = Field(min_length=2)
     sd: Amount
     smoothing: Amount = Field(default=0.3, le=1)
@@ -38,6 +44,8 @@ class Demand(_Table):
 
 
 class Opening(_Table):
+    """`[opening]`: what is in stock and owed before the first period."""
+
     stock: Amount = 0
     backlog: Amount = 0
     raw_stock: Amount = 0
@@ -57,6 +65,8 @@ Plan: Any = create_model("Plan", __base__=_Table, **_PLAN_KEYS)
 
 
 class TacticalCase(_Table):
+    """A whole file for `tactical`."""
+
     format: Literal[1] = 1
     run: Run = Run()
     demand: Demand
@@ -64,6 +74,7 @@ class TacticalCase(_Table):
     plan: Plan
 
     def parameters(self) -> TacticalParameters:
+        """The costs and limits of `[plan]`, checked against the horizon."""
         horizon, given = len(self.demand.forecast), dict(self.plan)
         reach = self.run.periods + horizon - 1
         for name, value in given.items():

@@ -13,6 +13,7 @@ _RANK_CHANGES = {"E6": "39.40, 9.13", "E1": "-98.73, 134.62", "E10": "-576.22, 5
 
 
 def rows() -> list[Row]:
+    """Rank changes and safety stocks, beside the printed ones."""
     mix = {f"E{number}": share / 1000 for number, share in enumerate(_PER_THOUSAND, start=1)}
     table = batches(mix, delivery_size=120, risk=120 / 6_000_000).set_index("variant")
     worst, exact = table["worst_shortfall"], table["safety_stock"]

@@ -8,6 +8,7 @@ _RUN = {"periods": 1100, "warmup": 100, "replications": 400, "seed": 1, "sharing
 
 
 def rows() -> list[Row]:
+    """The worked table, and the results of inventory theory."""
     average = {"method": "moving-average", "window": 4}
     smoothing = {"method": "smoothing", "gamma": 1 / 9}
     chen = "Chen, Drezner, Ryan and Simchi-Levi (2000)"

@@ -32,6 +32,8 @@ def achieved(demand: str, scheme: str, risk: float, tier: int, replications: int
 
 
 def rows() -> list[Row]:
+    """The achieved risk of each tier, for each demand and promise."""
+
     def tiers(demand: str, scheme: str, risk: float) -> str:
         return ", ".join(f"{100 * achieved(demand, scheme, risk, tier):.1f}" for tier in (1, 2, 3))
 

@@ -10,6 +10,7 @@ _RUN = {"periods": 1100, "warmup": 100, "replications": 200, "seed": 1, "sharing
 
 
 def rows() -> list[Row]:
+    """Each study's known result, beside ours."""
     return [*_correlated_demand(), *_moving_averages(), *_wandering_demand(), _firm_horizons()]
 
 

@@ -9,6 +9,8 @@ from .row import Row
 
 
 class Section(NamedTuple):
+    """One subject of the page, with the function that computes its table."""
+
     title: str
     introduction: str
     reference: str  # what our values are held against
@@ -92,6 +94,7 @@ SECTIONS = [
 
 
 def page(sections: Iterable[Section] = SECTIONS) -> str:
+    """Compute every section, and return the page's text."""
     return "\n".join([_OPENING, *("\n".join(_lines(each)) + "\n" for each in sections)])
 
 

@@ -47,6 +47,7 @@ _NOTES = {
 
 
 def rows(runs: int = 10_000) -> list[Row]:
+    """Lot sizes, the first tactical plan and the experiment on its policies."""
     return [*_lot_rows(), *_first_plan_rows(), *_experiment_rows(runs)]
 
 

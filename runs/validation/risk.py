@@ -16,6 +16,8 @@ _PAPER = "The paper's law, which is the default, counts too many rejects."
 
 
 class Case(NamedTuple):
+    """A scenario with one source of risk, and why it may achieve less than 1%."""
+
     name: str
     scenario: Table
     why_less: str = ""
@@ -96,5 +98,6 @@ def achieved(case: Case) -> Any:
 
 
 def rows() -> list[Row]:
+    """The achieved risk of each case."""
     figures = "{mean:.2%} ({ci_low:.2%} to {ci_high:.2%})"
     return [Row(each.name, figures.format(**achieved(each)), "1%", each.why_less) for each in CASES]

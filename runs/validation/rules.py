@@ -18,6 +18,7 @@ _CYCLE = {
 
 
 def rows() -> list[Row]:
+    """What each rule achieves in a run, beside what is expected of it."""
     return [*_savings(), *_percentage(), *_loads(), *_out_of_step()]
 
 
@@ -27,6 +28,7 @@ def mixed_case(policy: str) -> Table:
 
 
 def percentage_case() -> Table:
+    """A line whose engines have a safety stock of 10% of their demand."""
     scenario = bought({"lead_time": 2, "items": list(ENGINES)})
     line = {"volume": 962, "stations": {"engine": ENGINES}}
     policy = {"rule": "percentage", "percent": 10}
@@ -34,6 +36,7 @@ def percentage_case() -> Table:
 
 
 def cycle_case(decide: str) -> Table:
+    """A plant that makes its engines in a five-day cycle. `decide` is that cycle's key."""
     scenario = bought({"from": "plant", "lead_time": 2, "items": list(_CYCLE)})
     shares = {engine: share for engine, (share, _, _) in _CYCLE.items()}
     makes = {engine: {"time": time, "launch_day": day} for engine, (_, time, day) in _CYCLE.items()}

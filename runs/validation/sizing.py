@@ -16,6 +16,7 @@ _RANDOM_LEAD = dict.fromkeys(range(8, 13), 0.2)
 
 
 def rows() -> list[Row]:
+    """Each printed level or safety stock, beside ours."""
     return [*_one_link(), *_weighted_sums(), *_mixed_order(), *_changed_mix(), *_cycles()]
 
 

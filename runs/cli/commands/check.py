@@ -13,7 +13,8 @@ def command(
 ) -> None:
     """Check a scenario, and say what it holds."""
     with importing():
-        from ...experiment import check
+        from ...checking import check
+        from ...wording import counted
 
     network = check(scenario, options.settings_of(settings), plugins=plugins)
     found = network.scenario
@@ -25,5 +26,5 @@ def command(
         "stock": len(network.stocks),
         "tier": max(network.tiers.values()) + 1,
     }
-    parts = [f"{count:,} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
+    parts = [counted(count, name) for name, count in counts.items() if count]
     print(f"{scenario} is ready to run: {', '.join(parts)}.")

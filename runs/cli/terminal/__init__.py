@@ -1,1 +1,1 @@
-"""What the commands print, and the options that they share."""
+"""What the commands print."""

@@ -32,7 +32,7 @@ _PER_CASE = {
 
 
 def show_batches(table: pd.DataFrame) -> None:
-    """One case by variant, or several cases with a line each."""
+    """Print one case by variant, or several cases with a line each."""
     first = table.iloc[0]
     keys = [name for name in _PER_CASE if name in table and name not in _STOCKS]
     stocks = [name for name in _STOCKS if name in table]

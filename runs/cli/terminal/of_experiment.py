@@ -15,10 +15,10 @@ from rich.text import Text
 from ....agents.measuring.table import TOTAL
 from ...execution.precision import Precision
 from ...execution.request import Progress
-from ...report.words import Estimate
+from ...report.results import Results
 from ...results.columns import settings_in
-from ...results.results import Results
-from .numbers import number, percent
+from ...results.estimate import Estimate
+from ...wording import cell_number, cell_percent, counted, value_text
 from .tables import plain_console, plain_table
 
 _MOST_SETTINGS_SHOWN = 24
@@ -28,6 +28,7 @@ _OF_PLANNING = {"obsolete": "Obsolete", "plan_changes": "Plan\nchanges"}
 
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
+    """Yield a function that reports progress: on a terminal as a bar, and otherwise not at all."""
     console = Console(stderr=True)
     if not console.is_terminal:
         yield lambda done, total: None
@@ -38,6 +39,7 @@ def progress_bar() -> Iterator[Progress]:
 
 
 def show(results: Results, out: Path | None) -> None:
+    """Print the main figures of an experiment, and where its results were written."""
     console = plain_console()
     console.print(f"{results.record['source']}: {_extent(results)}\n")
     if "vary" in results.record:
@@ -64,7 +66,7 @@ def _extent(results: Results) -> str:
     if len(results.record.get("one_path", ())) == len(results._cautions.stocks):
         return f"nothing is random, so one path of {days}"
     count = int(results.replications["replication"].max()) + 1
-    return f"{count:,} replication{'s' * (count > 1)} of {days}, seed {run.seed}"
+    return f"{counted(count, 'replication')} of {days}, seed {run.seed}"
 
 
 def _precision(results: Results) -> Iterator[str]:
@@ -101,12 +103,12 @@ def _sweep_table(results: Results) -> tuple[Table, list[str]]:
     for setting, (labels, rows) in settings:
         total = rows[rows["site"] == TOTAL].set_index("metric")
         cells = (
-            *(f"{v:.4g}" if isinstance(v := labels[key], float) else str(v) for key in keys),
+            *(value_text(labels[key], 4) for key in keys),
             _with_interval(total.loc[metric]),
-            percent(total["mean"].get("customer_fill_rate", math.nan)),
+            cell_percent(total["mean"].get("customer_fill_rate", math.nan)),
             _achieved(results._cautions.worst(setting)),
-            number(rows.loc[rows["metric"] == "bullwhip", "mean"].max()),
-            *(number(total["mean"].get(name, math.nan)) for name in extras),
+            cell_number(rows.loc[rows["metric"] == "bullwhip", "mean"].max()),
+            *(cell_number(total["mean"].get(name, math.nan)) for name in extras),
         )
         table.add_row(*map(Text, cells))
     return table, notes
@@ -115,7 +117,7 @@ def _sweep_table(results: Results) -> tuple[Table, list[str]]:
 def _tier_table(results: Results) -> Table:
     """Where the width is short, only the name of a tier's site gives way."""
     tiers, cautions = results.tiers, results._cautions
-    settings = {scheme: number for number, scheme in enumerate(tiers["scheme"].unique())}
+    settings = {scheme: place for place, scheme in enumerate(tiers["scheme"].unique())}
     rows = []
     for tier, group in tiers.groupby("tier"):
         sites = [site for site, its_tier in results.network.tiers.items() if its_tier == tier]
@@ -126,12 +128,12 @@ def _tier_table(results: Results) -> Table:
                 {
                     "Tier": name,
                     "Scheme": row.scheme,
-                    "Stock": number(row.stock),
-                    "Promised\nrisk": percent(worst.promised_risk),
+                    "Stock": cell_number(row.stock),
+                    "Promised\nrisk": cell_percent(worst.promised_risk),
                     "Worst\nrisk": _achieved(worst),
-                    "Fill\nrate": percent(row.fill_rate),
-                    "Worst\nbullwhip": number(row.bullwhip),
-                    "Cost": number(row.cost) if tiers["cost"].any() else "",
+                    "Fill\nrate": cell_percent(row.fill_rate),
+                    "Worst\nbullwhip": cell_number(row.bullwhip),
+                    "Cost": cell_number(row.cost) if tiers["cost"].any() else "",
                 }
             )
             name = ""
@@ -151,7 +153,7 @@ def _filled_table(rows: list[dict[str, str]], left: int) -> Table:
 
 
 def _achieved(stock: Any) -> str:
-    return "!" * bool(stock.is_missed) + percent(stock.risk)
+    return "!" * bool(stock.is_missed) + cell_percent(stock.risk)
 
 
 def _risk_note(results: Results) -> str:
@@ -180,7 +182,10 @@ def _total_table(results: Results) -> Table:
                 _with_interval(gaps.loc[scheme], is_signed=True) if scheme in gaps.index else ""
             ),
         }
-        | {name: percent(share["mean"].get(scheme, math.nan)) for name, share in shares.items()}
+        | {
+            name: cell_percent(share["mean"].get(scheme, math.nan))
+            for name, share in shares.items()
+        }
         for scheme, row in totals.iterrows()
     ]
     return _filled_table(rows, left=1)
@@ -205,13 +210,13 @@ def _alarms(results: Results) -> Iterator[str]:
         means = rows.set_index("metric")["mean"].dropna()
         if "alarms" not in means:
             continue
-        parts = [f"{number(means['alarms'])} a run"]
+        parts = [f"{cell_number(means['alarms'])} a run"]
         if "false_alarm_rate" in means:
-            parts.append(f"false on {percent(means['false_alarm_rate'])} of quiet days")
+            parts.append(f"false on {cell_percent(means['false_alarm_rate'])} of quiet days")
         if "detection_delay" in means:
-            parts.append(f"a change found in {number(means['detection_delay'])} days")
+            parts.append(f"a change found in {cell_number(means['detection_delay'])} days")
         if means.get("missed_changes"):
-            parts.append(f"{number(means['missed_changes'])} missed")
+            parts.append(f"{cell_number(means['missed_changes'])} missed")
         yield f"Alarms under {scheme}: {', '.join(parts)}."
 
 

@@ -8,6 +8,7 @@ _MOST_ROWS = 15
 
 
 def show_fit(result: Fit, out: Path | None) -> None:
+    """Print a history's volume, its mix and its changes."""
     paragraphs = [
         _findings(result),
         _mix(result),

@@ -11,7 +11,7 @@ from rich.text import Text
 
 from ....agents.rules.levels.opp import OppClass
 from ...studies.explanation import Explanation
-from .numbers import amount, figure, span
+from ...wording import cell, cell_amount, cell_range
 from .tables import plain_console, plain_table
 
 MOST_ROWS = 60
@@ -21,6 +21,7 @@ _CLASSES = get_args(OppClass)
 
 
 def show_plan(frame: pd.DataFrame, title: str, out: Path | None) -> None:
+    """Print a row for each stock, or of a large network for the largest safety stocks."""
     console = plain_console()
     console.print(f"{title}\n", soft_wrap=True)
     shown = frame if len(frame) <= MOST_ROWS else frame.nlargest(20, "safety_stock")
@@ -29,7 +30,7 @@ def show_plan(frame: pd.DataFrame, title: str, out: Path | None) -> None:
     console.print(_table(shown))
     counts = frame["opp_class"].value_counts()
     classes = ", ".join(f"{counts[name]:,} {name}" for name in _CLASSES if name in counts)
-    console.print(f"\n{classes}. Safety stock in all: {amount(frame['safety_stock'].sum())}")
+    console.print(f"\n{classes}. Safety stock in all: {cell_amount(frame['safety_stock'].sum())}")
     console.print("Mean, level and safety stock are for the part of the window that is not firm.")
     if "echelon_level" in frame:
         console.print("An echelon level also counts all that lies between a stock and end demand.")
@@ -41,8 +42,9 @@ def show_plan(frame: pd.DataFrame, title: str, out: Path | None) -> None:
 
 
 def show_explanation(explanation: Explanation, out: Path | None) -> None:
+    """Print one stock's class and level, with the tables that explain them."""
     console, plan = plain_console(), explanation.plan
-    lags = span(plan.min_lag, plan.max_lag)
+    lags = cell_range(plan.min_lag, plan.max_lag)
     risk = f" at a risk of {100 * plan.risk:g}%" * (plan.policy in (*_COVERS, "echelon"))
     console.print(
         f"{plan.site}/{plan['item']} is {plan.opp_class}.\n"
@@ -60,12 +62,11 @@ def show_explanation(explanation: Explanation, out: Path | None) -> None:
     if pd.isna(plan.level):
         console.print("\nThis policy has no level.")
     else:
-        sizes = f"{amount(plan.level, 0)} = mean {amount(plan['mean'])}"
-        console.print(f"\nLevel {sizes} + safety stock {amount(plan.safety_stock)}")
+        sizes = f"{cell_amount(plan.level, 0)} = mean {cell_amount(plan['mean'])}"
+        console.print(f"\nLevel {sizes} + safety stock {cell_amount(plan.safety_stock)}")
     if early := explanation.ordered_early:
-        console.print(
-            f"Firm demand is ordered for the longest lead time, which holds {amount(early)} more."
-        )
+        more = cell_amount(early)
+        console.print(f"Firm demand is ordered for the longest lead time, which holds {more} more.")
     if out:
         console.print(f"Wrote {out}", soft_wrap=True)
 
@@ -73,22 +74,27 @@ def show_explanation(explanation: Explanation, out: Path | None) -> None:
 def _details(explanation: Explanation) -> Iterator[tuple[Table, int]]:
     """Each table, with the number of rows that it would have in full."""
     paths = (
-        (_short(row.path), figure(row.quantity), amount(row.flow), span(row.min_lag, row.max_lag))
+        (
+            _short(row.path),
+            cell(row.quantity, ",.6g"),
+            cell_amount(row.flow),
+            cell_range(row.min_lag, row.max_lag),
+        )
         for row in explanation.paths.itertuples()
     )
     yield _filled(("Pegging path", "Units", "A day", "Lag"), paths), explanation.path_count
     days = (
-        (f"{row.source} {row.item}", *map(figure, row[-3:]))
+        (f"{row.source} {row.item}", *(cell(value, ",.6g") for value in row[-3:]))
         for row in explanation.days.itertuples()
     )
     headings = "Demand in the window", "Units", "Firm days", "Unknown days"
     yield _filled(headings, days), len(explanation.days)
     if explanation.causes.notna().all():
-        causes = ((str(cause), amount(stock)) for cause, stock in explanation.causes.items())
+        causes = ((str(cause), cell_amount(stock)) for cause, stock in explanation.causes.items())
         yield _filled(("Cause", "Safety stock"), causes), 0
     if explanation.reviews["level"].nunique() > 1:
         reviews = (
-            (f"day {day}", amount(mean), amount(level, 0), amount(stock))
+            (f"day {day}", cell_amount(mean), cell_amount(level, 0), cell_amount(stock))
             for day, mean, level, stock in explanation.reviews.itertuples(index=False)
         )
         headings = "Review", "Mean", "Level", "Safety stock"
@@ -121,11 +127,11 @@ def _table(frame: pd.DataFrame) -> Table:
     for row in frame.itertuples():
         site, item = row.Index
         names = [site if site != last_site else "", item, row.opp_class]
-        figures = [amount(row.mean), amount(row.level, 0), amount(row.safety_stock)]
+        figures = [cell_amount(row.mean), cell_amount(row.level, 0), cell_amount(row.safety_stock)]
         if is_central:
-            figures.append(amount(row.echelon_level, 0))
+            figures.append(cell_amount(row.echelon_level, 0))
         else:
             names.append(row.local_class)
-        table.add_row(*map(Text, (*names, span(row.min_lag, row.max_lag), *figures)))
+        table.add_row(*map(Text, (*names, cell_range(row.min_lag, row.max_lag), *figures)))
         last_site = site
     return table

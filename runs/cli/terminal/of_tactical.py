@@ -1,19 +1,19 @@
 """What the terminal shows of `tactical`."""
 
 from ...tools.tactical import TacticalResults
+from ...wording import counted
 from .tables import plain_console, plain_table
 
 _HEADINGS = "Policy", "Cost", "Its sd", "Less charges", "Service", "Changes", "Owed"
 
 
 def show_tactical(results: TacticalResults) -> None:
+    """Print the cost and service of each policy."""
     console, count = plain_console(), results.settings["run"]["replications"]
     for reading, rows in results.summary.groupby("demand", sort=False):
         table = plain_table(*_HEADINGS, has_margin=True)
         table.title_justify = "left"
-        table.title = (
-            f"Demand around the {reading} forecast, {count:,} replication{'s' * (count > 1)}"
-        )
+        table.title = f"Demand around the {reading} forecast, {counted(count, 'replication')}"
         for name, metrics in rows.set_index("metric").groupby("policy", sort=False):
             mean, cost = metrics["mean"], metrics.loc["cost"]
             table.add_row(

@@ -11,7 +11,7 @@ from ...console import as_shown
 
 
 class _RespeltTable(Table):
-    """Cells are respelt for the console before they are measured, so columns stay in line."""
+    """A table that spells its cells for the console before measuring them, to keep them in line."""
 
     def add_row(self, *cells: Any, **options: Any) -> None:
         super().add_row(*map(_respelt, cells), **options)
@@ -24,12 +24,12 @@ def _respelt(cell: Any) -> Any:
 
 
 def plain_console() -> Console:
-    """It prints the names that users typed as they are."""
+    """A console that prints text as it is, with no markup or highlighting."""
     return Console(highlight=False, markup=False, emoji=False)
 
 
 def plain_table(*headings: str, left: int = 1, has_margin: bool = False) -> Table:
-    """The first `left` columns hold names, and the others figures."""
+    """An empty table, whose first `left` columns hold names and the others figures."""
     table = _RespeltTable(
         box=box.SIMPLE_HEAD, collapse_padding=True, pad_edge=False, show_edge=has_margin
     )

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import tierflow
-from tierflow.runs.report.words import Estimate, number, percent
+from tierflow.runs.results.estimate import Estimate
+from tierflow.runs.wording import number, percent
 
 
 @pytest.fixture

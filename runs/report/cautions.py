@@ -1,9 +1,9 @@
-"""What a finding says before its figures: why they may not be taken at face value."""
+"""The cautions that open a report: why its figures may not be taken at face value."""
 
 from collections.abc import Iterator
 
-from .study import Study
-from .words import listed, number
+from ..wording import listed, number
+from .cases import Experiment
 
 ONE_REPLICATION = (
     "This is one replication, so there are no intervals, and any difference may be chance. "
@@ -15,31 +15,32 @@ _ONE_PATH = (
 )
 
 
-def opening(study: Study) -> str:
+def opening(experiment: Experiment) -> str:
     """The sentence that a headline starts with, if any. The cautions give the details."""
-    subjects = [caution.subject for caution in study.cautions.found]
+    subjects = [caution.subject for caution in experiment.cautions.found]
     if not subjects:
         return ""
     sentence = ", and ".join(filter(None, [", ".join(subjects[:-1]), subjects[-1]]))
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def cautions_of(study: Study) -> list[str]:
-    found = [*(caution.text for caution in study.cautions.found), *_runaways(study)]
-    if study.is_single:
-        found.append(_ONE_PATH if study.is_certain else ONE_REPLICATION)
+def cautions_of(experiment: Experiment) -> list[str]:
+    """The text of every caution, with those on runaway orders and on a single replication."""
+    found = [*(caution.text for caution in experiment.cautions.found), *_runaways(experiment)]
+    if experiment.is_single:
+        found.append(_ONE_PATH if experiment.is_certain else ONE_REPLICATION)
     return found
 
 
-def _runaways(study: Study) -> Iterator[str]:
-    if not (found := study.runaways):
+def _runaways(experiment: Experiment) -> Iterator[str]:
+    if not (found := experiment.runaways):
         return
     case, worst = max(found.items(), key=lambda pair: pair[1]["times"])
     where = f"under {listed([each.name for each in found])}"
-    if study.varied:
-        where = f"in {len(found):,} of {len(study.cases):,} cases"
-    those = f"Under {case.name}, those" if len(found) > 1 or study.varied else "Those"
-    saving = ", or a saving against them," * (len(study.cases) > 1)
+    if experiment.varied:
+        where = f"in {len(found):,} of {len(experiment.cases):,} cases"
+    those = f"Under {case.name}, those" if len(found) > 1 or experiment.varied else "Those"
+    saving = ", or a saving against them," * (len(experiment.cases) > 1)
     yield (
         f"Orders ran away {where}. {those} for {worst['item']} at {worst['site']} are "
         f"{number(worst['times'])} times the size of its end demand. No planner would allow "

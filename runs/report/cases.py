@@ -2,21 +2,20 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...agents.measuring.table import TOTAL, ratio
 from ..results.columns import settings_in
+from ..results.estimate import Estimate
 from ..results.intervals import gap_interval, metric_interval
 from ..results.pooling import mean_of, pooled
 from ..results.sample import Sample, samples
+from ..results.tables import ResultTables
+from ..wording import value_text
 from .style import looks
-from .words import Estimate
-
-if TYPE_CHECKING:
-    from ..results.results import Results
 
 METRICS = {
     "cost": "Cost a day",
@@ -41,11 +40,11 @@ _MOST_STOCK_ROWS = 80_000
 class Case:
     """One scheme at one `point` of a sweep. Outside a sweep the point is empty."""
 
-    def __init__(self, study: "Study", labels: dict[str, Any], sample: Sample) -> None:
-        self._study, self._sample, self.labels = study, sample, labels
+    def __init__(self, experiment: "Experiment", labels: dict[str, Any], sample: Sample) -> None:
+        self._experiment, self._sample, self.labels = experiment, sample, labels
         self.scheme = str(labels["scheme"])
         self.point = {key: value for key, value in labels.items() if key != "scheme"}
-        self.setting = ", ".join(f"{key} = {spelled(v)}" for key, v in self.point.items())
+        self.setting = ", ".join(f"{key} = {as_in_toml(v)}" for key, v in self.point.items())
         self._total = int(np.argmax(sample.sites == TOTAL))
         self.replications, self.is_pooled = len(sample), sample.is_pooled
         self._rows = np.flatnonzero(sample.is_stock)
@@ -55,7 +54,8 @@ class Case:
 
     @property
     def name(self) -> str:
-        if self.setting and len(self._study.looks) > 1:
+        """What the report calls it: its scheme, its varied values, or both."""
+        if self.setting and len(self._experiment.looks) > 1:
             return f"{self.scheme} with {self.setting}"
         return self.setting or self.scheme
 
@@ -65,17 +65,19 @@ class Case:
         return self.replications > 1 and all((values == values[0]).all() for values in metrics)
 
     def total(self, metric: str) -> Any:
-        """The whole network's, by replication. A ratio's are pooled, as in `Sample.values`."""
+        """A metric of the whole network, by replication. A ratio's values are pooled."""
         if metric not in self._sample.metrics:
             return np.full(self.replications, np.nan)
         return self._sample.values(metric, self._total)
 
     def estimate(self, metric: str) -> Estimate:
+        """The mean and interval of a metric of the whole network."""
         if metric not in self._estimates:
             self._estimates[metric] = Estimate.of(self.total(metric), metric, self.spell(metric))
         return self._estimates[metric]
 
     def less(self, other: "Case", metric: str) -> Estimate:
+        """Its total less another case's, paired by replication."""
         if (other, metric) not in self._gaps:
             gaps = self._sample.less(other._sample, metric, self._total)
             self._gaps[other, metric] = Estimate(*map(float, gap_interval(metric, *gaps)))
@@ -86,7 +88,7 @@ class Case:
         return float(self._spell(metric)[self._total])
 
     def spells(self, metric: str) -> Any:
-        """The same, for each stock."""
+        """What one more spell of shortage would add at each stock."""
         return self._spell(metric)[self._rows]
 
     def risks(self) -> tuple[Any, Any, Any]:
@@ -96,7 +98,7 @@ class Case:
         )
 
     def of_stocks(self, metric: str, tier: int | None = None) -> Any:
-        """Replications x stocks, in the order of `stocks`."""
+        """A metric as replications x stocks, in the order of `stocks`."""
         return self._sample.values(metric, self._rows if tier is None else self._rows_at(tier))
 
     def of_tier(self, metric: str, tier: int) -> Estimate:
@@ -118,7 +120,7 @@ class Case:
         table = pd.DataFrame(
             [self._sample.keys[row] for row in self._rows], columns=["site", "item"]
         )
-        table["tier"] = table["site"].map(self._study.network.tiers).fillna(0).astype(int)
+        table["tier"] = table["site"].map(self._experiment.network.tiers).fillna(0).astype(int)
         stored = self.rows_of("stocks")[["site", "item", "opp_class", "promised_risk"]]
         table = table.merge(stored.astype({"site": str, "item": str}), how="left")
         metrics = ("demand", "stock", "backlog", "cost", "fill_rate", "stockout_risk", "cycle_risk")
@@ -128,15 +130,15 @@ class Case:
 
     def rows_of(self, name: str) -> pd.DataFrame:
         """Its part of a table. Of one that is kept day by day, the first replication's."""
-        parts = self._study.parts_of(name)
-        rows = parts.get(tuple(self.labels.values()), self._study.tables[name].iloc[:0])
+        parts = self._experiment.parts_of(name)
+        rows = parts.get(tuple(self.labels.values()), self._experiment.tables[name].iloc[:0])
         if "replication" not in rows:
             return rows
         return rows.iloc[: rows["replication"].searchsorted(1)]
 
     @cached_property
     def days(self) -> "Days":
-        """Views of the trace, which may be too large to copy."""
+        """Its trace as arrays. They are views, since the trace may be too large to copy."""
         trace, count = self.rows_of("trace"), len(self._rows)
         return Days(*(trace[name].to_numpy().reshape(-1, count) for name in Days._fields))
 
@@ -158,8 +160,10 @@ class Days(NamedTuple):
     backlog: Any
 
 
-class Study:
-    def __init__(self, results: "Results") -> None:
+class Experiment:
+    """All the cases of an experiment, with what the report's figures share."""
+
+    def __init__(self, results: ResultTables) -> None:
         self.record, self.network = results.record, results.network
         self.tables = results.tables
         self._parts: dict[str, dict[tuple[Any, ...], pd.DataFrame]] = {}
@@ -193,11 +197,12 @@ class Study:
 
     @property
     def with_intervals(self) -> str:
-        """The words with which a caption says so, if there are any."""
+        """The words with which a caption mentions intervals, or "" if there are none."""
         has_none = self.is_certain or max(case.replications for case in self.cases) == 1
         return "" if has_none else ", with 95% intervals"
 
     def measures(self, metric: str) -> bool:
+        """Whether a metric of the whole network is other than 0 in any case."""
         return any(np.nan_to_num(case.total(metric)).any() for case in self.cases)
 
     @cached_property
@@ -209,11 +214,11 @@ class Study:
         return {names[place]: self.points[names[place]] for place in places}
 
     def detailed_cases(self) -> Iterator[Case]:
+        """The cases at the `detailed` points."""
         for cases in self.detailed.values():
             yield from cases
 
 
-def spelled(value: Any) -> str:
-    if isinstance(value, bool | np.bool_):
-        return str(value).lower()
-    return f"{value:.15g}" if isinstance(value, float) else str(value)
+def as_in_toml(value: Any) -> str:
+    """The value of a varied key, as a scenario file has it."""
+    return str(value).lower() if isinstance(value, bool | np.bool_) else value_text(value)

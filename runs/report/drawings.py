@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import sparse
 
 from ...network.graph.network import Network
-from .words import counted
+from ..wording import counted
 
 _MOST_SITES = 60
 _MOST_STOCKS = 60
@@ -22,7 +22,7 @@ _ACROSS = 40  # nodes in a row, where one tier is drawn alone
 
 @dataclass
 class Drawing:
-    """Goods flow from left to right. `y` counts rows from the top."""
+    """The nodes and links of one view. Goods flow to the right; `y` counts rows from the top."""
 
     names: list[str]
     labels: list[str]  # written by the nodes; none where they are too many
@@ -38,10 +38,12 @@ class Drawing:
 
     @cached_property
     def members(self) -> Any:
+        """The matrix that sums stocks into their nodes."""
         return grouping(self.node_of, len(self.names))
 
     @property
     def size(self) -> int:
+        """The width of a node's marker, in pixels."""
         return 20 if self.row_height >= 45 else 12
 
     def along(self, part: float) -> Any:
@@ -61,7 +63,7 @@ def grouping(group_of: Any, count: int) -> Any:
 
 
 def drawings_of(network: Network, stocks: pd.DataFrame) -> dict[str, Drawing]:
-    """A large network is drawn by tier first, and then a tier at a time."""
+    """The views that suit a network's size: sites and stocks, or tiers and then each by itself."""
     by_tier: dict[int, list[str]] = defaultdict(list)
     for site, tier in stocks[["site", "tier"]].drop_duplicates().itertuples(index=False):
         by_tier[tier].append(site)

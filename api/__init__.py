@@ -23,12 +23,13 @@ _HOMES = {
     ".agents.market": ["Market"],
     ".runs.collecting": ["DataCollector"],
     ".runs.scenarios": ["load"],
-    ".runs.experiment": ["check", "compare", "run", "sweep"],
+    ".runs.checking": ["check"],
+    ".runs.experiment": ["compare", "run", "sweep"],
     ".runs.model": ["Model"],
     ".runs.studies.explanation": ["explain"],
     ".runs.studies.planning": ["plan"],
     ".runs.report.stored": ["report"],
-    ".runs.results.results": ["Results"],
+    ".runs.report.results": ["Results"],
     ".runs.formats.exporting": ["export", "import_chain", "init"],
     ".runs.formats.frames": ["from_frames", "to_frames"],
     ".runs.formats.graphs": ["from_graph", "to_graph"],
@@ -66,8 +67,8 @@ if TYPE_CHECKING:
     from .protocols.messages import Message as Message
     from .protocols.schemes import Customer as Customer
     from .protocols.schemes import Scheme as Scheme
+    from .runs.checking import check as check
     from .runs.collecting import DataCollector as DataCollector
-    from .runs.experiment import check as check
     from .runs.experiment import compare as compare
     from .runs.experiment import run as run
     from .runs.experiment import sweep as sweep
@@ -80,8 +81,8 @@ if TYPE_CHECKING:
     from .runs.formats.graphs import to_graph as to_graph
     from .runs.formats.json_schema import schema as schema
     from .runs.model import Model as Model
+    from .runs.report.results import Results as Results
     from .runs.report.stored import report as report
-    from .runs.results.results import Results as Results
     from .runs.scenarios import load as load
     from .runs.studies.explanation import explain as explain
     from .runs.studies.planning import plan as plan

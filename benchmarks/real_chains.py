@@ -15,7 +15,7 @@ import pandas as pd
 
 import tierflow
 from tierflow.runs.results.intervals import summarise
-from tierflow.runs.results.runaway import warn_of_runaways, yardsticks_of
+from tierflow.runs.results.runaway import order_scales_of, warn_of_runaways
 
 REPLICATIONS, DAYS = 20, 120
 
@@ -82,7 +82,7 @@ def runs_away(model):
     metrics = model.metrics()
     metrics.insert(0, "scheme", "orders")
     with warnings.catch_warnings(action="ignore"):
-        return bool(warn_of_runaways(summarise(metrics), [yardsticks_of(model.network)]))
+        return bool(warn_of_runaways(summarise(metrics), [order_scales_of(model.network)]))
 
 
 def main(workbook, *chains):

@@ -13,7 +13,7 @@ import pyarrow as pa
 from ...network.errors import InputError
 from ..results.contents import RECORD, names_in, results_in
 from ..results.folders import EXPERIMENT, ResultFolder
-from ..results.results import read_record
+from ..results.record import read_record
 from .simulator import Tables
 
 _BATCH = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")

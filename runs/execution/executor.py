@@ -7,7 +7,7 @@ from ...network.catalogue import Named
 from ...network.errors import InputError
 from ...network.graph.network import Network
 from ...network.plugins import Plugin
-from ..results.results import versions
+from ..results.record import versions
 from .footprint import parse_size
 from .limits import check_workers
 from .packing import PackedJob, pack

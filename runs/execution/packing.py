@@ -20,7 +20,7 @@ from ...network.catalogue import Named
 from ...network.errors import InputError, TierflowWarning
 from ...network.plugins import Plugin
 from ..failures import own_frames
-from ..results.results import versions
+from ..results.record import versions
 from .progress import ProgressSender
 from .simulator import Job, Simulator, Tables
 

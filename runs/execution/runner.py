@@ -12,9 +12,10 @@ from ...network.graph.network import Network
 from ...network.plugins import load_plugins
 from ...network.scenario.keys import Scenario
 from ..report.reported import PAGE, add_report
+from ..report.results import Results
 from ..results.folders import result_folder
 from ..results.provenance import described, described_agents, own_laws, own_rules
-from ..results.results import Results, record_of
+from ..results.record import record_of
 from ..results.runaway import warn_of_runaways
 from ..scenarios import (
     OF_SCHEME,

@@ -15,7 +15,7 @@ from ...network.graph.network import Network
 from ...network.scenario.keys import Scenario
 from ...protocols.schemes import SCHEMES
 from ..model import Model
-from ..results.runaway import Yardsticks, yardsticks_of
+from ..results.runaway import OrderScales, order_scales_of
 from ..results.spells import spells_of
 from ..scenarios import OF_SCHEME, ScenarioLike, blaming, load
 from .chance import Chance, chance_in
@@ -38,7 +38,7 @@ class Setting:
     scenario: Scenario
     footprint: Footprint
     spells: pd.DataFrame
-    yardsticks: Yardsticks
+    yardsticks: OrderScales
     chance: Chance
 
 
@@ -60,7 +60,7 @@ def prepare(
             check_limits(varied, trace, variation.count * len(schemes) if not point else 1)
             check_need(need := need + Need.of(varied, trace, len(schemes)))
             network = Network(varied)
-            facts = Footprint.of(network), spells_of(network), yardsticks_of(network)
+            facts = Footprint.of(network), spells_of(network), order_scales_of(network)
             for name, scheme in schemes.items():
                 chosen = under(varied, _with_parameters(scheme, values))
                 named = {"scheme": name, **labels}

@@ -1,4 +1,4 @@
-"""Quicker imports for the command line."""
+"""Quicker imports for the commands that build a model."""
 
 import gc
 import sys
@@ -15,6 +15,9 @@ def importing() -> Iterator[None]:
     was_enabled, count = gc.isenabled(), len(sys.modules)
     gc.disable()
     try:
+        # mesa inspects the stack as it loads, at a cost of its depth times the modules loaded.
+        import mesa  # noqa: F401
+
         yield
     finally:
         if len(sys.modules) > count:

@@ -20,7 +20,7 @@ def columns_by_setting(table: pd.DataFrame, first: str) -> Iterator[tuple[Labels
     arrays = {name: _array(column) for name, column in table.items()}
     labels = {name: arrays.pop(name) for name in list(arrays)[: list(arrays).index(first)]}
     for found, rows in _spans(labels, len(table)):
-        yield found, {name: values[rows] for name, values in arrays.items()}
+        yield found, {name: _part(values, rows) for name, values in arrays.items()}
 
 
 def settings_in(table: pd.DataFrame, first: str) -> Iterator[tuple[Labels, pd.DataFrame]]:
@@ -41,10 +41,12 @@ def estimates_in(
 
 
 def _array(column: pd.Series) -> Any:
-    """A categorical column stays one, since it may be too long to spell out."""
-    return (
-        column.array if isinstance(column.dtype, pd.CategoricalDtype) else np.asarray(column.array)
-    )
+    """Text stays in pandas' compact form, since a whole column may be too long to spell out."""
+    return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
+
+
+def _part(values: Any, rows: slice) -> Any:
+    return values[rows] if isinstance(values, pd.Categorical) else np.asarray(values[rows])
 
 
 def _spans(labels: Columns, length: int) -> Iterator[tuple[Labels, slice]]:
@@ -53,6 +55,6 @@ def _spans(labels: Columns, length: int) -> Iterator[tuple[Labels, slice]]:
     is_last = np.zeros(length - 1, dtype=bool)
     for column in labels.values():
         values: Any = getattr(column, "codes", column)
-        is_last |= values[1:] != values[:-1]
+        is_last |= np.asarray(values[1:] != values[:-1])
     for start, stop in pairwise([0, *(np.flatnonzero(is_last) + 1).tolist(), length]):
         yield {name: column[start] for name, column in labels.items()}, slice(start, stop)

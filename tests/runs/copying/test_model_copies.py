@@ -45,8 +45,8 @@ def a_shop(kind=Model, **settings):
 def outcome(model):
     stepped(model, model.network.scenario.run.periods - model.day)
     assert model.steps == model.day and not model.running
-    kept = model.recorder.trace, model.recorder.messages, model.recorder.events
-    return [model.state(), model.metrics(), *(each.frame() for each in kept)]
+    kept = model.recorder.trace.frame(), model.recorder.messages.frame(), model.recorder.events()
+    return [model.state(), model.metrics(), *kept]
 
 
 def assert_same(got, expected):

@@ -1,10 +1,12 @@
-"""From whatever the user has in hand to a checked scenario."""
+"""Loading a scenario from any of its forms, and naming its file in errors."""
 
 import os
+import pickle
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -34,15 +36,17 @@ _REMEDIES = {
 
 
 def example_names() -> list[str]:
+    """The bundled examples that are networks."""
     return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
 
 
 def tactical_example_names() -> list[str]:
+    """The bundled examples for `tactical`."""
     return sorted(path.stem for path in (EXAMPLES / "tactical").glob("*.toml"))
 
 
 def locate(name: str | Path) -> Path:
-    """The user's own file comes before an example of the same name."""
+    """The path of a file or a bundled example. The user's own file comes first."""
     path = Path(name)
     if str(name) in example_names() and not (path.is_file() or holds_tables(path)):
         return EXAMPLES / f"{name}.toml"
@@ -57,6 +61,7 @@ def locate(name: str | Path) -> Path:
 
 
 def label_of(scenario: ScenarioLike) -> str:
+    """The name by which the user gave a scenario, or "" if it is no file or example."""
     return str(scenario) if isinstance(scenario, str | Path) else ""
 
 
@@ -73,9 +78,9 @@ def blaming(scenario: ScenarioLike, set: Iterable[str] | None = None) -> Iterato
 
 
 def warn_of_scenario(network: Network, scenario: ScenarioLike, set: Iterable[str] | None) -> None:
-    """`network` was built from `scenario`, with the dotted keys in `set` replaced."""
-    for doubt in warnings_about(network):
-        warnings.warn(str(_blamed(doubt, scenario, set)), TierflowWarning, stacklevel=3)
+    """Warn of likely mistakes in `network`, built from `scenario` with the keys `set` changed."""
+    for warning in warnings_about(network):
+        warnings.warn(str(_blamed(warning, scenario, set)), TierflowWarning, stacklevel=3)
 
 
 def _blamed(error: InputError, scenario: ScenarioLike, set: Iterable[str] | None) -> InputError:
@@ -108,7 +113,7 @@ def load(scenario: ScenarioLike, set: Mapping[str, Any] | None = None) -> Scenar
             data, folder = dict(scenario), Path()
         elif isinstance(scenario, str | Path):
             path = locate(scenario)
-            data, folder = read_data(path), path if path.is_dir() else path.parent
+            data, folder = _read(path), path if path.is_dir() else path.parent
         else:
             kind = type(scenario).__name__
             remedy = _REMEDIES.get(kind, "Give a file, an example's name or a dict.")
@@ -116,6 +121,19 @@ def load(scenario: ScenarioLike, set: Mapping[str, Any] | None = None) -> Scenar
         if {"demand", "plan"} <= data.keys():
             raise InputError("", "is a plan for one plant, not a network. Use `tierflow tactical`.")
         return scenario_from(overridden(data, set) if set else data, folder)
+
+
+def _read(path: Path) -> dict[str, Any]:
+    """A sweep loads its file once for each setting, so TOML is parsed again only if it changed."""
+    with suppress(OSError):
+        if path.suffix == ".toml" and path.is_file():
+            return pickle.loads(_parsed(path, path.read_bytes()))
+    return read_data(path)
+
+
+@lru_cache(1)
+def _parsed(path: Path, content: bytes) -> bytes:
+    return pickle.dumps(read_data(path))  # the quickest form to take a fresh copy from
 
 
 def run_settings(set: Mapping[str, Any] | None, **run: Any) -> dict[str, Any]:

@@ -14,7 +14,7 @@ from ...agents.measuring.table import frame_of
 from ...network.errors import InputError
 from ..results.contents import RECORD, names_in, results_in
 from ..results.folders import EXPERIMENT, ResultFolder
-from ..results.results import read_record
+from ..results.record import read_record
 from .tables import Tables, columns_of
 
 _BATCH = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")

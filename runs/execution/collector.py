@@ -16,7 +16,7 @@ from .precision import Precision, next_total
 from .request import Progress
 from .settings import Setting
 from .splitting import Piece
-from .tables import Tables, columns_of, labelled
+from .tables import Tables, labelled
 
 
 class Collector:
@@ -123,7 +123,7 @@ class Collector:
 
 
 def _spells(settings: Sequence[Setting]) -> pd.DataFrame:
-    return labelled([s.labels for s in settings], [columns_of(s.spells) for s in settings])
+    return labelled([s.labels for s in settings], [dict(s.spells) for s in settings])
 
 
 def _shortfall(precision: Precision, total: int, excess: float) -> str:

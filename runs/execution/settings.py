@@ -5,8 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pandas as pd
-
+from ...agents.measuring.table import Columns
 from ...agents.population import check_classes
 from ...network.catalogue import Named
 from ...network.errors import InputError
@@ -16,7 +15,7 @@ from ...network.scenario.keys import Scenario
 from ...protocols.schemes import SCHEMES
 from ..model import Model
 from ..results.provenance import own_rules
-from ..results.runaway import Yardsticks, yardsticks_of
+from ..results.runaway import OrderScales, order_scales_of
 from ..results.spells import spells_of
 from ..scenarios import OF_SCHEME, ScenarioLike, blaming, load
 from .chance import Chance, chance_in
@@ -26,6 +25,7 @@ from .limits import Need, check_limits, check_need
 from .memory import collecting_seldom
 from .request import Request
 from .simulator import Case, naming, network_under, under
+from .tables import columns_of
 from .variation import Variation, split_values
 
 _QUICK_TO_BUILD = 500  # stocks
@@ -39,8 +39,8 @@ class Setting:
     family: int
     case: Case
     footprint: Footprint
-    spells: pd.DataFrame
-    yardsticks: Yardsticks
+    spells: Columns
+    order_scales: OrderScales
     chance: Chance
 
     @property
@@ -65,7 +65,7 @@ def prepare(
 ) -> tuple[list[Setting], Network]:
     """The settings, and the network of the first. `scenario` is `source` with `changed` set."""
     settings: list[Setting] = []
-    first, need, trace = None, Need(), request.trace
+    first, known, need, trace = None, None, Need(), request.trace
     check_classes(request.agents or {}, scenario)
     alike: dict[str, dict[int, Scenario]] = {}
     for point, (values, labels) in enumerate(variation.points()):
@@ -74,8 +74,12 @@ def prepare(
             check_limits(varied, trace, variation.count * len(schemes) if not point else 1)
             check_need(need := need + Need.of(varied, trace, len(schemes)))
             network = Network(varied)
-            footprint, facts = Footprint.of(network), (spells_of(network), yardsticks_of(network))
             shape = {key: v for key, v in labels.items() if not is_column_key(key, values[key])}
+            # These are slow to find, and a risk has no part in them.
+            basis = {key: v for key, v in labels.items() if key in shape or key[-4:] != "risk"}
+            if basis != known:
+                known, footprint = basis, Footprint.of(network)
+                facts = columns_of(spells_of(network)), order_scales_of(network)
             for name, scheme in schemes.items():
                 own = network_under(network, under(varied, _with_parameters(scheme, values)))
                 first, number = first or own, len(settings)

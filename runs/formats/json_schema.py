@@ -13,7 +13,7 @@ from ...network.errors import InputError
 from ...network.fields import Days
 from ...network.laws.demand import Pattern, Replay
 from ...network.plugins import PluginFiles, load_installed, load_plugins
-from ...network.scenario.key_help import meaning
+from ...network.scenario.key_help import key_help
 from ...network.scenario.keys import LineHistory, Scenario
 from .choices import CATALOGUES
 
@@ -110,7 +110,7 @@ def _summary(chosen: type) -> str:
 
 
 class _Generator(GenerateJsonSchema):
-    """TOML has no null, and a field that pydantic takes as anything may be a choice."""
+    """pydantic's schema, adapted to TOML, which has no null, and to fields that choose a rule."""
 
     def nullable_schema(self, schema: Any) -> Schema:
         return self.generate_inner(schema["schema"])
@@ -135,7 +135,7 @@ class _Generator(GenerateJsonSchema):
                 if isinstance(mark, str) and mark in CATALOGUES:
                     entry[_CHOICE] = mark
             if section.__module__ == Scenario.__module__ and (
-                text := meaning(section.__name__, key)
+                text := key_help(section.__name__, key)
             ):
                 entry["description"] = text
         return {"anyOf": [{"type": "string"}, found]} if section is LineHistory else found

@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from ...network.files.tables.cells import FORMULA
 from ..console import as_typed
-from ..results.intervals import SHARES
+from ..results.sample import SHARES
 from .document import Chart, Report, Table
 from .style import TEMPLATE
 
@@ -24,6 +24,8 @@ _DIGITS = 7
 
 
 def write_page(report: Report, path: Path) -> None:
+    """Write a report as one HTML file that needs no network."""
+
     def source(file: Any) -> Markup:
         return Markup(file.read_text(encoding="utf-8"))
 

@@ -1,5 +1,6 @@
 """The warning that a run's orders have run away."""
 
+import math
 import warnings
 from collections.abc import Sequence
 from typing import Any
@@ -9,29 +10,25 @@ import pandas as pd
 from ...network.errors import TierflowWarning
 from ...network.graph.network import Network
 from ...network.graph.stocks import StockKey
+from .columns import estimates_in
 from .lumps import lumps_of
-from .sample import settings_in
 
 _TIMES = 10
 
-Yardsticks = dict[StockKey, tuple[float, float]]
+OrderScales = dict[StockKey, tuple[float, float]]
 """The variance of each stock's end demand, and the mean square that batching gives its orders."""
 
 
-def warn_of_runaways(
-    summary: pd.DataFrame, yardsticks: Sequence[Yardsticks]
-) -> list[dict[str, Any]]:
-    """Orders run away where their root mean square is ten times what batching would explain.
+def warn_of_runaways(summary: pd.DataFrame, scales: Sequence[OrderScales]) -> list[dict[str, Any]]:
+    """Warn of orders whose root mean square is ten times what batching would explain.
 
-    `yardsticks` are those of each setting in the summary. Only the worst setting is described.
+    `scales` are those of each setting in the summary. Only the worst setting is described.
     Returns the worst stock of each such setting, for run.json. Settings count from 0.
     """
     found, noted = [], []
-    settings = zip(settings_in(summary, "site"), yardsticks, strict=True)
-    for number, ((labels, rows), usual) in enumerate(settings):
-        wanted = rows[rows["metric"].isin(["ordered", "bullwhip"])]
-        keys = zip(wanted["site"], wanted["item"], wanted["metric"], strict=True)
-        means = dict(zip(keys, wanted["mean"].fillna(0), strict=True))
+    settings = zip(estimates_in(summary, ("ordered", "bullwhip")), scales, strict=True)
+    for number, ((labels, estimates), usual) in enumerate(settings):
+        means = {key: mean for key, (mean, _, _) in estimates.items() if not math.isnan(mean)}
         times = {}
         for key, (variance, square) in usual.items():
             mean, bullwhip = means.get((*key, "ordered"), 0), means.get((*key, "bullwhip"), 0)
@@ -59,7 +56,8 @@ def warn_of_runaways(
     return noted
 
 
-def yardsticks_of(network: Network) -> Yardsticks:
+def order_scales_of(network: Network) -> OrderScales:
+    """The usual size of each stock's orders, against which a runaway is judged."""
     found = {}
     for key, lumps in lumps_of(network).items():
         mean, variance = network.usual[key]

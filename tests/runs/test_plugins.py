@@ -7,7 +7,7 @@ import pytest
 
 import tierflow
 from tierflow.network.catalogue import Catalogue
-from tierflow.network.plugins import load_installed
+from tierflow.network.entry_points import load_installed
 
 RULES = """
 from tierflow.agents.rules.policies import Policy

@@ -1,6 +1,7 @@
 """`tierflow check`: find what is wrong with a scenario, without running it."""
 
 from .. import options
+from ..startup import importing
 
 PANEL = "Scenarios"
 
@@ -11,7 +12,9 @@ def command(
     plugins: options.Plugins = None,
 ) -> None:
     """Check a scenario, and say what it holds."""
-    from ...experiment import check
+    with importing():
+        from ...checking import check
+        from ...wording import counted
 
     network = check(scenario, options.settings_of(settings), plugins=plugins)
     found = network.scenario
@@ -23,5 +26,5 @@ def command(
         "stock": len(network.stocks),
         "tier": max(network.tiers.values()) + 1,
     }
-    parts = [f"{count:,} {name}{'s' * (count > 1)}" for name, count in counts.items() if count]
+    parts = [counted(count, name) for name, count in counts.items() if count]
     print(f"{scenario} is ready to run: {', '.join(parts)}.")

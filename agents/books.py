@@ -61,8 +61,10 @@ class Books:
         return Books(self.rows[first : first + size])
 
     def select(self, places: Sequence[int]) -> "Books":
-        """The same books, taking their entries for these rows in that order."""
-        return Books(self.rows, np.array(places, dtype=np.intp))
+        """Books that take entries for these rows in that order, and span those between them."""
+        first, last = min(places), max(places)
+        is_all = list(places) == list(range(first, last + 1))
+        return Books(self.rows[first : last + 1], None if is_all else np.array(places) - first)
 
     def backlog(self) -> Quantities:
         """What customers are owed, and what waiting production lacks."""

@@ -13,7 +13,6 @@ from typing import Any
 
 from .catalogue import Named
 from .entry_points import load_failure
-from .entry_points import load_installed as load_installed
 from .errors import InputError
 
 MODULE_PREFIX = "_tierflow_plugin_"

@@ -52,8 +52,8 @@ def _end_demand(model: Any) -> float:
     return float(model.end_demand.sum()) / len(model.replications)
 
 
-def batch_iteration() -> int:
-    """The iteration of `mesa.batch_run` that is building a model, or 0.
+def batch_iteration() -> int | None:
+    """The iteration of `mesa.batch_run` that is building a model, if it is.
 
     With `iterations=`, mesa passes no seed and expects the model to take a fresh one. Ours would
     take the scenario's every time, and the iterations would pass for a sample with no variance.
@@ -61,4 +61,4 @@ def batch_iteration() -> int:
     frame: FrameType | None = sys._getframe()
     while frame and frame.f_globals.get("__name__") != "mesa.batchrunner":
         frame = frame.f_back
-    return int(frame.f_locals.get("iteration", 0)) if frame else 0
+    return int(frame.f_locals.get("iteration", 0)) if frame else None

@@ -51,7 +51,8 @@ class Model(mesa.Model):
         first_replication: int = 0,
         agents: AgentClasses | None = None,
     ) -> None:
-        if seed is None and (iteration := batch_iteration()):
+        iteration = batch_iteration() if self._numbers is None else None
+        if seed is None and iteration:
             seed = load(scenario, set).run.seed + iteration
         seed = seed.item() if isinstance(seed, np.integer) else seed
         settings = run_settings(set, sharing=sharing, replications=replications, seed=seed)
@@ -92,7 +93,7 @@ class Model(mesa.Model):
         self.consumers: list[Any] = [*self.markets.values(), *ends]
         for agent in *sites, *self.markets.values():
             agent.setup()
-        if self._numbers is None and self._collector is None:
+        if self._collector is None and self._numbers is None and (trace or iteration is not None):
             self.datacollector = usual_collector()
 
     def step(self) -> None:

@@ -18,21 +18,21 @@ plants.works.stocks.C.policy = "trapped"
 links.engines = { from = "works", to = "assembly", items = ["A", "B"], lead_time = 1 }
 links.parts = { to = "works", items = ["C"], lead_time = { law = "uniform", low = 1, high = 3 } }
 """
-# Whichever process first finds the trap, midway through its own third batch, springs it.
+# Whichever process first finds the trap, midway through its own third job, springs it.
 PLUGIN = """
 import os, pathlib, time
 import psutil, tierflow
 
 TRAP = pathlib.Path({trap!r})
-batches = 0
+jobs = 0
 
 class Trapped(tierflow.Policy):
     name = "trapped"
 
     def order(self, stock):
-        global batches
-        batches += stock.day == 1
-        if batches >= 3 and stock.day == 10:
+        global jobs
+        jobs += stock.day == 1
+        if jobs >= 3 and stock.day == 10:
             try:
                 action = TRAP.rename(TRAP.with_suffix(".sprung")).read_text()
             except FileNotFoundError:
@@ -65,7 +65,7 @@ def assert_identical(found, expected):
             pd.testing.assert_frame_equal(ours, theirs, check_exact=True)
 
 
-def batches_in(folder):
+def jobs_in(folder):
     return sorted(Path(folder).glob("*.batch"))
 
 

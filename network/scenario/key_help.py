@@ -82,6 +82,3 @@ _KEY_HELP = {
 def key_help(section: str, key: str) -> str | None:
     """The line of help on a key, if there is one. `section` names a class of `keys.py`."""
     return _KEY_HELP.get(f"{section}.{key}") or _KEY_HELP.get(key)
-
-
-meaning = key_help

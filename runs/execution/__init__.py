@@ -1,1 +1,1 @@
-"""How an experiment is carried out: checked, cut into batches, shared out, saved and joined."""
+"""How an experiment is carried out: checked, cut into jobs, shared out, saved and joined."""

@@ -31,15 +31,13 @@ def chance_in(network: Network, has_own_agents: bool) -> Chance:
     )
 
 
-def are_alike(batches: Sequence[Columns]) -> bool:
+def are_alike(jobs: Sequence[Columns]) -> bool:
     """Whether there are several replications in these tables, all the same in every metric."""
-    rows = int(np.count_nonzero(np.asarray(batches[0]["replication"]) == 0))
-    names = batches[0].keys() - {"replication", "site", "item"}
-    return sum(len(batch["replication"]) for batch in batches) > rows and all(
-        np.array_equal(
-            np.asarray(batch[name]), np.resize(batches[0][name][:rows], len(batch[name])), True
-        )
-        for batch in batches
+    rows = int(np.count_nonzero(np.asarray(jobs[0]["replication"]) == 0))
+    names = jobs[0].keys() - {"replication", "site", "item"}
+    return sum(len(job["replication"]) for job in jobs) > rows and all(
+        np.array_equal(np.asarray(job[name]), np.resize(jobs[0][name][:rows], len(job[name])), True)
+        for job in jobs
         for name in names
     )
 

@@ -1,4 +1,4 @@
-"""The batches that are finished, kept in a result folder's work folder until it is whole."""
+"""The jobs that are finished, kept in a result folder's work folder until it is whole."""
 
 import json
 import os
@@ -17,20 +17,20 @@ from ..results.folders import EXPERIMENT, ResultFolder
 from ..results.record import read_record
 from .tables import Tables, columns_of
 
-_BATCH = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")
+_JOB = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")  # as earlier releases name them too
 _DRAFT = ".draft"
 
 
 class Checkpoint:
-    """A batch is a zip of Arrow tables: its checksums show damage, and reading it runs no code."""
+    """A job is a zip of Arrow tables: its checksums show damage, and reading it runs no code."""
 
     def __init__(self, out: ResultFolder) -> None:
         """Refuses at once what is in the way, and changes nothing."""
         self._out, self.folder = out, out.work
         self._saved: dict[int, list[range]] = defaultdict(list)
-        self._stamp = b""  # on each batch, lest one of another experiment be taken
+        self._stamp = b""  # on each job, lest one of another experiment be taken
         for name in names_in(self.folder):
-            if found := _BATCH.fullmatch(name):
+            if found := _JOB.fullmatch(name):
                 self._saved[int(found[1])].append(range(int(found[2]), int(found[3])))
             elif name != EXPERIMENT:
                 problem = f'holds "{name}", which tierflow did not write. Give --out a new folder.'
@@ -84,7 +84,7 @@ class Checkpoint:
         self._saved[setting].append(span)
 
     def saved(self, setting: int, wanted: range) -> Iterator[tuple[range, Tables]]:
-        """The sound batches within `wanted`, in order. A damaged one is run again."""
+        """The sound jobs within `wanted`, in order. A damaged one is run again."""
         start = wanted.start
         for span in sorted(self._saved.get(setting, ()), key=lambda span: span.start):
             if start <= span.start < span.stop <= wanted.stop and (
@@ -96,7 +96,7 @@ class Checkpoint:
     def remove(self) -> None:
         self._saved.clear()
         # The experiment's file goes last, so that whatever a kill leaves can still be told apart.
-        for name in filter(_BATCH.fullmatch, names_in(self.folder)):
+        for name in filter(_JOB.fullmatch, names_in(self.folder)):
             (self.folder / name).unlink()
         (self.folder / EXPERIMENT).unlink(missing_ok=True)
 

@@ -1,4 +1,4 @@
-"""Getting batches done, here or by workers, whichever is asked for or is worth it."""
+"""Getting jobs done, here or by workers, whichever is asked for or is worth it."""
 
 import uuid
 from collections.abc import Callable, Iterator, Sequence
@@ -37,7 +37,7 @@ class Executor:
     def do(
         self, missing: Sequence[Piece], advance: Callable[[int], None]
     ) -> Iterator[tuple[Piece, Tables]]:
-        """Batches, in any order. `advance` is told of the replication-days as they are done."""
+        """Jobs, in any order. `advance` is told of the replication-days as they are done."""
         if not missing:
             return
         workers = self._workers = self._workers or self._start_workers(missing)

@@ -43,7 +43,7 @@ class Footprint:
         return cls(len(network.stocks) * scenario.run.periods, int(8 * numbers))
 
     def seconds(self, replications: int) -> float:
-        """Of one batch."""
+        """Of one job."""
         return seconds_for(self.stock_days, replications)
 
 

@@ -1,4 +1,4 @@
-"""How a local worker tells of its progress within a batch."""
+"""How a local worker tells of its progress within a job."""
 
 import time
 from contextlib import suppress

@@ -201,7 +201,7 @@ def _saving(checkpoint: Checkpoint | None, identity: dict[str, str]) -> Iterator
 
 @contextmanager
 def _each_warning_once() -> Iterator[None]:
-    """Every setting and every batch would otherwise repeat it."""
+    """Every setting and every job would otherwise repeat it."""
     show, seen = warnings.showwarning, set()
 
     def once(message: Any, *details: Any, **more: Mapping[str, Any]) -> None:

@@ -35,30 +35,30 @@ class Workers:
         raise NotImplementedError
 
     def outcomes(
-        self, packed_jobs: Iterable[tuple[Key, PackedJob]], advance: Callable[[int], None]
+        self, jobs: Iterable[tuple[Key, PackedJob]], advance: Callable[[int], None]
     ) -> Iterator[tuple[Key, list[Tables]]]:
         """As they finish. Only a few are sent ahead, since each holds its whole scenario."""
-        waiting = iter(packed_jobs)
+        waiting = iter(jobs)
         sent: dict[Future[Outcome], tuple[Key, PackedJob]] = {}
         try:
             while True:
-                for key, packed_job in islice(waiting, max(2 * self.count() + 2 - len(sent), 0)):
-                    sent[self._submit(packed_job)] = key, packed_job
+                for key, job in islice(waiting, max(2 * self.count() + 2 - len(sent), 0)):
+                    sent[self._submit(job)] = key, job
                 for future in self._stranded(sent):
-                    key, packed_job = sent.pop(future)
-                    sent[self._submit(packed_job)] = key, packed_job
+                    key, job = sent.pop(future)
+                    sent[self._submit(job)] = key, job
                 if not sent:
                     return
                 done, _ = wait(sent, self._look_seconds, FIRST_COMPLETED)
                 advance(self._days_told())
-                # Finished batches come first, so that they are saved before a failure is raised.
+                # Finished jobs come first, so that they are saved before a failure is raised.
                 for future in sorted(done, key=_has_failed):
                     yield sent.pop(future)[0], _outcome(future).opened()
         except self._losses as error:
             raise WorkerLost(self._loss()) from error
 
-    def _submit(self, packed_job: PackedJob) -> Any:
-        return self._executor.submit(work, packed_job)
+    def _submit(self, job: PackedJob) -> Any:
+        return self._executor.submit(work, job)
 
     def _stranded(self, sent: Iterable["Future[Outcome]"]) -> list["Future[Outcome]"]:
         """Withdraw the jobs that no worker will take as they were sent."""
@@ -190,20 +190,20 @@ class Cluster(Workers):
             if self._fit and self._fit.isdisjoint(takers) and future.cancel()
         ]
 
-    def _submit(self, packed_job: PackedJob) -> Any:
+    def _submit(self, job: PackedJob) -> Any:
         # A task that names tierflow would need it on the scheduler, and kill a worker that lacks
         # it. A nested function travels by value, and the rest as bytes.
-        def tierflow_batch(packed: bytes) -> Any:
+        def tierflow_job(packed: bytes) -> Any:
             function, argument = pickle.loads(packed)
             return function(argument)
 
         future: Future[Outcome] = Future()  # with no worker yet, it is stranded from the start
         if self._fit:
             self._is_begun = True
-            packed = pickle.dumps((work, packed_job))
-            future = self._executor.submit(tierflow_batch, packed, workers=sorted(self._fit))
+            packed = pickle.dumps((work, job))
+            future = self._executor.submit(tierflow_job, packed, workers=sorted(self._fit))
         self._takers[future] = set(self._fit)
         return future
 
     def _loss(self) -> str:
-        return "the cluster lost a batch: its scheduler is gone, or it killed several workers."
+        return "the cluster lost a job: its scheduler is gone, or it killed several workers."

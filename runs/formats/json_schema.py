@@ -9,10 +9,11 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema
 
 from ...network.catalogue import parameters_of
+from ...network.entry_points import load_installed
 from ...network.errors import InputError
 from ...network.fields import Days
 from ...network.laws.demand import Pattern, Replay
-from ...network.plugins import PluginFiles, load_installed, load_plugins
+from ...network.plugins import PluginFiles, load_plugins
 from ...network.scenario.key_help import key_help
 from ...network.scenario.keys import LineHistory, Scenario
 from .choices import CATALOGUES

@@ -138,8 +138,11 @@ def test_random_faults_differ_by_replication_and_leave_demand_alone(faults):
     assert faulty["demand"][at_line].tolist() == perfect["demand"][at_line].tolist()
     errors = (faulty["ordered"] - perfect["ordered"]).groupby(perfect["replication"]).agg(tuple)
     assert any(errors[0]) and errors[0] != errors[1]
+
+
+def test_a_model_of_several_replications_refuses_lost_signals():
     with pytest.raises(tierflow.InputError, match="one replication"):
-        Model(THREE_TIERS, replications=2, set={ENGINES: faults})
+        Model(THREE_TIERS, replications=2, set={ENGINES: {"loss": 0.3}})
 
 
 def test_a_links_own_cooperation_overrides_its_customers():

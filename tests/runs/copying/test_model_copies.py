@@ -20,6 +20,7 @@ from shops import link, market, network, shop
 
 import tierflow
 from tierflow import InputError, Model
+from tierflow.agents.measuring.table import frame_of
 from tierflow.protocols.requirements import SAME_DAY
 
 DEMAND = {"law": "poisson", "mean": 9}
@@ -45,7 +46,8 @@ def a_shop(kind=Model, **settings):
 def outcome(model):
     stepped(model, model.network.scenario.run.periods - model.day)
     assert model.steps == model.day and not model.running
-    kept = model.recorder.trace.frame(), model.recorder.messages.frame(), model.recorder.events()
+    recorder = model.recorder
+    kept = map(frame_of, (recorder.trace.columns(), recorder.messages.columns(), recorder.events()))
     return [model.state(), model.metrics(), *kept]
 
 

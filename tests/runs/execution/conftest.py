@@ -18,7 +18,7 @@ def trap(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def unbroken(tmp_path_factory):
-    """The experiment's results from one process, with one batch for each scheme."""
+    """The experiment's results from one process, with one job for each scheme."""
     with chdir(folder := tmp_path_factory.mktemp("unbroken")):
         lay_out(folder)
         return tierflow.compare("chain.toml", workers=1, **ARGUMENTS)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from experiments import ARGUMENTS, COMMAND, assert_identical, batches_in
+from experiments import ARGUMENTS, COMMAND, assert_identical, jobs_in
 
 import tierflow
 from tierflow.runs.execution.simulator import Simulator
@@ -22,11 +22,11 @@ def interrupted(cli, trap):
 
 @pytest.fixture
 def simulated(monkeypatch):
-    """The scheme and the replications of each batch that is run from now on."""
+    """The scheme and the replications of each job that is run from now on."""
     jobs, simulate = [], Simulator.simulate
 
     def noting(self, job, advance):
-        jobs.append((job.labels["scheme"], job.replications))
+        jobs.append((job.cases[0].labels["scheme"], job.replications))
         return simulate(self, job, advance)
 
     monkeypatch.setattr(Simulator, "simulate", noting)
@@ -44,10 +44,10 @@ def test_ctrl_c_keeps_what_is_done_and_only_the_rest_is_run(interrupted, simulat
     assert not Path("out.partial").exists()
 
 
-def test_a_run_resumes_within_a_scheme_and_in_batches_of_another_size(cli, trap, unbroken):
+def test_a_run_resumes_within_a_scheme_and_in_jobs_of_another_size(cli, trap, unbroken):
     trap.write_text("raise KeyboardInterrupt")
     assert cli(*OUT, "--memory", "200KB")[0] == 1
-    assert [path.name[0] for path in batches_in("out.partial")] == ["0", "0"]
+    assert [path.name[0] for path in jobs_in("out.partial")] == ["0", "0"]
     assert cli(*OUT, "--resume")[0] == 0
     assert_identical("out", unbroken)
 
@@ -68,7 +68,7 @@ def test_a_run_resumes_after_a_full_disk(cli, trap, unbroken, monkeypatch, owner
     write = getattr(owner, writer)
 
     def cramped(self, *arguments, **options):
-        is_full = batches_in("out.partial") and getattr(self, "fp", True)
+        is_full = jobs_in("out.partial") and getattr(self, "fp", True)
         write(self, *arguments, **options)
         if is_full:
             raise OSError(errno.ENOSPC, "No space left on device")
@@ -82,8 +82,8 @@ def test_a_run_resumes_after_a_full_disk(cli, trap, unbroken, monkeypatch, owner
     assert_identical("out", unbroken)
 
 
-def test_damaged_batches_are_run_again(interrupted, cli, unbroken):
-    cut, spoilt = batches_in("out.partial")
+def test_damaged_jobs_are_run_again(interrupted, cli, unbroken):
+    cut, spoilt = jobs_in("out.partial")
     cut.write_bytes(cut.read_bytes()[:5000])
     data = bytearray(spoilt.read_bytes())
     data[20_000] ^= 1
@@ -92,10 +92,10 @@ def test_damaged_batches_are_run_again(interrupted, cli, unbroken):
     assert_identical("out", unbroken)
 
 
-def test_a_batch_of_another_experiment_is_not_taken(interrupted, cli, trap, unbroken):
+def test_a_job_of_another_experiment_is_not_taken(interrupted, cli, trap, unbroken):
     trap.with_suffix(".sprung").rename(trap)
     assert cli(*COMMAND, "--seed", 9, "--out", "other")[0] == 1
-    shutil.copy(batches_in("other.partial")[0], "out.partial")
+    shutil.copy(jobs_in("other.partial")[0], "out.partial")
     assert cli(*OUT, "--resume")[0] == 0
     assert_identical("out", unbroken)
 
@@ -106,7 +106,7 @@ def test_resume_refuses_a_different_experiment_and_harms_nothing(interrupted, cl
         assert code == 2 and "holds a different experiment" in error
         return error
 
-    kept = batches_in("out.partial")
+    kept = jobs_in("out.partial")
     assert "differs in: seed)" in refusal("--seed", 4)
     assert "differs in: replications)" in refusal("--replications", 300)
     assert "differs in: schemes)" in refusal("--sharing", "demand,orders")
@@ -116,7 +116,7 @@ def test_resume_refuses_a_different_experiment_and_harms_nothing(interrupted, cl
     assert "differs in: scenario)" in refusal()
     rules.write_text(rules.read_text().replace("+ 1", "+ 2"))
     assert "plug-ins" in refusal()
-    assert batches_in("out.partial") == kept
+    assert jobs_in("out.partial") == kept
 
 
 def test_an_unfinished_run_is_replaced_only_when_asked(interrupted, cli):

@@ -11,7 +11,7 @@ from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from experiments import ARGUMENTS, COMMAND, DIE, assert_identical, batches_in, wait_for
+from experiments import ARGUMENTS, COMMAND, DIE, assert_identical, jobs_in, wait_for
 
 import tierflow
 from tierflow.runs.execution import compatibility, workers
@@ -164,7 +164,7 @@ def test_work_goes_to_a_worker_that_joins_an_empty_cluster(cluster, trap, unbrok
 
 
 def test_a_worker_that_cannot_import_its_task_is_told_of(cluster, cli, trap, monkeypatch):
-    monkeypatch.setattr(workers, "work", batches_in)  # whose module the workers lack
+    monkeypatch.setattr(workers, "work", jobs_in)  # whose module the workers lack
     code, _, error = cli(*COMMAND, "--scheduler", cluster.address)
     assert code == 2 and "a worker cannot load tierflow" in error
 
@@ -180,7 +180,7 @@ def test_a_run_that_lost_its_scheduler_resumes_here(cluster, cli, trap, unbroken
     monkeypatch.setattr(workers, "_CONNECT_SECONDS", 2)
 
     def cut_off(*_):
-        if batches_in("out.partial"):
+        if jobs_in("out.partial"):
             cluster.scheduler.kill()
 
     with pytest.raises(RuntimeError, match=r"scheduler .*is gone"):

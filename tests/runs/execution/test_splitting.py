@@ -7,7 +7,7 @@ from scenario_files import SCENARIOS
 from shops import shop
 
 import tierflow
-from tierflow.runs.execution import splitting as batching
+from tierflow.runs.execution import splitting
 from tierflow.runs.execution.footprint import Footprint, parse_size
 from tierflow.runs.execution.splitting import cut, share_of, worthwhile_workers
 
@@ -17,19 +17,33 @@ POISSON = {"law": "poisson", "mean": 4}
 @pytest.fixture(autouse=True)
 def machine(monkeypatch):
     monkeypatch.setattr("loky.cpu_count", lambda: 8)
-    monkeypatch.setattr(batching, "machine_memory", lambda: 16 * 10**9)
+    monkeypatch.setattr(splitting, "machine_memory", lambda: 16 * 10**9)
     monkeypatch.setattr("multiprocessing.parent_process", lambda: None)
 
 
-def work(replications, stocks=20, days=1000, size=20_000, settings=1):
-    setting = SimpleNamespace(footprint=Footprint(stocks * days, size, is_solitary=False))
-    return [(setting, range(replications))] * settings
+def work(replications, stocks=20, days=1000, size=20_000, settings=1, families=None):
+    footprint, families = Footprint(stocks * days, size), families or settings
+    return [
+        (SimpleNamespace(number=n, family=n % families, footprint=footprint), range(replications))
+        for n in range(settings)
+    ]
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+@pytest.mark.parametrize("most", [7, 20, 100, 10**6])
+def test_settings_of_one_family_share_jobs_within_the_budget(workers, most):
+    jobs = cut(work(20, settings=33, families=2), workers, most * 20_000)
+    done = sorted((each.number, n) for own, span in jobs for each in own for n in span)
+    assert done == [(setting, n) for setting in range(33) for n in range(20)]
+    assert all(len(own) * len(span) <= most for own, span in jobs)
+    assert all(len({each.family for each in own}) == 1 for own, _ in jobs)
+    assert most < 10**6 or len(jobs) == {1: 2, 3: 4}[workers]
 
 
 @pytest.mark.parametrize("replications", [1, 63, 65, 1000, 10_001])
 @pytest.mark.parametrize("workers", [1, 3])
 @pytest.mark.parametrize("most", [1, 7, 100, 10**6])
-def test_batches_hold_each_replication_once_within_the_budget(replications, workers, most):
+def test_jobs_hold_each_replication_once_within_the_budget(replications, workers, most):
     spans = [span for _, span in cut(work(replications), workers, most * 20_000)]
     assert [number for span in spans for number in span] == list(range(replications))
     assert all(0 < len(span) <= most for span in spans)
@@ -47,7 +61,7 @@ def test_a_network_whose_cost_is_mostly_fixed_is_not_cut_up():
     assert len(cut(huge, 1, share_of(None, 1))) == 1
 
 
-def test_a_trace_that_spans_batches_is_that_of_one_batch():
+def test_a_trace_that_spans_jobs_is_that_of_one_job():
     scenario = shop(POISSON, periods=6, replications=7)
     assert_identical(tierflow.run(scenario, trace=5, memory="4KB"), tierflow.run(scenario, trace=5))
 

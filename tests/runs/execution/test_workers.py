@@ -4,7 +4,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from experiments import ARGUMENTS, COMMAND, DIE, STALL, assert_identical, batches_in, wait_for
+from experiments import ARGUMENTS, COMMAND, DIE, STALL, assert_identical, jobs_in, wait_for
 
 import tierflow
 
@@ -23,7 +23,7 @@ def test_a_killed_worker_ends_the_run_which_then_resumes(cli, trap, unbroken):
     code, _, error = cli(*COMMAND, "--workers", 2, "--memory", "1MB", "--out", "out")
     assert code == 1 and "a worker process died" in error and "--resume" in error
     assert "Traceback" not in error
-    assert batches_in("out.partial") and not Path("out").exists()
+    assert jobs_in("out.partial") and not Path("out").exists()
 
     assert cli(*COMMAND, "--out", "out", "--resume")[0] == 0
     assert_identical("out", unbroken)
@@ -49,7 +49,7 @@ def test_a_killed_run_leaves_no_worker_behind_and_resumes(cli, trap, unbroken):
 
 
 def _saved():
-    return batches_in("out.partial")
+    return jobs_in("out.partial")
 
 
 def _is_alive(process):

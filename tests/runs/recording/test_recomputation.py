@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from random_networks import scenarios
 
 import tierflow
+from tierflow.agents.measuring.table import frame_of
 from tierflow.network.laws.families import Fixed
 from tierflow.runs.results.intervals import summarise
 
@@ -34,7 +35,7 @@ class Run:
         self.reviews, kept, ends = defaultdict(list), defaultdict(list), []
         while model.running:
             model.step()
-            ends.append(model.recorder.tally._end_demand.copy())
+            ends.append(model.end_demand.copy())
             for key, lost in zip(self.keys, model.books.lost, strict=True):
                 kept[key, "lost"].append(lost.copy())
                 kept[key, "under_way"].append(0 * lost)
@@ -44,7 +45,9 @@ class Run:
                 for stock in group.stocks if group.supply_terms.timing.is_review(model.day) else ():
                     self.reviews[stock.key].append(model.day)
         self.days = {name: np.array(values) for name, values in kept.items()}
-        for key, rows in model.recorder.trace.frame().groupby(["site", "item"], observed=True):
+        for key, rows in frame_of(model.recorder.trace.columns()).groupby(
+            ["site", "item"], observed=True
+        ):
             for name in "demand", "ordered", "stock", "backlog":
                 self.days[key, name] = rows[name].to_numpy().reshape(-1, model.day).T
             weights = self.network.explosion[key].items()

@@ -144,9 +144,13 @@ def by_row(values: Sequence[Any]) -> Quantities:
         return np.array(np.broadcast_arrays(*rows), dtype=float)
 
 
-@lru_cache(maxsize=1024)
-def as_array(number: Any) -> Quantities:
-    """A number as a compiled loop takes it. The array is shared, so do not change it."""
+def as_array(value: Any) -> Quantities:
+    """A number or an array as a compiled loop takes it. It may be shared, so do not change it."""
+    return value if type(value) is np.ndarray else _array_of(value)
+
+
+@lru_cache(maxsize=4096)
+def _array_of(number: Any) -> Quantities:
     return by_row([number])
 
 

@@ -50,6 +50,7 @@ class Scheme(Named):
 
     catalogue = SCHEMES
     draws: KeyedDraws
+    _tells_only_news = False  # whether it is silent while the schedule and its laws stand
     _is_network_wide = False  # whether it also replaces the links' own `sharing`
 
     def signals(self, customer: Customer) -> Iterable[Message]:
@@ -81,6 +82,7 @@ class SharedSchedule(Scheme):
     """The customer's firm future requirements."""
 
     name = "schedule"
+    _tells_only_news = True
 
     def signals(self, customer: Customer) -> Iterator[Message]:
         if requirements := customer.requirements():
@@ -93,6 +95,7 @@ class SharedPlanningBom(Scheme):
     """The schedule, and beyond it the volume and mix, exploded and shifted by the lags."""
 
     name = "planning-bom"
+    _tells_only_news = True
 
     def signals(self, customer: Customer) -> Iterator[Message]:
         if requirements := customer.requirements():

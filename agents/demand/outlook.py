@@ -39,7 +39,7 @@ class Outlook:
         self.requirements: tuple[Requirement, ...] = ()
         self.is_stale, self.is_told = True, False
         self.has_firm = False
-        """Whether any demand has ever been booked."""
+        """False only if no demand is booked."""
         self.today = 0
         self.forecast = method
         self.starts: Sequence[ForecastStart | None] = [None] * len(items)
@@ -83,6 +83,7 @@ class Outlook:
         if self._fresh or self.news:
             self.news, self._fresh = self._fresh, []
         if self.has_firm:
+            self.has_firm = bool(self._firm_orders or self._firm_end)
             self._foreseen = self._firm_orders.pop(day, 0.0), self._firm_end.pop(day - 1, 0.0)
         if not self._watched:
             return

@@ -32,6 +32,10 @@ class FirmDays:
         self.has_plans = False
         """Whether some level is planned to change."""
 
+    def is_steady(self, today: int) -> bool:
+        """Whether every later day will have today's answer."""
+        return today >= self._steady_from and self._period == 1
+
     def of(self, orders: Sequence[Requirement], today: int) -> Firm:
         if orders is not self._orders:
             self._orders, self._found = orders, {}

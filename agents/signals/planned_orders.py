@@ -5,11 +5,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...network.columns import as_array
 from ...network.compiling import Given, compiled, dense
 from ...network.fields import ROUNDING, Quantities
 from ...protocols.requirements import Requirement
 from ..placement import nothing
 from ..rules.policies.forward import forward_order
+from ..rules.policies.policy import orders_up_to
 from ..stocks.group import StockGroup
 from ..stocks.targets import Targets
 from .firm_days import FirmDays
@@ -45,6 +47,8 @@ class PlannedOrders:
         self._corrections: ByReview = {}  # suppliers x items x replications
         self._news: tuple[ByReview, ByReview] = {}, {}
         self._states: dict[int, _State] = {}
+        self._orders_its_need = False
+        self._no_correction = self._nothing[None]
         self._firm_through = 0  # for all the rows that have a firm day
 
     def update(self, orders: Sequence[Requirement], anew: bool) -> None:
@@ -78,6 +82,16 @@ class PlannedOrders:
         self._run(first if anew or has_changed or has_surplus else start, last, has_surplus)
         self._firm_through = today + firm.fewest
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether it has no firm day, and will have none unless the demand's outlook changes."""
+        is_empty = not (self._states or self._gross or self._corrections or self._firm.most)
+        return is_empty and self._firm_days.is_steady(self._day)
+
+    def rest_through(self, day: int) -> None:
+        """Take the days so far as done, since it was idle on them."""
+        self._day = max(self._day, day)
+
     def additions(self, whole: bool, way: int) -> ByReview:
         """One supplier's part of what has changed since yesterday, or of all."""
         gross, corrections = (self._gross, self._corrections) if whole else self._news
@@ -91,6 +105,9 @@ class PlannedOrders:
 
     def _start(self, first: int) -> None:
         """A surplus is kept apart from the needs, so that nobody is told of an order below zero."""
+        group = self._group
+        is_run = self._is_followed and group.is_foreseeable and group.ended is None
+        self._orders_its_need = is_run and group.supply.is_plain and orders_up_to(group.policy)
         self._gross, self._corrections = self._needs.whole(self._orders), {}
         surplus = np.maximum(-self._gross[first], 0.0)
         self._gross[first] = self._gross[first] + surplus
@@ -108,15 +125,18 @@ class PlannedOrders:
             ahead = self._nothing
         elif self._is_followed and group.is_foreseeable:
             target, lump = group.policy.target(group), group.policy.lump
-            ahead = group.books.position - (target - lump if lump else target)
+            lowest, position = as_array(target - lump if lump else target), group.books.position
+            if planned and group.supply.given is None and _agree(position, lowest, planned.ahead):
+                return False
+            ahead = position - lowest
         else:
             ahead = (np.maximum(planned.ahead, 0.0) if planned else 0.0) - group.put_off
         given = group.supply.given
         if planned:
-            is_as_planned = given is None or np.array_equal(given, planned.given)
-            if is_as_planned and not _differ(ahead, planned.ahead):
+            differs = np.abs(ahead - planned.ahead) > _SPECK
+            if not differs.any() and (given is None or np.array_equal(given, planned.given)):
                 return False
-            ahead = np.where(np.abs(ahead - planned.ahead) > _SPECK, ahead, planned.ahead)
+            ahead = np.where(differs, ahead, planned.ahead)
         self._states[latest] = _State(ahead, given)
         return True
 
@@ -148,8 +168,12 @@ class PlannedOrders:
         told = self._gross.get(review, self._nothing)
         if has_surplus or self._firm_days.has_plans:
             told = told + mean_unbooked(self._orders, today, previous, review, has_surplus)
+        is_planned = self._surplus.is_planned
+        is_plain = is_firm is True and self._orders_its_need and not is_planned
+        if is_plain and _is_whole(told, state.ahead):  # there is nothing to round or to net
+            return state, self._no_correction
         lacking = told - state.ahead
-        if self._surplus.is_planned:
+        if is_planned:
             lacking = lacking - (self._surplus.planned(review) - self._surplus.planned(previous))
         is_run = self._is_followed and group.is_foreseeable and is_firm is not False
         portions, given = None, state.given
@@ -170,6 +194,8 @@ class PlannedOrders:
 
     def _correct(self, review: int, correction: Quantities) -> None:
         earlier, self._corrections[review] = self._corrections.get(review), correction
+        if correction is self._no_correction and earlier is None and review in self._gross:
+            return
         change = correction if earlier is None else correction - earlier
         if (earlier is None and review not in self._gross) or np.count_nonzero(change):
             self._news[1][review] = change
@@ -180,10 +206,24 @@ class PlannedOrders:
 
 
 @compiled
-def _differ(real: Given, given: Given) -> bool:
-    planned = dense(given, real.shape[0], real.shape[1])
-    for i in range(real.shape[0]):
-        for j in range(real.shape[1]):
-            if abs(real[i, j] - planned[i, j]) > _SPECK:
-                return True
-    return False
+def _agree(position: Given, level: Given, given: Given) -> bool:
+    """Whether the position is as far above the level as was planned."""
+    rows, columns = position.shape
+    lowest, planned = dense(level, rows, columns), dense(given, rows, columns)
+    differ = False
+    for i in range(rows):
+        for j in range(columns):
+            differ |= abs(position[i, j] - lowest[i, j] - planned[i, j]) > _SPECK
+    return not differ
+
+
+@compiled
+def _is_whole(needed: Given, given: Given) -> bool:
+    """Whether the needs are whole numbers from 0, and no earlier order has run ahead."""
+    rows, columns = max(len(needed), len(given)), max(needed.shape[1], given.shape[1])
+    need, ahead = dense(needed, rows, columns), dense(given, rows, columns)
+    is_odd = False
+    for i in range(rows):
+        for j in range(columns):
+            is_odd |= (need[i, j] != abs(np.floor(need[i, j]))) | (ahead[i, j] != 0)
+    return not is_odd

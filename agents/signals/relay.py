@@ -49,6 +49,9 @@ class Relay:
         self._is_heeded = self.outlook is group.outlooks[0]
         applies = self._follows == "outlook" and self._is_heeded
         self._surplus = Surplus(targets, applies, opening_positions(group.stocks))
+        self.idle_on: tuple[object, object] = None, None
+        """The demand and the timing on which it has nothing to say, until a day is booked."""
+        self.rested_on, self._was_informed = -1, False
         self.rescheduled_on = 0
         """The last day on which the orders' dates changed, which outdates all schedules."""
 
@@ -79,14 +82,27 @@ class Relay:
 
     def additions(self, whole: bool, way: int = 0) -> dict[int, Quantities]:
         """What has changed since yesterday in each coming order to one supplier, or all of it."""
-        if not any(self._informed):
+        today, is_informed = self.outlook.today, any(self._informed)
+        if self.rested_on >= today - 1 and self._was_informed:
+            self._planned.rest_through(today - 1)
+        if is_informed:
+            self._planned.update(self._requirements, self.rescheduled_on == today)
+        self._was_informed = is_informed
+        is_idle = (not is_informed or self._planned.is_idle) and self._is_steady(today)
+        self.idle_on = self._basis if is_idle else (None, None)
+        if not is_informed:
             return {}
-        self._planned.update(self._requirements, self.rescheduled_on == self.outlook.today)
         added = self._planned.additions(whole, way)
         if not all(self._informed):
             informed = np.array(self._informed)[:, None]
             return {review: quantities * informed for review, quantities in added.items()}
         return added
+
+    def _is_steady(self, today: int) -> bool:
+        timing, known = self.targets.supply_terms.timing, self._group.open_orders
+        is_open = known and today <= known.last_day
+        is_regular = timing.is_daily and today > timing.steady_from
+        return is_regular and not (is_open or self._surplus.is_expected(today))
 
     @cached_property
     def _planned(self) -> PlannedOrders:
@@ -245,6 +261,19 @@ class RelayReader:
         self.relay = relay
         self._requirements: object = None
         self._last_day = -1
+
+    def rests(self, today: int) -> bool:
+        """Whether there is nothing to tell today. If so, the listener need ask no further."""
+        relay = self.relay
+        (demand, timing), outlook = relay.idle_on, relay.outlook
+        if demand is not outlook.requirements or outlook.news or self._last_day != today - 1:
+            return False
+        if timing is not relay.targets.supply_terms.timing or relay.rescheduled_on == today:
+            return False
+        if self._requirements is not relay._requirements:
+            return False
+        self._last_day = relay.rested_on = today
+        return True
 
     def has_changed(self) -> bool:
         """Whether the requirements differ from those of the last call."""

@@ -33,6 +33,8 @@ from .targets import Targets
 class Supply(Protocol):
     """What turns a group's need into orders or launches."""
 
+    is_plain: bool
+    """Whether there is one source, which brings any whole need as it is."""
     is_limited: bool
     """Whether an order can be less than the need."""
 

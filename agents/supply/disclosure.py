@@ -33,11 +33,17 @@ class Disclosure:
         self._projection: Projection | None = None
         scheme, site = purchase.connection.scheme, self._route.link.customer
         self._check = None if scheme.is_built_in() else RuleCheck.on(scheme, site, lambda: self.day)
+        may_rest = scheme._tells_only_news and not (self._check or purchase.keeps_recent)
+        self._only_reader = self._readers[0][0] if may_rest and len(self._readers) == 1 else None
         if self._check:
             place = f"scheme on {self._route.name}"
             KeyedDraws(streams, place, self.items, self._check.today).give_to(scheme)
 
     def send(self, day: int) -> None:
+        """Run the link's scheme, and send what it yields."""
+        reader = self._only_reader
+        if reader and not self._sent and day not in self._news_days and reader.rests(day):
+            return
         self.day, connection = day, self._purchase.connection
         scheme, check = connection.scheme, self._check
         for message in checked_signals(scheme, self, check) if check else scheme.signals(self):

@@ -46,7 +46,7 @@ class Production:
         )
         group.watch(process, self.pipeline, np.asarray, self.pipeline.arriving)
         self.nothing = nothing(len(group.items), streams.replications)
-        self._batch, self._wait = recipe.batch, process.wait
+        self._batch, self._wait, self.is_plain = recipe.batch, process.wait, recipe.batch == 1
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
         self._inspection = Inspection.of(name, recipe.defects, ["made"], streams)
@@ -111,6 +111,8 @@ class _InputAccount(Account):
             self.latest = needed
         if self._relay.outlook.is_told and not self.is_told:
             self._be_told()
+        if self._reader.rests(day):
+            return
         if self._reader.has_changed():
             products = self._relay.requirements()
             self.expect(

@@ -45,6 +45,7 @@ class Sourcing:
             (each, each.join(group, way, self.shares[way], partial(self.terms, way), relay))
             for way, each in enumerate(used)
         ]
+        self.is_plain = len(used) == 1 and used[0].is_plain
         self.is_limited = any(r.link.capacity for r in stock.routes)
         self.news_days = {max(day, 1) for r in stock.routes for day in r.container.news_days}
         self.given = np.zeros((len(used), *group.position.shape)) if len(used) > 1 else None

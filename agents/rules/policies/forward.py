@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....network.fields import ROUNDING, Quantities
-from .policy import Policy, whole_order_up_to
+from .policy import Policy, orders_up_to, whole_order_up_to
 
 
 class _Coming(NamedTuple):
@@ -30,7 +30,7 @@ def forward_order(policy: Policy, lacking: Quantities) -> Quantities:
     """The order where the position is `lacking` below the lowest that the rule puts up with."""
     target = policy.target(_AT_COVER)
     position = target - policy.lump - lacking
-    if type(policy).order is Policy.order:
+    if orders_up_to(policy):
         return whole_order_up_to(target, position)
     stock: Any = _Coming(position)
     return np.ceil(policy.order(stock) - ROUNDING) + 0.0

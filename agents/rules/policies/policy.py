@@ -120,10 +120,15 @@ class Policy(Rule):
         return np.maximum(self.target(stock) - stock.position, 0.0)
 
 
+def orders_up_to(policy: Policy) -> bool:
+    """Whether it orders just what is lacking of its `target`."""
+    return type(policy).order is Policy.order
+
+
 def whole_order_up_to(target: Quantities | float, position: Quantities) -> Quantities:
     """What `Policy.order` gives for that target, rounded up."""
     order = np.empty(position.shape)
-    _order_up_to(target if isinstance(target, np.ndarray) else as_array(target), position, order)
+    _order_up_to(as_array(target), position, order)
     return order
 
 

@@ -34,6 +34,19 @@ def figures_of(scenario):
     }
 
 
+def numpy_draws():
+    """A digest of what numpy draws, which its releases may change. 2.5 has other binomials."""
+    generator = np.random.Generator(np.random.SFC64(1))
+    laws = {
+        "binomial": (962, 0.3),
+        "poisson": (40,),
+        "negative_binomial": (3, 0.1),
+        "normal": (9, 2),
+    }
+    drawn = [getattr(generator, law)(*given, 20_000).round(6) for law, given in laws.items()]
+    return hashlib.sha256(np.array(drawn, dtype=float)).hexdigest()[:16]
+
+
 def stored():
     return json.loads(gzip.decompress(FILE.read_bytes()))
 
@@ -41,7 +54,7 @@ def stored():
 def _scenarios():
     """Those already stored are kept, so that new baselines differ only where the results do."""
     if FILE.exists():
-        return {name: case["scenario"] for name, case in stored().items()}
+        return {name: case["scenario"] for name, case in stored()["cases"].items()}
     from hypothesis import HealthCheck, given, settings
     from random_networks import scenarios
 
@@ -63,4 +76,6 @@ def _scenarios():
 
 if __name__ == "__main__":
     cases = {name: {"scenario": each, **figures_of(each)} for name, each in _scenarios().items()}
-    FILE.write_bytes(gzip.compress(json.dumps(cases).encode(), mtime=0))
+    FILE.write_bytes(
+        gzip.compress(json.dumps({"draws": numpy_draws(), "cases": cases}).encode(), mtime=0)
+    )

@@ -1,8 +1,14 @@
 import pytest
-from baselines import figures_of, stored
+from baselines import figures_of, numpy_draws, stored
 
-CASES = stored()
+STORED = stored()
+CASES = STORED["cases"]
 IN_MAKE_TEST = 5  # one case in so many; `make test-long` runs the others
+
+pytestmark = pytest.mark.skipif(
+    STORED["draws"] != numpy_draws(),
+    reason="this numpy draws other numbers than the baselines' did",
+)
 
 
 @pytest.mark.parametrize(

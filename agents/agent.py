@@ -9,7 +9,10 @@ from ..network.laws.randomness import Streams
 
 
 class NamedAgent(mesa.Agent):
-    """An agent with a name in the scenario. If it has a `step`, that is called each evening."""
+    """The base of plants, lines and markets: an agent with a name in the scenario.
+
+    If it has a `step`, that is called each evening.
+    """
 
     def __init__(self, model: mesa.Model, name: str, streams: Streams) -> None:
         super().__init__(model)

@@ -27,7 +27,9 @@ class _Field:
 
 
 class Books:
-    """The state of some stocks. Each field is stocks x replications.
+    """The quantities of some stocks: on hand, owed, ordered and so on.
+
+    Each field is stocks x replications.
 
     `owed` is owed to customers, and `reserved` to production that has not started. `demand`,
     `ordered`, `received` and `lost` are today's flows.
@@ -72,7 +74,7 @@ class Books:
         return backlog
 
     def open_day(self) -> None:
-        """Set the flows to 0."""
+        """Start a day by setting the flows to 0."""
         _clear_flows(self.rows)
 
     def owe(self, quantities: Quantities) -> None:

@@ -20,14 +20,17 @@ def nothing(items: int, replications: int) -> Quantities:
 
 
 def rows_of(places: Sequence[int]) -> Rows:
-    """A slice where the places are consecutive, since numpy then copies nothing."""
+    """An index for these rows: a slice if they are consecutive, as numpy then copies nothing."""
     if places and list(places) == list(range(places[0], places[0] + len(places))):
         return slice(places[0], places[0] + len(places))
     return np.array(places, dtype=np.intp)
 
 
 class Placement:
-    """Puts the rows of `given` items where they belong among `wanted` ones, with 0 for the rest."""
+    """Rearranges an array's rows from one list of items to another, with 0 for those it lacks.
+
+    `pairs` has the row in `given` and the row in `wanted` of each item that is in both.
+    """
 
     def __init__(self, given: Sequence[Hashable], wanted: Sequence[Hashable]) -> None:
         place = {item: row for row, item in enumerate(given)}

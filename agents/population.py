@@ -31,7 +31,9 @@ AgentClasses = Mapping[str, type[NamedAgent]]
 
 
 class Population:
-    """The agents of one model, and what joins them. Features attach to it before `settle`.
+    """Builds and holds all the agents of one model, and the connections between them.
+
+    Features attach to it before `settle`.
 
     `sites` are in the order of the rows of `books`: customers first.
     """

@@ -38,7 +38,7 @@ class StockPlan(NamedTuple):
 
 
 def plans_of(site: Site) -> Iterator[StockPlan]:
-    """As of the site's latest decisions, in its first replication."""
+    """The plan of each of a site's stocks, as of its latest decisions, in replication 0."""
     local = local_classes(site)
     for group in site.groups:
         timing = group.supply_terms.timing
@@ -68,13 +68,14 @@ def plans_of(site: Site) -> Iterator[StockPlan]:
 
 
 def echelon_levels(site: Site) -> Iterator[float]:
-    """In the order of `plans_of`, if a central planner directs the site."""
+    """Each stock's echelon level, in the order of `plans_of`, if a central planner sets them."""
     for group in site.groups:
         if group.echelon_plans:
             yield from (plan.echelon_level for plan in group.echelon_plans())
 
 
 def first_column(values: Any, group: StockGroup) -> Any:
+    """Each stock's value in the first replication, from a number or an array."""
     return np.broadcast_to(values, group.position.shape)[:, 0].astype(float)
 
 
@@ -91,7 +92,10 @@ def reviews_in_turn(group: StockGroup) -> list[int]:
 
 
 def sizes_of(group: StockGroup, review: int) -> tuple[Any, Any]:
-    """Means and levels. A policy's own target is for the whole window, and some have none."""
+    """Each stock's mean demand and level at a review.
+
+    A policy's own target is for the whole window, and some policies have none.
+    """
     policy = group.policy
     if orders_up_to_cover(policy):
         mean, level = variant_of(group, group.supply_terms, review)
@@ -104,7 +108,7 @@ def sizes_of(group: StockGroup, review: int) -> tuple[Any, Any]:
 
 
 def variant_of(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tuple[Any, Any]:
-    """The means and levels of `cover` under some supply_terms. A margin raises only the level."""
+    """The means and levels of `cover` under these supply terms. A margin raises only the level."""
     targets = (
         group.targets if supply_terms is group.supply_terms else group.targets.under(supply_terms)
     )
@@ -119,7 +123,10 @@ def variant_of(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tup
 
 
 def local_classes(site: Site) -> dict[str, OppClass]:
-    """By direct customers' firm orders alone. A product passes its spare notice to its inputs."""
+    """Each stock's class by its direct customers' firm orders alone.
+
+    A product passes its spare notice to its inputs.
+    """
     notices: dict[str, set[int]] = defaultdict(set)
     for sale in site.sales:
         for item in sale.claim.items:

@@ -26,7 +26,10 @@ Columns = NDArray[np.intp]
 
 
 class ColumnsDiffer(Exception):
-    """Columns can go on together only with those that have the same one of the `labels`."""
+    """Raised where a model's columns would take different branches, and must be run apart.
+
+    Columns can go on together only with those that have the same one of the `labels`.
+    """
 
     def __init__(self, labels: NDArray[Any]) -> None:
         self.labels = labels

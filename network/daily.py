@@ -7,7 +7,10 @@ T = TypeVar("T")
 
 
 class Daily(NamedTuple, Generic[T]):
-    """`values[0]` holds on day `first`, and the last `period` values repeat for ever."""
+    """A value for every day: call it with the day.
+
+    `values[0]` holds on day `first`, and the last `period` values repeat for ever.
+    """
 
     first: int
     values: tuple[T, ...]
@@ -24,6 +27,7 @@ class Daily(NamedTuple, Generic[T]):
 
     @property
     def is_constant(self) -> bool:
+        """Whether every day has the same value."""
         return len(self.values) == 1
 
     @property
@@ -33,10 +37,12 @@ class Daily(NamedTuple, Generic[T]):
         return self.first + irregular if irregular else 0
 
     def delayed(self, days: int) -> "Daily[T]":
+        """The same values, each so many days later."""
         return self if self.is_constant else self._replace(first=self.first + days)
 
 
 def always(value: T) -> Daily[T]:
+    """The same value on every day."""
     return Daily(0, (value,))
 
 

@@ -17,7 +17,10 @@ Log = Callable[[int, "Channel", Message, bool], None]
 
 
 class Channel:
-    """Orders and signals go up, from `customer` to `supplier`. Replies come down the same day."""
+    """Carries the messages between a customer and its supplier, and counts them.
+
+    Orders and signals go up, from `customer` to `supplier`. Replies come down the same day.
+    """
 
     age: Any = 0
     """How many days old the newest signals that have arrived are."""
@@ -54,23 +57,27 @@ class Channel:
         return self._orders_sent + self._others_sent
 
     def signal(self, day: int, message: Message) -> None:
+        """Send the supplier a message of the sharing scheme."""
         self._signals.append(message)
         self._note(day, message, upstream=True)
 
     def notify(self, day: int, message: Message) -> None:
-        """A notice goes up at once, under any scheme and whatever the faults."""
+        """Send the supplier a notice, which arrives at once under any scheme and any faults."""
         self._notices.append(message)
         self._note(day, message, upstream=True)
 
     def notices(self) -> Sequence[Message]:
+        """Take the notices that have come since the last call."""
         arrived, self._notices = self._notices, []
         return arrived
 
     def reply(self, day: int, message: Message) -> None:
+        """Send the customer a message, which it finds in `replies` the same day."""
         self.replies.append(message)
         self._note(day, message, upstream=False)
 
     def signals(self, day: int) -> Sequence[Message]:
+        """Take the signals that have reached the supplier by this morning."""
         if not self._signals:
             return ()
         arrived, self._signals = self._signals, []
@@ -84,13 +91,14 @@ class Channel:
 
 
 class ImperfectChannel(Channel):
-    """Its signals are late, lost, noisy or inflated. Firm orders are not affected.
+    """A channel whose signals are late, lost, noisy or inflated. Firm orders are not affected.
 
     What is lost on one day is sent again with the next, so the receiver's knowledge can be old but
     never has a hole. The first morning's signals are what the partners knew before the run.
     """
 
     def set_faults(self, name: str, faults: Cooperation, streams: Streams) -> None:
+        """Give the channel its faults, and their random streams. Call it before any signal."""
         self._faults = faults
         if faults.loss:
             self._chance = streams.daily(f"{name}.loss", Uniforms(1))
@@ -135,4 +143,5 @@ class ImperfectChannel(Channel):
 
 
 def is_faulty(faults: Cooperation) -> bool:
+    """Whether signals are delayed, lost or distorted, and so need an `ImperfectChannel`."""
     return bool(faults.delay or faults.loss or faults.noise or faults.inflation)

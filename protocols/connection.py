@@ -14,6 +14,8 @@ OUTSIDE = "(outside)"
 
 @dataclass(frozen=True, eq=False)
 class Connection:
+    """A link in a running model: its scheme, its channel for messages and its transport."""
+
     route: Route
     scheme: Scheme
     channel: Channel
@@ -22,17 +24,19 @@ class Connection:
 
     @property
     def carries_signals(self) -> bool:
+        """Whether the customer tells the supplier anything beside its orders."""
         is_mute = type(self.scheme).signals is Scheme.signals
         return bool(self.route.link.supplier) and self.route.cooperation.relays and not is_mute
 
 
 def connect(route: Route, scheme: Scheme, usual: tuple[float, ...], streams: Streams) -> Connection:
+    """Build a link's connection, with a new channel and a new transport."""
     channel = channel_for(route, route.link.customer, route.cooperation, streams)
     return Connection(route, scheme, channel, Transport(route, streams), usual)
 
 
 def channel_for(route: Route, sender: str, faults: Cooperation, streams: Streams) -> Channel:
-    """A channel to the link's supplier."""
+    """A channel from `sender` to the link's supplier, with these faults."""
     link = route.link
     kind = ImperfectChannel if is_faulty(faults) else Channel
     channel = kind(sender, link.supplier or OUTSIDE, link.items, link.order_delay)

@@ -15,7 +15,7 @@ Dated = tuple[tuple[int, Quantities], ...]
 
 
 def by_day(entries: Iterable[tuple[int, Quantities]]) -> Dated:
-    """One entry for each day."""
+    """Add up dated quantities, so that there is one entry for each day."""
     totals: dict[int, Quantities] = {}
     for day, quantities in entries:
         totals[day] = totals[day] + quantities if day in totals else quantities
@@ -23,7 +23,7 @@ def by_day(entries: Iterable[tuple[int, Quantities]]) -> Dated:
 
 
 class Listener(Protocol):
-    """A supplier's record of one customer, as a signal finds it. Rows are the link's items."""
+    """What a message can tell a supplier of its customer. Rows are the link's items."""
 
     today: int
     notes: dict[str, Any]
@@ -48,12 +48,16 @@ class Listener(Protocol):
 
 
 class Message:
-    """Subclass it as a frozen dataclass, and say in `inform` what the supplier makes of it."""
+    """The base of all that one site says to another.
+
+    Subclass it as a frozen dataclass, and say in `inform` what the supplier makes of it.
+    """
 
     __slots__ = ()
 
     @property
     def kind(self) -> str:
+        """Its name in the log, such as "firm-order" for `FirmOrder`."""
         name = type(self).__name__
         return "".join(f"-{c.lower()}" if c.isupper() else c for c in name).lstrip("-")
 
@@ -76,6 +80,7 @@ class Message:
 
 
 def shown_number(number: float) -> float:
+    """A number as the log shows it: with no decimals if it is whole."""
     return float(number) if number % 1 else int(number)
 
 
@@ -90,6 +95,8 @@ def _shown(value: Any, items: Sequence[str], column: int) -> Any:
 
 @dataclass(frozen=True, slots=True)
 class FirmOrder(Message):
+    """An order that will not be changed: quantities, and the day on which they are due."""
+
     due: int  # the day on which it is to leave the supplier
     quantities: Quantities
 

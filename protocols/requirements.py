@@ -40,7 +40,10 @@ class Source:
 
 
 class Term(NamedTuple):
-    """One end item's part. With no source nothing is announced, and `weight` is its usual size."""
+    """The part of a requirement that comes from one end item.
+
+    With no source nothing is announced, and `weight` is its usual size.
+    """
 
     source: Source | None
     variant: int
@@ -52,15 +55,18 @@ class Term(NamedTuple):
     lags: tuple[int, int] | None = None  # the fewest and the most days to final use
 
     def reached(self, day: int) -> int:
+        """The last day of end demand that the demand through `day` stands for."""
         return day + self.reach(day)
 
     def known_through(self, today: int) -> int:
+        """The last day of end demand that is known today."""
         firm = today + self.horizon
         if self.source and self.source.firm_cut is not SAME_DAY:
             firm -= self.source.firm_cut(today)
         return max(firm, self.reached(today + self.settled))
 
     def usual(self) -> float:
+        """Its usual size in a day, in units of the item required."""
         if self.source is None:
             return self.weight
         return self.weight * (self.source.usual or self.source.laws(0).means)[self.variant]
@@ -70,9 +76,11 @@ class DayLaw(Protocol):
     """The moments of one day of a source."""
 
     @property
-    def means(self) -> tuple[float, ...]: ...
+    def means(self) -> tuple[float, ...]:
+        """The mean of each variant."""
 
-    def variance_of(self, weights: Sequence[float]) -> float: ...
+    def variance_of(self, weights: Sequence[float]) -> float:
+        """The variance of the variants' weighted sum."""
 
 
 class Draws(NamedTuple):
@@ -87,17 +95,22 @@ class Draws(NamedTuple):
 
     @property
     def mean(self) -> float:
+        """The mean of the weighted sum over all the days."""
         return self.days * sum(w * m for w, m in zip(self.weights, self.law.means, strict=True))
 
     @property
     def variance(self) -> float:
+        """The variance of that sum."""
         return self.days * self.law.variance_of(self.weights)
 
     def later(self, days: int) -> "Draws":
+        """The same draws, starting so many days later."""
         return Draws(self.source, self.law, self.weights, self.first + days, self.days, self.beyond)
 
 
 class Requirement(NamedTuple):
+    """A customer's future demand for one item, in terms of end demand: a row of a planning BOM."""
+
     terms: tuple[Term, ...] = ()
     standing: Daily[float] = NOTHING
     lump: float = 0  # how far rounding to containers or batches can run ahead of the need
@@ -107,6 +120,7 @@ class Requirement(NamedTuple):
 
     @classmethod
     def unannounced(cls, usual: float, notice: int = 0) -> "Requirement":
+        """The requirement of a customer that sends only orders, `notice` days ahead."""
         return cls((Term(None, 0, usual, settled=notice),), is_exact=True)
 
     @property
@@ -116,6 +130,7 @@ class Requirement(NamedTuple):
 
     @property
     def period(self) -> int:
+        """The days after which all that it says repeats."""
         periods = {term.reach.period for term in self.terms}
         periods |= {term.source.laws.period for term in self.terms if term.source}
         return math.lcm(self.standing.period, *periods)
@@ -134,14 +149,17 @@ class Requirement(NamedTuple):
 
     @property
     def lumpy_users(self) -> tuple["Requirement", ...]:
+        """The requirements of those of its users that round their orders to lots."""
         return self.users or ((self,) if self.lump or self.lump_change != NOTHING else ())
 
     def largest_lump(self, first: int, last: int) -> float:
+        """The most by which rounding can run ahead of the need, on any of these days."""
         if self.lump_change.is_constant:
             return self.lump + self.lump_change(first)
         return self.lump + max(self.lump_change(day) for day in range(first, last + 1))
 
     def scaled(self, factor: float) -> "Requirement":
+        """The same with every quantity times `factor`, as by a BOM coefficient or a share."""
         if factor == 1:
             return self
         terms = tuple(term._replace(weight=term.weight * factor) for term in self.terms)
@@ -237,7 +255,7 @@ def combined(parts: Sequence[Requirement], today: int) -> Requirement:
 
 
 def summed(plans: Sequence[Daily[float]], today: int) -> Daily[float]:
-    """Their total, from yesterday on."""
+    """The total of some daily plans, from yesterday on."""
     if all(plan == NOTHING for plan in plans):
         return NOTHING
     return tabulate(

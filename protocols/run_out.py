@@ -14,7 +14,7 @@ from .requirements import Draws, Requirement
 
 @dataclass(frozen=True, slots=True)
 class RunOut(Message):
-    """1 for each item that the customer has ceased to need for good."""
+    """A customer's notice that it will never need some items again. `ended` is 1 for those."""
 
     ended: Quantities
 

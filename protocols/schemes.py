@@ -21,10 +21,12 @@ class Customer(Protocol):
     items: Sequence[str]
 
     @property
-    def on_hand(self) -> Quantities: ...
+    def on_hand(self) -> Quantities:
+        """What it physically has in stock."""
 
     @property
-    def position(self) -> Quantities: ...
+    def position(self) -> Quantities:
+        """On hand, plus all that is ordered and not yet there, minus all that is owed."""
 
     def consumption(self) -> Quantities | None:
         """The latest day's demand on its own stocks, if there has been one."""
@@ -46,7 +48,10 @@ class Customer(Protocol):
 
 
 class Scheme(Named):
-    """Each link has a copy of its own, so a scheme may keep state."""
+    """The base of sharing schemes, which choose what a customer tells its supplier.
+
+    Each link has a copy of its own, so a scheme may keep state.
+    """
 
     catalogue = SCHEMES
     draws: KeyedDraws
@@ -105,11 +110,12 @@ class SharedPlanningBom(Scheme):
         yield from customer.estimates()
 
     def as_told(self, requirement: Requirement) -> Requirement:
+        """A requirement as the supplier is to hear it. Override this to withhold a part."""
         return requirement
 
 
 class PlanningBomWithoutLags(SharedPlanningBom):
-    """The same, with the volume and mix exploded but not shifted."""
+    """The schedule, and beyond it the volume and mix, exploded but not shifted."""
 
     name = "planning-bom-no-lag"
 

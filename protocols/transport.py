@@ -23,7 +23,7 @@ class Receipt(NamedTuple):
 
 
 class Pipeline:
-    """What is sent on day t arrives on day t + `days`."""
+    """Goods under way for a fixed time: what is sent on day t arrives on day t + `days`."""
 
     def __init__(self, days: int, shape: tuple[int, int]) -> None:
         self.days = days
@@ -33,7 +33,7 @@ class Pipeline:
         self._least = 0
 
     def keep_receipts(self, least: int = 0) -> None:
-        """Goods are not handed over in fewer than `least` days."""
+        """Start noting what is sent, for `receipts`. None comes in fewer than `least` days."""
         self._sent, self._least = [], least
 
     def receipts(self, day: int) -> list[Receipt]:
@@ -55,10 +55,12 @@ class Pipeline:
             self._note(day, arrival, quantities)
 
     def preload(self, arrival: int, quantities: Quantities) -> None:
+        """Put in goods that left before the run, and come on day `arrival`."""
         held = self._arriving.get(arrival)
         self._arriving[arrival] = quantities if held is None else held + quantities
 
     def arrive(self, day: int) -> Quantities | None:
+        """Take out what arrives today, if anything does."""
         return self._arriving.pop(day, None)
 
     def arriving(self, day: int) -> Quantities:
@@ -66,6 +68,7 @@ class Pipeline:
         return np.zeros(self._shape) + self._arriving.get(day, 0.0)
 
     def contents(self) -> Quantities:
+        """All that is under way."""
         return sum(self._arriving.values(), np.zeros(self._shape))
 
     def nights_to_come(self, today: int) -> Any:
@@ -78,7 +81,10 @@ class Pipeline:
 
 
 class VaryingPipeline(Pipeline):
-    """Each sending draws its own time. Unless it may overtake, it waits for those before it."""
+    """Goods under way for a time that is random, or that changes during the run.
+
+    Each sending draws its own time. Unless it may overtake, it waits for those before it.
+    """
 
     def __init__(
         self, name: str, times: Timeline[Law], overtaking: bool, items: int, streams: Streams
@@ -134,6 +140,7 @@ def _send(
 def pipeline_for(
     name: str, times: Timeline[Law], overtaking: bool, items: int, streams: Streams
 ) -> Pipeline:
+    """The simplest pipeline that can have these lead times."""
     if isinstance(times.start, Fixed) and not times.shifts:
         return Pipeline(times.start.value, (items, streams.replications))
     return VaryingPipeline(name, times, overtaking, items, streams)
@@ -177,4 +184,5 @@ class Transport:
         return delivered
 
     def contents(self) -> Quantities:
+        """All that the supplier has shipped and the customer has not yet been given."""
         return self.pipeline.contents() + self._early + (0 if self._dock is None else self._dock)

@@ -17,7 +17,10 @@ _DAYS = 32
 
 
 class KeyedStreams:
-    """Replication r is drawn with its whole block, so it is the same in any company."""
+    """The source of all of a model's random numbers, with a stream for each name.
+
+    Replication r is drawn with its whole block, so it is the same whichever others run with it.
+    """
 
     def __init__(self, seed: int, numbers: NDArray[np.intp]) -> None:
         """`numbers` has the replication of each column."""
@@ -28,12 +31,15 @@ class KeyedStreams:
         """Whether any stream that was asked for can differ between replications."""
 
     def daily(self, name: str, law: Drawable | Daily[Any]) -> Stream:
+        """The stream of that name: call it with each day in turn for that day's draws."""
         laws = law if isinstance(law, Daily) else always(law)
         self.is_random = self.is_random or any(map(varies, laws.values))
         return _Draws(self, name, laws)
 
 
 class _Draws:
+    """One named stream, which draws `_DAYS` days at a time."""
+
     def __init__(self, streams: KeyedStreams, name: str, laws: Daily[Any]) -> None:
         key = int.from_bytes(hashlib.sha256(name.encode()).digest()[:16], "little")
         seeds = ([streams.seed, key, block] for block in streams.blocks)

@@ -10,6 +10,8 @@ from .rule_check import RuleCheck
 
 
 class CheckedForecast(Forecast):
+    """Wraps a user's forecast, gives it copies, and checks every figure that it returns."""
+
     def __init__(self, own: Forecast, check: RuleCheck) -> None:
         self._own, self._check = own, check
         vars(self)["name"] = own.name

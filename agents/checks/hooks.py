@@ -11,7 +11,7 @@ from .rule_check import Clock, RuleCheck
 def checked_order(
     hook: Callable[[StockView, Quantities], Quantities], site: str, stock: StockView
 ) -> Callable[[Quantities], Quantities]:
-    """An `adjust_order` for one group of stocks."""
+    """Wrap an `adjust_order` hook for one group of stocks, so that its answer is checked."""
     check = RuleCheck(site, f'the hook "{hook.__qualname__}"', lambda: stock.day)
 
     def adjusted(order: Quantities) -> Quantities:
@@ -28,7 +28,7 @@ def checked_demand(
     name: str,
     today: Clock,
 ) -> Callable[[int], Quantities]:
-    """The draws of a market or a station, as an `adjust_demand` leaves them."""
+    """Wrap the draws of a market or a station, so that an `adjust_demand` hook amends them."""
     check = RuleCheck(name, f'the hook "{hook.__qualname__}"', today)
 
     def adjusted(day: int) -> Quantities:

@@ -21,11 +21,13 @@ def defines(policy: Rule, method: str) -> bool:
 
 
 def orders_up_to_cover(policy: Policy) -> bool:
-    """Whether it decides nothing but how `cover` is found."""
+    """Whether the policy just orders up to `cover`, with no `target` or `order` of its own."""
     return not (defines(policy, "target") or defines(policy, "order"))
 
 
 class CheckedPolicy(Policy):
+    """Wraps a user's policy, shows it copies of the stock's figures, and checks its answers."""
+
     def __init__(
         self, own: Rule, check: RuleCheck, shape: tuple[int, ...], where: str, draws: KeyedDraws
     ) -> None:

@@ -13,6 +13,8 @@ from .rule_check import RuleCheck
 
 
 class CheckedRationing(Rationing):
+    """Wraps a user's rationing rule, and checks that it hands out just what there is."""
+
     def __init__(
         self, own: Rationing, stock: Stock, customers: Sequence[CustomerView], streams: Streams
     ) -> None:

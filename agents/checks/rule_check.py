@@ -13,9 +13,10 @@ Clock = Callable[[], int]
 
 
 class RuleCheck(NamedTuple):
-    """`rule` is the rule in words, such as: the policy "mine".
+    """Checks the answers of a user's rule, and names the rule, site and day in any error.
 
-    Call the rule inside `with check`, so that whatever it raises says where and when.
+    `rule` is the rule in words, such as: the policy "mine". Call the rule inside `with check`, so
+    that whatever it raises says where and when.
     """
 
     site: str
@@ -24,6 +25,7 @@ class RuleCheck(NamedTuple):
 
     @classmethod
     def on(cls, rule: Named, site: str, today: Clock) -> "RuleCheck":
+        """The check for a policy, forecast, scheme or rationing rule at a site."""
         return cls(site, f'the {rule.catalogue.kind} "{rule.name}"', today)
 
     def __enter__(self) -> None:
@@ -34,6 +36,7 @@ class RuleCheck(NamedTuple):
             error.add_note(f'This was in {self.rule}, at "{self.site}" on day {self.today()}.')
 
     def refuse(self, fault: str, remedy: str) -> NoReturn:
+        """Raise an error that says what the rule did wrong, and how to mend it."""
         raise InputError(f'"{self.site}", day {self.today()}', f"{self.rule} {fault}. {remedy}")
 
     def quantities(
@@ -44,7 +47,7 @@ class RuleCheck(NamedTuple):
         rows: str = "items",
         signed: bool = False,
     ) -> Quantities:
-        """A copy in the full shape, of such an array or of one number for all."""
+        """Check an answer, which is an array or one number, and copy it in the full shape."""
         values = _numbers(given)
         if values is None:
             fault = f"gave {given!r:.40} as its {what}, not numbers"

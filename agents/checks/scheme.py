@@ -16,7 +16,7 @@ _REMEDY = "Make `signals` yield objects of a subclass of Message."
 
 
 def check_scheme(scheme: Scheme, where: str) -> None:
-    """One whose method is misspelt would pass for `orders`."""
+    """Refuse a user's scheme with no `signals`, since a misspelt one would pass for `orders`."""
     is_own = not scheme.is_built_in() and Scheme in type(scheme).__bases__
     if is_own and type(scheme).signals is Scheme.signals:
         remedy = "Give it a method signals(self, customer)."
@@ -24,6 +24,7 @@ def check_scheme(scheme: Scheme, where: str) -> None:
 
 
 def checked_signals(scheme: Scheme, customer: Customer, check: RuleCheck) -> list[Message]:
+    """Run a user's scheme for this morning, and check that it sends only messages."""
     view: Any = _Copies(customer)
     with check:
         given = scheme.signals(view)
@@ -51,7 +52,7 @@ class _Copies:
 
 
 class CheckedListener:
-    """Stands between such messages and the supplier's account of their sender."""
+    """The `Listener` that a user's messages see: it checks what they tell the supplier."""
 
     def __init__(self, account: Any, check: RuleCheck) -> None:
         self._account, self._check, self._shape = account, check, account.latest.shape
@@ -59,6 +60,7 @@ class CheckedListener:
         self.today = 0
 
     def hear(self, message: Message) -> None:
+        """Let a message inform the supplier, and check any array that it leaves in `notes`."""
         self.today, before = self._account.today, dict(self.notes)
         with self._check:
             message.inform(self)

@@ -14,7 +14,7 @@ from ..rules.levels.window import all_spans, announced_mean, unknown_spans
 
 
 class Reader(Protocol):
-    """What adds up the accounts of some stocks: their `Outlook`."""
+    """What an account needs of the `Outlook` that adds it to the other accounts of its stocks."""
 
     items: Sequence[str]
     replications: int
@@ -28,9 +28,10 @@ class Reader(Protocol):
 
 
 class Account:
-    """Listens to that user's signals, and passes them to the outlooks of the items concerned.
+    """What a site knows of one user's demand: the latest, the firm days, and the law beyond.
 
-    `notice` is the days for which an order is held before it is due.
+    It is the `Listener` of that user's signals, and passes them to the outlooks of the items
+    concerned. `notice` is the days for which an order is held before it is due.
     """
 
     is_end = False
@@ -63,6 +64,7 @@ class Account:
         self.expect([Requirement.unannounced(flow, notice) for flow in usual])
 
     def open(self, day: int) -> None:
+        """Start a day, on which the user has asked for nothing yet."""
         self.today, self.latest = day, self._nothing
         if self._booked:
             self._booked.pop(day - 1, None)
@@ -91,14 +93,17 @@ class Account:
             outlook.is_stale = True
 
     def set_notice(self, days: int) -> None:
-        """A customer that says no more than its orders do is then known that far ahead."""
+        """Change the days by which orders come before they are due.
+
+        A customer that says no more than its orders do is then known that far ahead.
+        """
         unannounced = [Requirement.unannounced(flow, self.notice) for flow in self._usual]
         if days != self.notice and self._heard == unannounced:
             self.expect([Requirement.unannounced(flow, days) for flow in self._usual])
         self.notice = days
 
     def age(self, days: int) -> None:
-        """The last schedule that has arrived is so many days old."""
+        """Shorten the firm horizon, since the last schedule that has arrived is `days` old."""
         if self._is_silent:
             self._age = days
         elif days != self._age:
@@ -131,6 +136,7 @@ class Account:
         return sum(firm, self._nothing)
 
     def end_demand(self) -> Quantities | None:
+        """The latest end demand behind the user's orders, or None if it has reported none."""
         return self._told
 
     def observation(self) -> Quantities:
@@ -140,7 +146,7 @@ class Account:
         return self._less_lawful(seen) if self._is_lawful else seen
 
     def unannounced_orders(self) -> Quantities:
-        """The same part of its orders, whatever the user has told of end demand."""
+        """The part of today's orders that no law accounts for, even if end demand is told."""
         return self._less_lawful(self.latest)
 
     def _less_lawful(self, seen: Quantities) -> Quantities:

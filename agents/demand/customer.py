@@ -10,7 +10,7 @@ from .claim import Claim
 
 
 class ToldCustomer:
-    """One customer's account, cut down to one item. This is a rationing rule's `CustomerView`."""
+    """What one customer has told of one item: the `CustomerView` that a rationing rule sees."""
 
     def __init__(self, claim: Claim, item: str) -> None:
         self.name, self._account = claim.customer, claim.account

@@ -22,6 +22,8 @@ Kind = Literal["law", "revised", "estimated"]
 
 
 class _EndAccount(Account):
+    """The account of a market or a station, whose demand is itself end demand."""
+
     is_end = True
 
     def end_demand(self) -> Quantities | None:
@@ -61,7 +63,7 @@ class EndDemandPoint:
         return self._accounts[0].today
 
     def start_forecasts(self) -> None:
-        """Called once, before the first day."""
+        """Start a forecast for each stock that needs one, once, before the first day."""
         source, stocks = self._source, self._stocks
         law, replay = source.first_law, replay_of(source)
         self._is_guess = replay is not None or self.is_watched
@@ -78,10 +80,11 @@ class EndDemandPoint:
                 self._forecasts[row] = f"{self.name}/{stock.item}", Moments(*usual), method
 
     def add_listener(self, listener: Any) -> None:
-        """It is told all that the site's own accounts are."""
+        """Tell this listener all that the site's own accounts are told."""
         self._accounts.append(listener)
 
     def open(self, day: int) -> None:
+        """Start a day: pass yesterday's demand to the accounts, and update the forecasts."""
         sold = self._sold
         for account in self._accounts:
             account.open(day)
@@ -100,7 +103,7 @@ class EndDemandPoint:
         firm_cut: Daily[int],
         kind: Kind,
     ) -> None:
-        """The laws of the days to come, and how many of them, from today, are firm and forecast."""
+        """Tell the stocks the coming days' laws, and how many days are firm and forecast."""
         usual = self.claim.usual
         whole = Source(self.name, laws, forecast_days, kind, firm_cut, usual, self._is_guess)
         requirements = []
@@ -131,5 +134,6 @@ class EndDemandPoint:
             account.book(day, quantities)
 
     def sell(self, quantities: Quantities) -> None:
+        """Enter today's end demand as owed."""
         self._sold = quantities
         self.claim.owe(quantities)

@@ -45,7 +45,7 @@ def start_forecast(
     usual: Sequence[tuple[float, float]],
     replications: int,
 ) -> None:
-    """From each stock's usual mean and variance of a day, as amended by its `forecast_start`."""
+    """Start a forecast from each stock's usual daily moments, as `forecast_start` amends them."""
     moments = [
         start.applied_to(*each) if start else each
         for start, each in zip(starts, usual, strict=True)

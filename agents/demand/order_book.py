@@ -15,7 +15,9 @@ from .end_demand import EndDemandPoint, Kind
 
 
 class OrderBook:
-    """Draws the demand, and tells the site what is firm and what is announced, and nothing else.
+    """A station's or a market's end demand: draws it, and tells the site what it may know.
+
+    That is what is firm and what is announced, and nothing else.
 
     A day that was frozen stays so when the firm horizon is shortened.
     """

@@ -23,7 +23,10 @@ News = tuple[int, Quantities, bool]
 
 
 class Outlook:
-    """Gathers the accounts of the stocks' users. What they do not announce, it forecasts."""
+    """The demand that some stocks expect: firm days, then announced laws, then a forecast.
+
+    It adds up the accounts of the stocks' users, and forecasts what they do not announce.
+    """
 
     def __init__(
         self,
@@ -59,7 +62,7 @@ class Outlook:
 
     @cached_property
     def has_end_demand(self) -> bool:
-        """Ask only once the site is built."""
+        """Whether a market or a station draws on the stocks. Ask only once the site is built."""
         return any(account.is_end for account, _ in self.accounts)
 
     @property
@@ -112,7 +115,7 @@ class Outlook:
         return [(day, q, is_end) for calendar, is_end in calendars for day, q in calendar.items()]
 
     def plus_firm(self, total: Any, through: int, ignored: Collection[int] = ()) -> Any:
-        """`total` and the firm demand through a day."""
+        """Add to `total` the firm demand through a day, but for the `ignored` days."""
         for calendar in self._firm_orders, self._firm_end:
             for day, quantities in calendar.items():
                 if day <= through and day not in ignored:
@@ -137,6 +140,7 @@ class Outlook:
         return self.plus_firm(total, through)
 
     def forecast_over(self, skipped: Any, days: Any) -> Quantities:
+        """The forecast's total over `days` days that come after `skipped` ones."""
         return self.forecast.total(skipped + days) - self.forecast.total(skipped)
 
     def moments(self, draws: Draws) -> tuple[Any, Any]:

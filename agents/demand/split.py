@@ -17,7 +17,11 @@ _CHANCE = 5**2 * _GAMMA / (2 - _GAMMA)  # five standard deviations of the smooth
 
 
 class Split:
-    """Smooths by how much less was firm than the usual shares say, and heeds it once it is real."""
+    """Corrects the forecast of a partly firm window when the users' shares have moved.
+
+    It smooths by how much less was firm than the usual shares say, and applies that once chance
+    cannot explain it.
+    """
 
     def __init__(self, outlook: Outlook) -> None:
         self._outlook, self._day = outlook, 0

@@ -18,7 +18,10 @@ EVENT_COLUMNS = {
 
 
 class Metric:
-    """Follows a run and reports on it. It may read any agent, and no agent reads it."""
+    """The base of all that is measured beyond a stock's own books: follows a run and reports.
+
+    It may read any agent, and no agent reads it.
+    """
 
     applies = True
     """Whether this network has anything for it to measure."""

@@ -17,13 +17,16 @@ Columns = dict[str, Any]
 
 
 def ratio(above: Any, below: Any) -> Quantities:
-    """Undefined, and so NaN, where there is nothing to divide by."""
+    """The quotient, which is NaN where there is nothing to divide by."""
     quotient: Quantities = above / np.where(below > 0, below, np.nan)
     return quotient
 
 
 class MetricTable:
-    """`of_stocks` holds stocks x replications. `put` takes any other row, such as a total."""
+    """The results of some replications, by site, item and metric, for metrics to fill in.
+
+    `of_stocks` holds stocks x replications. `put` takes any other row, such as a total.
+    """
 
     def __init__(self, stocks: Sequence[StockKey], replications: range, days: int) -> None:
         self.row_of = {key: row for row, key in enumerate(stocks)}
@@ -33,10 +36,12 @@ class MetricTable:
         self._others: dict[str, dict[int, Any]] = {}
 
     def put(self, site: str, item: str, metric: str, values: Any) -> None:
+        """Enter a metric's value in each replication for one row, which is added if new."""
         row = self.row_of.setdefault((site, item), len(self.row_of))
         self._others.setdefault(metric, {})[row] = values
 
     def rows_by_site(self) -> dict[str, slice]:
+        """The rows of each site's stocks."""
         found, start = {}, 0
         for site, stocks in groupby(self._stocks, key=lambda key: key[0]):
             found[site] = slice(start, start := start + len(list(stocks)))
@@ -44,7 +49,10 @@ class MetricTable:
 
     @staticmethod
     def total(values: Quantities) -> Quantities:
-        """Row after row: numpy's own sum would take another order for a single replication."""
+        """The sum of the rows, added in an order that does not depend on the replications.
+
+        numpy's own sum would take another order for a single replication.
+        """
         total: Quantities = np.cumsum(values, axis=0)[-1].copy()
         return total
 

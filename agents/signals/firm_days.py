@@ -10,6 +10,8 @@ from ...protocols.requirements import Requirement
 
 
 class Firm(NamedTuple):
+    """For how many days after today the orders of each stock of a group are firm."""
+
     days: Any  # a column, by row
     fewest: int  # among the rows that have any
     most: int
@@ -23,7 +25,10 @@ class Firm(NamedTuple):
 
 
 class FirmDays:
-    """It keeps its answers for as long as the planning BOM holds."""
+    """Counts the coming days whose orders depend on firm demand alone.
+
+    The counts are cached until the planning BOM changes.
+    """
 
     def __init__(self) -> None:
         self._orders: Sequence[Requirement] = ()
@@ -37,6 +42,7 @@ class FirmDays:
         return today >= self._steady_from and self._period == 1
 
     def of(self, orders: Sequence[Requirement], today: int) -> Firm:
+        """The counts as of today, for the stocks whose future orders these are."""
         if orders is not self._orders:
             self._orders, self._found = orders, {}
             self._steady_from = max(each.steady_from for each in orders)

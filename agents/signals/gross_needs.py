@@ -16,7 +16,10 @@ ByReview = dict[int, Quantities]
 
 
 class GrossNeeds:
-    """They leave out the stock's surplus and its rounding, which `PlannedOrders` adds."""
+    """Assigns a group's firm demand to the reviews whose orders will cover it.
+
+    These needs leave out the stock's surplus and its rounding, which `PlannedOrders` adds.
+    """
 
     def __init__(self, group: StockGroup, targets: Targets) -> None:
         self._group, self._targets, self._outlook = group, targets, targets.outlook

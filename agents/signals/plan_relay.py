@@ -10,7 +10,10 @@ from .relay import Relay
 
 
 class PlanRelay(Relay):
-    """Each new plan goes out whole, and is firm until the next one replaces it."""
+    """The relay of a `Planner`, which tells suppliers the policy's own plan.
+
+    Each new plan goes out whole, and is firm until the next one replaces it.
+    """
 
     message = SupplyPlan
 

@@ -29,11 +29,12 @@ class _State(NamedTuple):
 
 
 class PlannedOrders:
-    """The gross needs, and for each supplier a correction that turns them into its orders.
+    """Works out a group's coming orders to each supplier, as far as its demand is firm.
 
-    The rule is run forward from the first review whose inputs have changed, which in steady state
-    is the one that has just become firm. Running it again where nothing has changed corrects
-    nothing, so no replication is affected by another. Which days are told depends on none of them.
+    The gross needs, and for each supplier a correction that turns them into its orders. The rule is
+    run forward from the first review whose inputs have changed, which in steady state is the one
+    that has just become firm. Running it again where nothing has changed corrects nothing, so no
+    replication is affected by another. Which days are told depends on none of them.
     """
 
     def __init__(self, group: StockGroup, targets: Targets, surplus: Surplus) -> None:
@@ -52,7 +53,7 @@ class PlannedOrders:
         self._firm_through = 0  # for all the rows that have a firm day
 
     def update(self, orders: Sequence[Requirement], anew: bool) -> None:
-        """`orders` is the planning BOM that goes with the schedule."""
+        """Bring the orders up to today. `orders` is the planning BOM that goes with them."""
         today, timing = self._targets.outlook.today, self._targets.supply_terms.timing
         if today == self._day:
             return

@@ -24,7 +24,9 @@ NEVER_FIRM = -(10**6)
 
 
 class Relay:
-    """Says what the orders will be, dated by the day on which each is decided.
+    """Turns the demand on a group of stocks into its own future orders, for its suppliers.
+
+    The orders are dated by the day on which each is decided.
 
     Under `cover`, the orders up to a review amount to the end demand that is both in its window
     and firm by then, plus its level. A published rule leaves out the days that it ignores, until
@@ -56,7 +58,7 @@ class Relay:
         """The last day on which the orders' dates changed, which outdates all schedules."""
 
     def requirements(self) -> tuple[Requirement, ...]:
-        """The same object for as long as nothing changes."""
+        """The planning BOM of each stock's orders: the same object until something changes."""
         demands, timing = self.outlook.requirements, self.targets.supply_terms.timing
         today, lags = self.outlook.today, self._lags
         if today == self._asked_on and demands is self._basis[0] and timing is self._basis[1]:

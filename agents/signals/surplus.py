@@ -19,7 +19,10 @@ _AFTERMATH = 12  # days by which a replication's surplus may outlast the mean on
 
 
 class Surplus:
-    """Its mean goes into the planning BOM. While there is one, schedules correct it."""
+    """Tracks the stock that a group holds above its plan, which lowers its coming orders.
+
+    Its mean goes into the planning BOM. While there is one, schedules correct it.
+    """
 
     def __init__(self, targets: Targets, applies: bool, opening: Mapping[int, float]) -> None:
         """`opening` has the position of each row that does not start in steady state."""
@@ -33,6 +36,7 @@ class Surplus:
 
     @property
     def is_planned(self) -> bool:
+        """Whether the planning BOM of some stock includes one."""
         return bool(self._planned)
 
     def planned(self, day: int) -> Quantities:
@@ -45,12 +49,12 @@ class Surplus:
         return _AFTERMATH if today <= self._through else self._targets.period
 
     def watch(self, day: int) -> None:
-        """One may arise up to this day."""
+        """Note that a surplus may arise up to this day."""
         if self._applies:
             self._through = max(self._through, day + _AFTERMATH)
 
     def is_expected(self, today: int) -> bool:
-        """Where orders are forecast, the forecast allows for it already."""
+        """Whether schedules must allow for one today. A forecast of the orders already does."""
         targets = self._targets
         if not self._recurs and today > self._through:
             # In a cycle, a customer's rounding can leave one on a review that has nothing to order.

@@ -136,6 +136,7 @@ class StockGroup:
             self._receipts.watch(way, pipeline, place, learns)
 
     def open(self, day: int) -> None:
+        """Start a day: take in the changes, the signals and yesterday's receipts."""
         self.day = day
         if day in self.supply_terms.news_days:
             self.supply_terms.update(day)

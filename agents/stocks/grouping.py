@@ -37,6 +37,7 @@ def made_levels(stocks: Sequence[Stock]) -> list[Groups]:
 
 
 def bought_groups(stocks: Sequence[Stock]) -> Groups:
+    """The bought stocks, in groups that can each be decided as one array."""
     return _grouped([stock for stock in stocks if not stock.process])
 
 

@@ -38,10 +38,11 @@ class _Guessed(NamedTuple):
 
 
 class ObservedTargets(Targets):
-    """At each review it notes the demand that it expects, and later sets the real one beside it.
+    """Levels whose safety stock comes from the errors that the forecast has really made.
 
-    The errors are those of the longest window that the risk covers, with no rejects. A random
-    lead time, defects and a capacity have known laws, and are added to them.
+    At each review it notes the demand that it expects, and later sets the real one beside it. The
+    errors are those of the longest window that the risk covers, with no rejects. A random lead
+    time, defects and a capacity have known laws, and are added to them.
     """
 
     errors: "WindowErrors | None" = None

@@ -29,7 +29,7 @@ class OpenOrders:
     def of(
         cls, stocks: Sequence[Stock], outlook: Outlook, terms: SupplyTerms, heeds: bool
     ) -> "OpenOrders | None":
-        """None if all of them come no later than a new order would."""
+        """The stocks' open orders, or None if all come no later than a new order would."""
         listed = [
             (row, days)
             for row, stock in enumerate(stocks)

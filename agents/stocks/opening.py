@@ -31,7 +31,7 @@ def open_stocks(group: StockGroup, in_transit: Collection[str] = ()) -> dict[int
 
 
 def opening_positions(stocks: Sequence[Stock]) -> dict[int, float]:
-    """By row, for those that are given one."""
+    """The position on day 1 of each stock that has an `initial`, by its row."""
     return {
         row: stock.settings.initial
         + sum(sum(route.link.in_transit.get(stock.item, ())) for route in stock.routes)
@@ -59,10 +59,11 @@ def _steady_supply(group: StockGroup) -> tuple[list[int], Quantities]:
 
 
 class _OpeningView:
-    """A rule that ignores its customers' signals opens on the usual demand, in every scheme alike.
+    """The `StockView` from which a policy's steady start is worked out.
 
-    Its position would otherwise differ by scheme, and under a fixed quantity for good. A rule
-    ignores them if it says that it follows consumption, or finds its target without the outlook.
+    A rule that ignores its customers' signals opens on the usual demand, in every scheme alike. Its
+    position would otherwise differ by scheme, and under a fixed quantity for good. A rule ignores
+    them if it says that it follows consumption, or finds its target without the outlook.
     """
 
     def __init__(self, group: StockGroup) -> None:
@@ -75,6 +76,7 @@ class _OpeningView:
         return getattr(self._group, name)
 
     def target(self) -> Quantities | float:
+        """The policy's target, noting whether it was found without the outlook."""
         view: Any = self
         target = self._group.policy.target(view)
         self.is_usual |= self._has_customers and not self._has_asked

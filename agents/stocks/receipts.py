@@ -15,7 +15,10 @@ _MOST_KEPT = 512  # sets of levels, each for one learnt law
 
 
 class Receipts:
-    """It counts the days from dispatch, so that a supplier's shortage is not taken for distance."""
+    """Keeps what a group of stocks has received, and learns its lead times from that.
+
+    It counts the days from dispatch, so that a supplier's shortage is not taken for distance.
+    """
 
     def __init__(self, targets: Targets) -> None:
         self._targets = targets
@@ -36,7 +39,7 @@ class Receipts:
         place: Callable[[Quantities], Quantities],
         learns: bool,
     ) -> None:
-        """`place` takes the group's rows from the pipeline's."""
+        """Keep the receipts of one source. `place` takes the group's rows from the pipeline's."""
         due = way.link.due if isinstance(way, Route) else None
         pipeline.keep_receipts(least=due - way.wait if due else 0)
         self._ways.append((way, pipeline, place))
@@ -44,7 +47,7 @@ class Receipts:
             self._trust(way, 1)
 
     def read(self, today: int) -> None:
-        """Take in yesterday's, once the outlook has had this morning's news."""
+        """Take in yesterday's receipts, once the outlook has had this morning's news."""
         timing = self._targets.supply_terms.timing
         if timing.is_review(today - 1):
             self.latest = []

@@ -16,10 +16,11 @@ _ALL_ANNOUNCED = Unannounced(0, 0, 0, 0)
 
 
 class Sized:
-    """The coverages of one review day, as columns. It also serves the days that repeat that one.
+    """The result of sizing a group of stocks for a review, from which its levels follow.
 
-    Where replications share a law, `fixed` is the whole level. Where each has its own estimate,
-    it is what the exact level adds to the normal one, which is then found from the moments.
+    The coverages of one review day, as columns. It also serves the days that repeat that one. Where
+    replications share a law, `fixed` is the whole level. Where each has its own estimate, it is
+    what the exact level adds to the normal one, which is then found from the moments.
     """
 
     def __init__(
@@ -82,7 +83,7 @@ class Sized:
 
 
 def as_column(values: Sequence[float]) -> Any:
-    """One number where all rows agree, since numpy is quicker with that."""
+    """A value for each row, as a column, or as one number if all agree, which is quicker."""
     is_one = len(set(values)) == 1 and not isinstance(values[0], PerColumn)
     return float(values[0]) if is_one else by_row(values)
 

@@ -18,7 +18,10 @@ from ..rules.policies import Policy
 
 
 class Overflow(NamedTuple):
-    """A fallback brings `share` of what an order of the whole group has above `capacity`."""
+    """What a fallback supplier brings because another link has a capacity.
+
+    A fallback brings `share` of what an order of the whole group has above `capacity`.
+    """
 
     route: Route
     capacity: int
@@ -90,6 +93,7 @@ class SupplyTerms:
         self.update(1)
 
     def update(self, today: int) -> None:
+        """Work out the timing again, with the changes that are known today."""
         self._today, review = today, self._stock.review.course(today)
         self.allowance = self.allowance and self.allowance.as_of(today)
 

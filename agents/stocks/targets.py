@@ -21,6 +21,8 @@ from .supply_terms import SupplyTerms
 
 
 class Targets:
+    """Finds the levels that a group of stocks orders up to, from its outlook and supply terms."""
+
     def __init__(self, outlook: Outlook, supply_terms: SupplyTerms) -> None:
         self.outlook, self.supply_terms = outlook, supply_terms
         protection = supply_terms.protection
@@ -52,6 +54,7 @@ class Targets:
         """Called each morning, with the orders that have fallen due."""
 
     def on(self, review: int) -> Sized:
+        """The sizing for a review day. It is cached until the demand or the timing changes."""
         requirements, timing = self.outlook.requirements, self.supply_terms.timing
         if requirements is not self._requirements or timing is not self._timing:
             self._requirements, self._timing, self._sized = requirements, timing, {}
@@ -69,7 +72,7 @@ class Targets:
         return sized
 
     def standings(self, review: int) -> list[Standing]:
-        """Each stock's lags and class."""
+        """Where each stock lies from the order penetration point: its lags and its class."""
         timing = self.supply_terms.timing
         return [classify(r.terms, timing, review) for r in self.outlook.requirements]
 
@@ -85,6 +88,7 @@ class Targets:
         return self.outlook.plus_firm(total, review + sized.days_ahead, ignored)
 
     def level(self, sized: Sized, review: int) -> Any:
+        """The level for the part of a review's window that is not firm. It also sets `slack`."""
         self.slack = sized.slack
         if not sized.is_by_moments:
             return sized.fixed

@@ -6,18 +6,22 @@ from ...network.fields import Quantities
 
 
 class Arrears:
+    """A customer's count of the goods that one link should have brought and has not."""
+
     def __init__(self, none: Quantities) -> None:
         self._expected: dict[int, Quantities] = {}
         self._balance = self._cancelled = none
 
     def expect(self, day: int, quantities: Quantities) -> None:
+        """Enter goods that are promised for a day."""
         self._expected[day] = self._expected.get(day, 0.0) + quantities
 
     def settle(self, quantities: Quantities) -> None:
+        """Enter goods that have come."""
         self._balance = self._balance - quantities
 
     def cancel(self, day: int, quantities: Quantities) -> None:
-        """Goods that were expected by that day. Those due before it are still awaited."""
+        """Cancel goods that were expected by that day. Those due before it are still awaited."""
         self.expect(day, -quantities)
         self._cancelled = quantities
 

@@ -17,7 +17,10 @@ from .purchase import Purchase
 
 
 class Disclosure:
-    """This is the `Customer` that a scheme sees."""
+    """Runs a link's sharing scheme at the customer's end, and sends the messages that it yields.
+
+    It is also the `Customer` from which the scheme reads what there is to tell.
+    """
 
     def __init__(self, purchase: Purchase, streams: Streams) -> None:
         self._purchase, self._route = purchase, purchase.route

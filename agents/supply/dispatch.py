@@ -1,4 +1,4 @@
-"""The loading bay: what is on hand goes to those who are owed it."""
+"""How a site hands out what is on hand to those who are owed it."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -52,6 +52,7 @@ class Dispatch:
                 claim.rows = rows_of([place[item] - first for item in claim.items])
 
     def loses(self, claim: Claim) -> bool:
+        """Whether some of a customer's items are lost, and not backlogged, when short."""
         losing = self._losing
         if losing is not None and self.is_shared:
             losing = losing[self._rows]

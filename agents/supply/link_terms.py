@@ -8,6 +8,8 @@ from ...protocols.requirements import Requirement, summed
 
 
 class LinkTerms(NamedTuple):
+    """How one link changes a stock's orders: by its share, its containers and its delay."""
+
     share: float
     lumps: Daily[float]  # how far containers can take its orders from that share, by day
     shipping: Shipping

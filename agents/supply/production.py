@@ -60,6 +60,7 @@ class Production:
             ]
 
     def decide(self, day: int) -> None:
+        """Launch what the policy asks for, reserve the inputs, and tell them what is to come."""
         group = self.group
         group.open(day)
         if day == 1:
@@ -106,6 +107,7 @@ class _InputAccount(Account):
         self._end_demand: tuple[int, Quantities | None] = 0, None
 
     def follow(self, day: int, needed: Quantities | None) -> None:
+        """Tell the inputs what today's launch needs, and what has changed in the coming ones."""
         self.open(day)
         if needed is not None:
             self.latest = needed

@@ -18,6 +18,8 @@ _LONGEST_MEMORY = 50
 
 
 class Projection:
+    """Forecasts a customer's own call-offs on one link, for the scheme "two-level"."""
+
     def __init__(self, purchase: Purchase) -> None:
         self._purchase, route = purchase, purchase.route
         self._daily: Quantities | None = None
@@ -36,7 +38,10 @@ class Projection:
         self._requirements: tuple[Requirement, ...] = ()
 
     def on(self, day: int, period: int, horizon: int) -> RunOutForecast | None:
-        """Called every day, to learn how far the call-offs stray from the forecast."""
+        """The forecast over `horizon` periods on a period's first day, and otherwise None.
+
+        Call it every day, so that it learns how far the call-offs stray from the forecast.
+        """
         if self._daily is not None:
             error = self._gather(lambda part: part.group.books.ordered * part.share) - self._daily
             weight = 1 / min(day + _USUAL_DAYS, _LONGEST_MEMORY)

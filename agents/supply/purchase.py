@@ -76,17 +76,19 @@ class Purchase:
         terms: Callable[[int], LinkTerms],
         relay: Relay | None,
     ) -> Part:
+        """Add a group of stocks that orders over this link, and return its part in it."""
         there, back = placement(group.items, self.items), placement(self.items, group.items)
         self.parts.append(Part(group, way, share, terms, there, back, relay))
         group.watch(self.route, self._pipeline, back, self._arriving)
         return self.parts[-1]
 
     def watch_arrears(self) -> Arrears:
+        """The count of overdue goods, which is kept only from the first call on."""
         self.arrears = self.arrears or Arrears(self.nothing)
         return self.arrears
 
     def preload(self, review: int, quantities: Quantities) -> None:
-        """An order from before the run."""
+        """Put an order from before the run on its way, for a steady start."""
         route = self.route
         if route.shipping(1).day(review) >= 1:
             self._send(review, quantities)
@@ -98,6 +100,7 @@ class Purchase:
                 self.arrears.expect(max(arrival, 1), quantities)
 
     def load_in_transit(self) -> None:
+        """Put the link's `in_transit` goods on their way, and count them in the position."""
         for item, arrivals in self.route.link.in_transit.items():
             for day, quantity in enumerate(arrivals, 1):
                 quantities = self.nothing.copy()
@@ -135,6 +138,7 @@ class Purchase:
         return allowed, np.maximum(np.minimum(need, order) - allowed, 0.0)
 
     def receive(self, day: int) -> None:
+        """Take in the supplier's replies and today's goods, less any rejects."""
         if self._from_outside is not None:
             self._ship_from_outside(day, self._from_outside)
         if self._channel.replies:

@@ -99,4 +99,5 @@ class Sale:
         self._transport.carry(day, served[self.claim.rows])
 
     def cancel(self, day: int, lost: Quantities) -> None:
+        """Tell the customer what part of its orders is lost, and will never be shipped."""
         self._channel.reply(day, Cancellation(lost[self.claim.rows]))

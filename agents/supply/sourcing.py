@@ -18,9 +18,9 @@ from .purchase import Part, Purchase
 
 
 class Sourcing:
-    """Each supplier gets its share. A fallback also gets the share of one that is in arrears.
+    """Divides the need of a group of bought stocks among its suppliers, as its `Supply`.
 
-    It is the group's `Supply`.
+    Each supplier gets its share. A fallback also gets the share of one that is in arrears.
     """
 
     is_delegated = False
@@ -61,6 +61,7 @@ class Sourcing:
             group.supply_terms.overflow = self._overflow()
 
     def terms(self, way: int, today: int) -> LinkTerms:
+        """What the link at place `way` does to the group's orders, as known today."""
         sizes = [purchase.route.container.course(today) for purchase, _ in self.ways]
         lumps = tabulate(
             lambda day: split_lump(way, self._agreed, [each(day) for each in sizes]),
@@ -73,6 +74,7 @@ class Sourcing:
         )
 
     def decide(self, day: int) -> None:
+        """Find today's need, and add each supplier's portion to the order on its link."""
         group = self.group
         group.open(day)
         if day == 1:

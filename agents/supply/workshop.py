@@ -1,4 +1,4 @@
-"""The shop floor: production starts when its inputs and the capacity allow."""
+"""Production starts when its inputs and the plant's capacity allow."""
 
 from collections.abc import Sequence
 from itertools import accumulate

@@ -15,13 +15,18 @@ from .tables import rows_of
 
 
 class Chance(Enum):
+    """Whether anything in a setting is random."""
+
     SOME = auto()  # though the replications may all happen to be alike
     NONE = auto()
     UNKNOWN = auto()  # a user's rule may draw numbers of its own, so it is run to see
 
 
 def chance_in(network: Network, has_own_agents: bool) -> Chance:
-    """All chance comes from a model's streams, so building one finds every source of it."""
+    """Whether a network has anything random.
+
+    All chance comes from a model's streams, so building one finds every source of it.
+    """
     laws: list[Any] = [o.actual(1) for o in network.outlets.values() if not o.demand.replay]
     laws += [s.actual(1) for own in network.stations.values() for s in own if s.replay is None]
     if any(map(varies, laws)) or Model(network, replications=1, trace=0)._is_random:
@@ -43,6 +48,7 @@ def are_alike(jobs: Sequence[Columns]) -> bool:
 
 
 def first_replication_of(table: Columns) -> Columns:
+    """The rows of replication 0, or the whole table if it is not by replication."""
     if "replication" not in table:
         return table
     return rows_of(table, table["replication"] == 0)

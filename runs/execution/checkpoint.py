@@ -1,4 +1,4 @@
-"""The jobs that are finished, kept in a result folder's work folder until it is whole."""
+"""The finished pieces of an experiment, kept in its work folder until it is whole."""
 
 import json
 import os
@@ -22,7 +22,11 @@ _DRAFT = ".draft"
 
 
 class Checkpoint:
-    """A job is a zip of Arrow tables: its checksums show damage, and reading it runs no code."""
+    """Saves results as they come in, so that `--resume` can finish an interrupted run.
+
+    Each piece (some replications of one setting) is a zip of Arrow tables: its checksums show
+    damage, and reading it runs no code.
+    """
 
     def __init__(self, out: ResultFolder) -> None:
         """Refuses at once what is in the way, and changes nothing."""
@@ -51,6 +55,7 @@ class Checkpoint:
         return bool(stored == identity)
 
     def open(self, identity: dict[str, str]) -> None:
+        """Get ready to save: keep this experiment's pieces if resuming, or else start empty."""
         self._stamp = json.dumps(identity).encode()
         if self._out.resume and ((stored := self._identity()) or self._saved):
             if stored != identity:
@@ -62,9 +67,11 @@ class Checkpoint:
 
     @property
     def count(self) -> int:
+        """How many pieces are saved."""
         return sum(map(len, self._saved.values()))
 
     def save(self, setting: int, span: range, tables: Tables) -> None:
+        """Write one piece, through a draft, so that a kill leaves none half written."""
         draft = self.folder / f"{_DRAFT}{os.getpid()}"
         try:
             with zipfile.ZipFile(draft, "w") as archive:
@@ -84,7 +91,7 @@ class Checkpoint:
         self._saved[setting].append(span)
 
     def saved(self, setting: int, wanted: range) -> Iterator[tuple[range, Tables]]:
-        """The sound jobs within `wanted`, in order. A damaged one is run again."""
+        """A setting's sound pieces within `wanted`, in order. A damaged one is run again."""
         start = wanted.start
         for span in sorted(self._saved.get(setting, ()), key=lambda span: span.start):
             if start <= span.start < span.stop <= wanted.stop and (
@@ -94,6 +101,7 @@ class Checkpoint:
                 yield span, found
 
     def remove(self) -> None:
+        """Delete the saved pieces, and the file that says whose they are."""
         self._saved.clear()
         # The experiment's file goes last, so that whatever a kill leaves can still be told apart.
         for name in filter(_JOB.fullmatch, names_in(self.folder)):

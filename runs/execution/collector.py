@@ -1,4 +1,4 @@
-"""The jobs of an experiment as they come in, until there are enough."""
+"""The results of an experiment as they come in, piece by piece, until there are enough."""
 
 import math
 import warnings
@@ -20,6 +20,8 @@ from .tables import Tables, labelled
 
 
 class Collector:
+    """Gets each setting's replications, from the checkpoint or the executor, and joins them."""
+
     def __init__(
         self,
         settings: Sequence[Setting],
@@ -35,10 +37,13 @@ class Collector:
         """The numbers of the settings in which nothing is random. Each keeps one replication."""
 
     def gather_all(self) -> None:
+        """Get the replications that each setting's scenario asks for."""
         self._gather([(s, range(s.scenario.run.replications)) for s in self._settings])
 
     def gather_until(self, precision: Precision, first: int, most: int) -> tuple[int, bool]:
-        """Returns the replications of each setting, and whether they were enough.
+        """Add replications until the intervals are narrow enough, or there are `most`.
+
+        Returns the replications of each setting, and whether they were enough.
 
         The rounds depend on the results alone, so they are the same on any workers or if resumed.
         """
@@ -58,7 +63,7 @@ class Collector:
             done, total = total, next_total(total, excess, most)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """In the order of settings and replications. It can be called once."""
+        """The experiment's tables, by setting and replication. It can be called only once."""
         pairs = [(s.labels, job) for s in self._settings for job in self._in_order(s)]
         labels = [each for each, _ in pairs]
         tables = {name: labelled(labels, [job[name] for _, job in pairs]) for name in pairs[0][1]}

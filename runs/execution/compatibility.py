@@ -46,7 +46,9 @@ _TRIAL = {
 
 
 def judge(client: Any, workers: Collection[str]) -> dict[str, str | None]:
-    """What keeps each worker out, as the rest of a sentence, or None. A silent one is left out.
+    """Check some workers: for each, why it cannot take part, or None if it can.
+
+    A reason is the rest of a sentence. A worker that does not answer is left out.
 
     Dask tells the versions without running code of ours, which would kill a worker that has another
     Python.
@@ -66,6 +68,7 @@ def judge(client: Any, workers: Collection[str]) -> dict[str, str | None]:
 
 
 def mismatch(theirs: Versions, ours: Versions, *, is_worker: bool) -> str | None:
+    """Why a worker's or a scheduler's versions rule it out, or None if they do not."""
     rules = _OF_WORKER if is_worker else _OF_SCHEDULER
     unlike = [
         name
@@ -84,7 +87,10 @@ def mismatch(theirs: Versions, ours: Versions, *, is_worker: bool) -> str | None
 
 
 def trial(packed: bytes) -> bytes:
-    """Runs in the worker. Both ways travel as bytes, since Dask hangs on what it cannot unpack."""
+    """Run the trial job in a worker, and return its tables.
+
+    Both travel as bytes, since Dask hangs on what it cannot unpack.
+    """
     (tables,) = Simulator().simulate(pickle.loads(packed))
     return pickle.dumps({name: frame_of(columns) for name, columns in tables.items()})
 

@@ -19,7 +19,10 @@ from .workers import Cluster, Processes, Workers
 
 
 class Executor:
-    """Workers are started when first needed, and kept until `close`."""
+    """Cuts the work into jobs, and runs them in this process or on workers.
+
+    Workers are started when first needed, and kept until `close`.
+    """
 
     def __init__(
         self,
@@ -37,7 +40,10 @@ class Executor:
     def do(
         self, missing: Sequence[Piece], advance: Callable[[int], None]
     ) -> Iterator[tuple[Piece, Tables]]:
-        """Jobs, in any order. `advance` is told of the replication-days as they are done."""
+        """Simulate these pieces, and yield each part's tables as it is done, in any order.
+
+        `advance` is told of the replication-days as they are done.
+        """
         if not missing:
             return
         workers = self._workers = self._workers or self._start_workers(missing)
@@ -59,6 +65,7 @@ class Executor:
                 advance(len(tables) * len(share[1]) * share[0][0].scenario.run.periods)
 
     def close(self) -> None:
+        """Shut down the workers, if any were started."""
         if self._workers:
             self._workers.close()
         self._workers = None

@@ -22,12 +22,15 @@ _UNITS = "KMGTPE"
 
 @dataclass(frozen=True)
 class Footprint:
+    """An estimate of the work and the memory that one replication of a setting takes."""
+
     stock_days: int
     bytes_a_replication: int
     is_solitary: bool = False  # its models hold one replication each
 
     @classmethod
     def of(cls, network: Network) -> "Footprint":
+        """Estimate it from the network's stocks, windows and firm horizons."""
         scenario = network.scenario
         ends: list[Any] = [*scenario.lines.values(), *scenario.markets.values()]
         firm = max(end.firm_horizon for end in ends)
@@ -43,7 +46,7 @@ class Footprint:
         return cls(len(network.stocks) * scenario.run.periods, int(8 * numbers))
 
     def seconds(self, replications: int) -> float:
-        """Of one job."""
+        """About how long one job of so many replications takes."""
         return seconds_for(self.stock_days, replications)
 
 
@@ -54,6 +57,7 @@ def _may_learn(network: Network, stock: Stock) -> bool:
 
 
 def seconds_for(stock_days: int, replications: int) -> float:
+    """About how long one model takes, for so many stocks x days and replications."""
     return stock_days * (_SECONDS_A_STOCK_DAY + _SECONDS_MORE_A_REPLICATION * replications)
 
 
@@ -68,11 +72,13 @@ def parse_size(given: int | str) -> int:
 
 
 def size_text(size: float) -> str:
+    """A number of bytes for a message, such as "1.5 GB"."""
     power = next((n for n in range(1, len(_UNITS)) if size < 1000 ** (n + 1)), len(_UNITS))
     return f"{size / 1000**power:,.1f} {_UNITS[power - 1]}B"
 
 
 def time_text(seconds: float) -> str:
+    """A duration for a message, such as "3 hours"."""
     for unit, length in (("years", 31_557_600), ("days", 86_400), ("hours", 3600), ("minutes", 60)):
         if seconds >= 2 * length:
             return f"{seconds / length:,.0f} {unit}"

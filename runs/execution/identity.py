@@ -17,7 +17,10 @@ from .settings import Setting
 
 
 def identity_of(record: Mapping[str, Any], settings: Sequence[Setting]) -> dict[str, str]:
-    """Workers and memory are no part of it, since they change no result."""
+    """A digest of each thing that decides an experiment's results, by its name.
+
+    Workers and memory are no part of it, since they change no result.
+    """
     parts = {
         "command": record["command"],
         "seed": record["seed"],
@@ -37,7 +40,7 @@ def identity_of(record: Mapping[str, Any], settings: Sequence[Setting]) -> dict[
 
 @cache
 def code_digest() -> str:
-    """Tells apart two states of tierflow's source that bear the same version number."""
+    """A digest of tierflow's source, which tells apart two states with one version number."""
     digest = hashlib.sha256()
     for layer in ("network", "protocols", "agents", "runs"):
         folder = Path(import_module(f"tierflow.{layer}").__path__[0])

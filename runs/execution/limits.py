@@ -27,7 +27,7 @@ _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.
 
 @dataclass(frozen=True)
 class Need:
-    """What one or more settings take."""
+    """An estimate of the time and the memory that one or more settings take."""
 
     seconds: float = 0
     results: int = 0  # bytes
@@ -36,6 +36,7 @@ class Need:
 
     @classmethod
     def of(cls, scenario: Scenario, trace: int, settings: int = 1) -> "Need":
+        """Estimate it for so many settings of this scenario's size, without building any."""
         run, links = scenario.run, scenario.links.values()
         bought = {(link.customer, item) for link in links for item in link.items}
         stocks = len(bought) + sum(len(plant.makes) for plant in scenario.plants.values())
@@ -75,6 +76,7 @@ def check_limits(scenario: Scenario, trace: int, settings: int = 1) -> None:
 
 
 def check_need(need: Need) -> None:
+    """Refuse an experiment whose trace is too long, or whose results would not fit in memory."""
     if need.trace_rows > MOST_TRACE_ROWS:
         problem = f"{need.trace_rows:,} rows pass the limit of {MOST_TRACE_ROWS:,}."
         raise InputError("trace", f"{problem} {need} Give a smaller --trace, or 0.")
@@ -86,6 +88,7 @@ def check_need(need: Need) -> None:
 
 
 def check_workers(count: int) -> None:
+    """Refuse more local workers than this machine has the memory to start."""
     if count > 1 and count * WORKER_BYTES > (memory := machine_memory()):
         raise InputError(
             "workers",
@@ -96,7 +99,7 @@ def check_workers(count: int) -> None:
 
 @cache
 def machine_memory() -> int:
-    """In a container, no more than it is allowed."""
+    """This machine's memory in bytes, or a container's limit if that is less."""
     sizes = [int(psutil.virtual_memory().total)]
     for name in _CONTAINER_LIMITS:
         with suppress(OSError, ValueError):

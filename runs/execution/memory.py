@@ -11,7 +11,7 @@ _NEW_OBJECTS = 100_000  # between two collections
 
 @contextmanager
 def collecting_seldom() -> Iterator[None]:
-    """The collector would go through a growing model again and again, and find nothing."""
+    """Run the garbage collector seldom, as it would search a growing model again and again."""
     usual = gc.get_threshold()
     gc.set_threshold(usual[0] and max(usual[0], _NEW_OBJECTS), *usual[1:])
     try:

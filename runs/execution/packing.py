@@ -30,7 +30,10 @@ _DECISIVE = ("tierflow", "numpy", "scipy")  # another version may give other num
 
 @dataclass(frozen=True)
 class PackedJob:
-    """Files travel as their text, and other classes by value, so no disk need be shared."""
+    """A job as it is sent to a worker, with the plug-ins and versions that it needs.
+
+    Files travel as their text, and other classes by value, so no disk need be shared.
+    """
 
     token: str  # the same for all jobs of one call
     versions: dict[str, str]
@@ -40,6 +43,8 @@ class PackedJob:
 
 @dataclass
 class Outcome:
+    """What a worker sends back: a job's tables, its warnings, and its error if it failed."""
+
     tables: list[Tables] = field(default_factory=list)
     warnings: list[tuple[str, bool]] = field(default_factory=list)
     error: BaseException | None = None
@@ -54,6 +59,7 @@ class Outcome:
 
 
 def pack(job: Job, rules: Sequence[type[Named]], plugins: Sequence[Plugin]) -> bytes:
+    """Pickle a job, with the user's own rules and agent classes that a worker may lack."""
     homes = {
         base.__module__
         for rule in rules
@@ -92,6 +98,8 @@ def _pickled(value: Any, by_value: Sequence[ModuleType]) -> bytes:
 
 
 class _Pickler(cloudpickle.Pickler):
+    """A cloudpickle that can also send classes which have a `cached_property`."""
+
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, functools.cached_property):  # under Python 3.11 it holds a lock
             return type(value), (value.func,), {"attrname": value.attrname}
@@ -104,7 +112,7 @@ _simulators: dict[str, Simulator] = {}
 
 
 def work(packed: PackedJob) -> Outcome:
-    """Runs in the worker."""
+    """Run a job in a worker. Its warnings and any error are returned, not raised."""
     outcome = Outcome()
     with _turn, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", TierflowWarning)

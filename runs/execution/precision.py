@@ -15,7 +15,10 @@ from ..streams import BLOCK
 
 @dataclass(frozen=True)
 class Precision:
-    """`place` is "SITE/ITEM", or empty for the network's total, failing which for every row."""
+    """How narrow a metric's confidence interval has to be.
+
+    `place` is "SITE/ITEM", or empty for the network's total, failing which for every row.
+    """
 
     place: str
     metric: str
@@ -24,6 +27,7 @@ class Precision:
 
     @classmethod
     def parse(cls, text: str) -> "Precision":
+        """Read it from text such as "cost=1%" or "SITE/ITEM/fill_rate=0.001"."""
         found = re.fullmatch(r"(?:(.+)/)?(\w+) *= *([\d.eE+-]+) *(%?)", str(text).strip())
         try:
             if found and 0 < (margin := float(found[3])) < math.inf:
@@ -39,7 +43,7 @@ class Precision:
         )
 
     def rows(self, summary: pd.DataFrame) -> pd.DataFrame:
-        """Those of one setting's summary that have to be narrow."""
+        """The rows of one setting's summary whose intervals have to be narrow."""
         rows = summary[(summary["metric"] == self.metric) & summary["mean"].notna()]
         places = rows["site"] + "/" + rows["item"]
         chosen = rows[places == (self.place or f"{TOTAL}/{TOTAL}")]
@@ -72,6 +76,9 @@ class Precision:
 
 
 def next_total(done: int, excess: float, most: int) -> int:
-    """Widths fall with the root of the count, but a rare event's fall faster: hence the cap."""
+    """How many replications to have after the next round, if intervals are `excess` too wide.
+
+    Widths fall with the root of the count, but a rare event's fall faster: hence the cap.
+    """
     wanted = done * min(max(1.1 * min(excess, 10) ** 2, 1.25), 4)
     return min(math.ceil(wanted / BLOCK) * BLOCK, most)

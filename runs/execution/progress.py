@@ -21,6 +21,7 @@ class ProgressSender:
             self.flush()
 
     def flush(self) -> None:
+        """Send the replication-days gathered so far."""
         if self.pipe:
             with suppress(OSError):  # the parent is gone, and this process is about to follow
                 self.pipe.send(self._days)

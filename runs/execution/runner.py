@@ -51,7 +51,10 @@ def run_experiment(
     schemes: Any = None,
     variation: Variation | None = None,
 ) -> Results:
-    """`sharing` replaces the scenario's own scheme, which is run unless there are `schemes`."""
+    """Carry out a `run`, `compare` or `sweep`: check it, simulate it, and store its results.
+
+    `sharing` replaces the scenario's own scheme, which is run unless there are `schemes`.
+    """
     precision = None if request.precision is None else Precision.parse(request.precision)
     changed = run_settings(
         request.set, sharing=sharing, replications=request.replications, seed=request.seed

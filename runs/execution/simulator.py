@@ -48,7 +48,7 @@ class Job:
 
 
 class JobModel(Model):
-    """A model in which each column has the replication `numbers` of its own."""
+    """A model whose columns are any replications, given by `numbers`, and not just 0, 1, 2..."""
 
     def __init__(self, network: Network, numbers: Numbers, **options: Any) -> None:
         self._numbers = numbers

@@ -24,20 +24,27 @@ _CONNECT_SECONDS = 10
 
 
 class Workers:
+    """The base of the pools that run jobs outside this process."""
+
     _executor: Any
     _look_seconds = 2.0
     _losses: tuple[type[BaseException], ...]
 
     def count(self) -> int:
+        """How many workers can take a job now."""
         raise NotImplementedError
 
     def close(self) -> None:
+        """Let go of the workers."""
         raise NotImplementedError
 
     def outcomes(
         self, jobs: Iterable[tuple[Key, PackedJob]], advance: Callable[[int], None]
     ) -> Iterator[tuple[Key, list[Tables]]]:
-        """As they finish. Only a few are sent ahead, since each holds its whole scenario."""
+        """Run the jobs, and yield each one's key and tables as it finishes.
+
+        Only a few are sent ahead, since each holds its whole scenario.
+        """
         waiting = iter(jobs)
         sent: dict[Future[Outcome], tuple[Key, PackedJob]] = {}
         try:
@@ -85,7 +92,10 @@ def _has_failed(future: "Future[Outcome]") -> bool:
 
 
 class Processes(Workers):
-    """loky's processes do not import the user's script again, so it needs no `__main__` guard."""
+    """Workers that are processes on this machine.
+
+    loky's processes do not import the user's script again, so it needs no `__main__` guard.
+    """
 
     _look_seconds = TICK_SECONDS
 
@@ -117,9 +127,10 @@ class Processes(Workers):
 
 
 class Cluster(Workers):
-    """Each job names the workers that may take it: those that have been checked.
+    """The workers of a Dask cluster.
 
-    The scheduler gives the jobs of a lost worker to the others among them by itself.
+    Each job names the workers that may take it: those that have been checked. The scheduler gives
+    the jobs of a lost worker to the others among them by itself.
     """
 
     def __init__(self, address: str) -> None:

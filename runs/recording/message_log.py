@@ -22,6 +22,8 @@ _COLUMNS = {
 
 
 class MessageLog:
+    """Keeps every message that the channels carry in the traced replications."""
+
     def __init__(self, channels: Iterable[Channel], traced: Mapping[int, int]) -> None:
         """`traced` has the column of each traced replication, by its number."""
         self._logs: dict[int, tuple[int, list[Any]]] = {n: (c, []) for n, c in traced.items()}
@@ -29,6 +31,7 @@ class MessageLog:
             channel.log = self.note
 
     def note(self, day: int, channel: Channel, message: Message, upstream: bool) -> None:
+        """Log a message in each traced replication in which it is really sent."""
         for number, (column, log) in self._logs.items():
             if len(log) >= MOST_MESSAGES and day > log[-1][1]:
                 continue

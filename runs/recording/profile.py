@@ -39,7 +39,10 @@ def block_of(network: Network) -> int:
 
 
 class Profile:
-    """Reads the running sums at the end of each block, and so adds no work to a day."""
+    """Sums each site's stock and shortages by block of days, for judging the warm-up.
+
+    It reads the running sums at the end of each block, and so adds no work to a day.
+    """
 
     def __init__(
         self, network: Network, recorder: Recorder, numbers: NDArray[Any], spans: Sequence[slice]
@@ -59,7 +62,7 @@ class Profile:
         self._totals = [np.zeros((len(self._sites), len(QUANTITIES), len(self._groups)))]
 
     def record(self) -> None:
-        """Called at the end of every day."""
+        """Keep the sums if a block has just ended. Call it at the end of every day."""
         days = self._sums.days
         if days and not days % self._block and len(self._groups):
             # In whole numbers, so that the order of adding cannot matter.

@@ -31,7 +31,7 @@ PARTS = frozenset({*WEIGHTS.values(), *MEANS, "end_demand"} - {"demand", "ordere
 
 
 def columns_for(metric: str) -> set[str]:
-    """All that its estimate reads."""
+    """The columns of the replications that a metric's estimate reads."""
     variances = VARIANCE_RATIOS.get(metric, ())
     means = (name for variance in variances for name in MEANS[variance])
     shortages = ("backlog", "lost_sales") * (metric == "cost")

@@ -22,6 +22,8 @@ from .trace import Trace
 
 
 class Recorder:
+    """Measures a model as it runs: every metric, the trace and the log of messages."""
+
     def __init__(
         self,
         network: Network,
@@ -68,9 +70,11 @@ class Recorder:
         return {name: column.to_numpy() for name, column in table.items()}
 
     def metrics(self) -> pd.DataFrame:
+        """The metrics so far as a frame, with a row for each replication, site and item."""
         return frame_of(self.table().columns(PARTS))
 
     def table(self) -> MetricTable:
+        """Work out every metric over the days measured so far."""
         if not self.sums.days:
             problem = f"no day is measured before day {self._warmup + 1}. Step the model further."
             raise InputError("run.warmup", problem)

@@ -27,7 +27,10 @@ def shortage_cost(settings: StockSettings) -> float:
 
 
 class StockClasses(NamedTuple):
-    """A row for each stock. Its numbers may differ by column."""
+    """Each stock's class, promised risk and shortage cost, for the table `stocks`.
+
+    A row for each stock. Its numbers may differ by column.
+    """
 
     rows: list[tuple[Any, ...]]
 
@@ -38,7 +41,10 @@ class StockClasses(NamedTuple):
 
 
 def classes_of(sites: Iterable[Site]) -> StockClasses:
-    """As of the latest decisions. Only a level that was sized for a risk promises it."""
+    """The classes of these sites' stocks, as of their latest decisions.
+
+    Only a level that was sized for a risk promises it.
+    """
     rows = []
     for site in sites:
         local = local_classes(site)

@@ -20,7 +20,10 @@ from .batches import batch_safety_stocks, fill_delivery, shortfall_law
 
 
 class ConstantSize(NamedTuple):
-    """The link, and the day as of which its changes of container are known."""
+    """The `Allowance` of a link with deliveries of a constant size: the stock that they need.
+
+    `today` is the day as of which the link's changes of container are known.
+    """
 
     route: Route
     today: int
@@ -94,6 +97,7 @@ def _pooled(
 
 
 def refusal(route: Route, needed: str) -> InputError:
+    """The error for a link that cannot have `constant_size`, saying what it needs."""
     return InputError(f"links.{route.name}.constant_size", f"needs {needed}, or remove it.")
 
 

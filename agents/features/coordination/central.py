@@ -69,6 +69,8 @@ class Central(Coordinated):
 
 @dataclass(frozen=True, slots=True)
 class Positions(Message):
+    """A site's daily report to the central planner: the position of each of its stocks."""
+
     position: Quantities
     not_yet_due: tuple[tuple[str, Quantities], ...]  # orders, by supplier
     widening: Quantities | None = None  # by how much its forecasts of end demand understate the sd
@@ -89,14 +91,17 @@ class Opening(Message):
 
 @dataclass(frozen=True, slots=True)
 class Instruction(Message):
-    """The quantities for a stock that is not reviewed today are 0, and its level is the last."""
+    """The planner's daily reply to a site: what each stock is to order, and its echelon level.
+
+    The quantities for a stock that is not reviewed today are 0, and its level is the last.
+    """
 
     quantities: Quantities
     echelon_level: Quantities
 
 
 class PlannerContact:
-    """A site's end of its channel to the planner."""
+    """A site's end of its channel to the planner: reports positions, and takes instructions."""
 
     def __init__(
         self,
@@ -120,6 +125,7 @@ class PlannerContact:
             self._policies.append((policy, rows_of([site.items.index(i) for i in group.items])))
 
     def report(self, day: int) -> None:
+        """Send the planner this morning's positions, and the orders that are not yet due."""
         orders = tuple(
             (
                 purchase.connection.channel.supplier,
@@ -149,6 +155,7 @@ class PlannerContact:
         return found
 
     def listen(self) -> None:
+        """Pass the planner's reply to the site's stocks."""
         told: Any = self._channel.replies.pop()
         for policy, rows in self._policies:
             if isinstance(told, Opening):
@@ -158,6 +165,8 @@ class PlannerContact:
 
 
 class CentralPlanner(Coordinator):
+    """The agent that decides every order and launch in the network, from echelon positions."""
+
     def __init__(self, population: Population) -> None:
         sites = [site for site in population.sites.values() if site.items]
         super().__init__(population, PLANNER, sites, is_told_all=True)
@@ -171,6 +180,7 @@ class CentralPlanner(Coordinator):
         self._levels: dict[StockKey, Any] = {}
 
     def coordinate(self) -> None:
+        """Read the sites' reports, and tell each what to order today."""
         day = self.model.day
         if self.read(day):
             self._survey(day)

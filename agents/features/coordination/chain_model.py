@@ -16,7 +16,10 @@ from .profiles import Profile, Stage
 
 
 class ChainModel:
-    """Each stage is shifted by the relay that its own plant would use, on the reported lags."""
+    """The leader's model of the chain, which turns end demand into each link's requirements.
+
+    Each stage is shifted by the relay that its own plant would use, on the reported lags.
+    """
 
     def __init__(self, led: Collection[str]) -> None:
         self._led = led

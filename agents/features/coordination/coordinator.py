@@ -14,7 +14,10 @@ from .scheme import open_channel
 
 
 class Coordinator(mesa.Agent):
-    """It knows the sites only by their messages. `profiles` are in order, customers first."""
+    """The base of the leader and the central planner: collects the sites' reports.
+
+    It knows the sites only by their messages. `profiles` are in order, customers first.
+    """
 
     def __init__(
         self, population: Population, name: str, sites: Iterable[Site], is_told_all: bool

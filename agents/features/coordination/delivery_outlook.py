@@ -17,7 +17,9 @@ from ...rules.levels.timing import Timing
 
 
 class DeliveryOutlook:
-    """It forecasts the consumption, and knows on which days and in what lots that is replaced.
+    """Under VMI, tells the supplier's own stocks what deliveries to expect.
+
+    It forecasts the consumption, and knows on which days and in what lots that is replaced.
 
     Its messages go to the supplier's own account of the customer, and so are never logged.
     """
@@ -43,13 +45,17 @@ class DeliveryOutlook:
         self._terms: object = None
 
     def observe(self, day: int, used: Quantities, delivered: Quantities) -> None:
-        """The first morning's report comes before any end demand, and so says nothing."""
+        """Update the forecasts with a day's reported consumption, and what was delivered.
+
+        The first morning's report comes before any end demand, and so says nothing.
+        """
         if day > 1:
             self._latest, self._seen_through = used, day
             for row, forecast in enumerate(self._forecasts):
                 forecast.observe_told(used[row : row + 1], delivered[row : row + 1])
 
     def news(self, day: int, timings: Sequence[Timing]) -> Iterator[Message]:
+        """This morning's messages for the supplier's account of the customer."""
         self._day, container = day, self._route.container.on(day)
         if (timings, container) != self._terms or day in self._route.rescheduled_on:
             self._terms = timings, container

@@ -13,7 +13,10 @@ from ...demand.end_demand import EndDemandPoint
 
 
 class DemandReporter:
-    """Sits at a site's point, and passes on all that the site learns there."""
+    """Sends a coordinator all that a site learns of one station's or market's demand.
+
+    It listens at the `EndDemandPoint`, as the site's own accounts do.
+    """
 
     def __init__(self, point: EndDemandPoint, channel: Channel) -> None:
         self._channel = channel
@@ -23,18 +26,23 @@ class DemandReporter:
         point.add_listener(self)
 
     def open(self, day: int) -> None:
+        """Start a day."""
         self._day = day
 
     def expect(self, requirements: Sequence[Requirement]) -> None:
+        """Pass on the announced laws at once."""
         self._channel.signal(self._day, PlanningBom(tuple(requirements)))
 
     def revise(self, estimate: Estimate) -> None:
+        """Pass on a new estimate at once."""
         self._channel.signal(self._day, estimate)
 
     def book(self, day: int, quantities: Quantities) -> None:
+        """Keep a newly firm quantity for this morning's report."""
         self._booked.append((day, quantities))
 
     def report(self, day: int) -> None:
+        """Send yesterday's end demand, and the days that have become firm."""
         if self.latest is not None:
             self._channel.signal(day, EndDemand(self.latest))
         if self._booked:
@@ -43,7 +51,10 @@ class DemandReporter:
 
 
 class DemandRecord:
-    """One station's or market's demand, day by day, as far as it is firm. It is a `Listener`."""
+    """A coordinator's copy of one station's or market's past and firm demand, day by day.
+
+    It is the `Listener` of what a `DemandReporter` sends.
+    """
 
     def __init__(self, channel: Channel, estimates: dict[str, Estimate], replications: int) -> None:
         self._channel, self._estimates = channel, estimates
@@ -59,13 +70,14 @@ class DemandRecord:
         self._ahead = [self._nothing]
 
     def read(self, day: int) -> None:
+        """Take in this morning's messages, and drop the day that is no longer needed."""
         self.today, self.news, self._ahead = day, [], [self._nothing]
         for message in self._channel.signals(day):
             message.inform(self)
         self._days.pop(day - self.memory - 1, None)
 
     def on(self, day: int) -> Quantities:
-        """The usual demand stands for a past day that is not kept."""
+        """The demand of a day. The usual demand stands for a past day that is not kept."""
         if day in self._days:
             return self._days[day]
         return self._nothing + [[requirement.terms[0].usual()] for requirement in self.requirements]

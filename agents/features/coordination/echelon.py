@@ -36,6 +36,7 @@ class Use(NamedTuple):
 
     @property
     def weight(self) -> float:
+        """The units drawn for each unit of the user's flow."""
         return self.quantity * self.share
 
 
@@ -53,9 +54,10 @@ class _Plan(NamedTuple):
 
 
 class Echelon:
-    """Add the `ends` and `feed` the users. Then `settle` all, users first, and `size` them.
+    """A stock together with all the stock downstream of it, and the level for that whole.
 
-    `restrain_users` comes last, suppliers first.
+    To build them, add the `ends` and `feed` the users. Then `settle` all, users first, and `size`
+    them. `restrain_users` comes last, suppliers first.
     """
 
     def __init__(self, stage: Stage, row: int, rows: Rows) -> None:
@@ -77,12 +79,14 @@ class Echelon:
         self._terms: tuple[Term, ...] = ()
 
     def feed(self, use: Use) -> None:
+        """Add a stock that draws on this one, and pass it its share of this one's costs."""
         self.uses.append(use)
         holding = self.settings.holding_cost
         use.user._inputs_cost += use.weight * holding
         use.user._surcharge += use.weight * backlog_surcharge(holding, self._shortage_cost)
 
     def settle(self, today: int) -> None:
+        """Work out the end demand that the echelon covers, once its users have done so."""
         served = [use.user for use in self.uses if use.user._terms]  # an idle item has none
         self.is_costed = all(user.is_costed for user in served) and bool(
             self._shortage_cost if self.ends else served
@@ -114,7 +118,10 @@ class Echelon:
         self.onward = self.faces_unknown + max((user.onward for user in users), default=0)
 
     def size(self) -> None:
-        """With no costs, the stocks of a path divide the risk, since any of them can cause it."""
+        """Choose the safety factor, from the costs if there are any, and else from the risk.
+
+        With no costs, the stocks of a path divide the risk, since any of them can cause it.
+        """
         if self.is_costed:
             self._weigh_costs(self.next)
         else:
@@ -124,7 +131,10 @@ class Echelon:
             self.factor = max([self.factor, *(user.factor for user in users)])
 
     def restrain_users(self) -> None:
-        """A user that holds at no extra cost would take all it can, and starve its rivals."""
+        """Cap the safety factor of the users that compete for this stock at its own.
+
+        A user that holds at no extra cost would take all it can, and starve its rivals.
+        """
         if self.is_costed and self._forks and self.next.sd:
             for user in (use.user for use in self.uses):
                 if user.settings.holding_cost <= user._inputs_cost:
@@ -153,6 +163,7 @@ class Echelon:
         return [t._replace(weight=t.weight * weight, reach=reaches[t.reach]) for t in self._terms]
 
     def plan(self, review: int) -> _Plan:
+        """What the order of a review day has to cover."""
         steady = self.steady_from
         key = review if review < steady and steady else steady + (review - steady) % self.period
         if key not in self._plans:

@@ -22,17 +22,22 @@ _BLUR = 0.04  # stands for a lead time that adds no demand, which the grid could
 
 
 class Worth(NamedTuple):
-    """A falling staircase: a unit is worth the sum of the `drops` whose `places` lie above y."""
+    """What one more unit is worth to an echelon, as a function of its position y.
+
+    It is a falling staircase: the sum of the `drops` whose `places` lie above y.
+    """
 
     places: Quantities
     drops: Quantities
 
     @classmethod
     def step(cls, place: float, height: float) -> "Worth":
+        """A worth of `height` below `place`, and of nothing above it."""
         return cls(np.array([place]), np.array([height]))
 
     @classmethod
     def total(cls, parts: Sequence["Worth"]) -> "Worth":
+        """The sum of several staircases."""
         return cls(*map(np.concatenate, zip(*parts, strict=True)))
 
 

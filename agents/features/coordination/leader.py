@@ -23,7 +23,10 @@ class Leader(Coordinated):
 
 
 class LeadingSite(Coordinator):
-    """It is at the first line, or else at the first site that has a market."""
+    """The agent that collects the plants' reports, and sends each supplier its signals.
+
+    It is at the first line, or else at the first site that has a market.
+    """
 
     def __init__(self, population: Population, connections: Sequence[Connection]) -> None:
         ends = [site for site in population.sites.values() if site.end_points]
@@ -50,6 +53,7 @@ class LeadingSite(Coordinator):
         self._chain = ChainModel(self._senders.keys())
 
     def coordinate(self) -> None:
+        """Read this morning's reports, and write to the supplier of each link that it leads."""
         day = self.model.day
         if self.read(day) or day <= self._chain.steady_from:
             told, rows = self._chain.update(day, self.profiles, self.records), self.rows()

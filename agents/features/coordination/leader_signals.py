@@ -31,6 +31,8 @@ class _Path(NamedTuple):
 
 
 class LeaderSignals:
+    """Sends one link's supplier the leader's planning BOM, schedule and estimates."""
+
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
         self._requirements: tuple[Requirement, ...] = ()
@@ -43,6 +45,7 @@ class LeaderSignals:
         told: Mapping[str, Requirement],
         rows: Mapping[tuple[str, int], tuple[DemandRecord, int]],
     ) -> None:
+        """Take the link's requirements, and find the end demand behind each item."""
         requirements = tuple(told[item] for item in self._channel.items)
         if requirements == self._requirements:
             return
@@ -62,6 +65,7 @@ class LeaderSignals:
         self._sent = dict.fromkeys(sorted(s.name for s in sources if s and s.kind != "law"))
 
     def send(self, day: int, estimates: Mapping[str, Estimate]) -> None:
+        """Send what has changed since yesterday, or all of it if the requirements are new."""
         whole, self._is_new = self._is_new, False
         if whole:
             self._channel.signal(day, PlanningBom(self._requirements))

@@ -45,7 +45,10 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Profile(Message):
-    """It is sent when it changes. The stages come finished goods first."""
+    """A site's description of itself to a coordinator: its stocks, lags and end demand.
+
+    It is sent when it changes. The stages come finished goods first.
+    """
 
     stages: tuple[Stage, ...]
     ends: Mapping[str, Mapping[str, float]]  # each station's or market's usual demand, by item
@@ -64,7 +67,10 @@ class Profile(Message):
 
 
 class Profiler:
-    """Speaks for one site, with its faults. A silent one has said only how it stood at first."""
+    """Sends a coordinator one site's `Profile`, with any errors that its `cooperation` asks.
+
+    A silent site reports only how it stood on the first day.
+    """
 
     def __init__(self, site: Site, channel: Channel, is_frank: bool) -> None:
         self._site, self._channel, self._is_frank = site, channel, is_frank
@@ -78,6 +84,7 @@ class Profiler:
         )
 
     def report(self, day: int) -> None:
+        """Send the profile on the first day, and whenever a change becomes known."""
         if day not in self._news_days or (day > 1 and self._is_silent):
             return
         for supply_terms in self._supply_terms:

@@ -21,7 +21,7 @@ class Coordinated(Scheme):
 def open_channel(
     population: Population, sender: str, receiver: str, items: Sequence[str]
 ) -> Channel:
-    """A direct channel. What a site tells itself is neither logged nor counted."""
+    """Open a direct channel. What a site tells itself is neither logged nor counted."""
     channel = Channel(sender, receiver, items)
     if sender != receiver:
         population.channels.append(channel)

@@ -55,6 +55,8 @@ class ReportedStock:
 
 @dataclass(frozen=True, slots=True)
 class StockReport(Message):
+    """Under VMI, the customer's daily message: its stocks, consumption and levels."""
+
     day: int
     stocks: tuple[ReportedStock, ...]
     rows: tuple[Placement, ...]  # from the link's items to those of each group
@@ -82,7 +84,7 @@ class StockReport(Message):
 
 
 class StockReporter:
-    """The customer's end. It takes the place of a disclosure."""
+    """The customer's end of a link under VMI: reports its stocks to the supplier each day."""
 
     def __init__(self, purchase: Purchase) -> None:
         self._channel, self._recent = purchase.connection.channel, purchase.recent

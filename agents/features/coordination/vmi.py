@@ -60,7 +60,7 @@ def _obstacles(purchase: Purchase) -> Iterator[str]:
 
 
 class Vendor:
-    """The supplier's end. It takes over the customer's policy, and applies it to the reports.
+    """The supplier's end of a link under VMI: applies the customer's policy to its reports.
 
     It brings an old report up to date with its own deliveries and the consumption expected since.
     """

@@ -9,7 +9,7 @@ from .obsolescence import Obsolescence
 
 
 def attach(population: Population) -> None:
-    """Only the plants that feed such a market pay for the bookkeeping."""
+    """Let those markets end, and have only the plants that feed them track obsolete stock."""
     network, ends = population.network, {}
     for name, market in network.scenario.markets.items():
         if market.run_out:

@@ -27,6 +27,7 @@ class _User:
         self.ended: NDArray[np.bool_] = np.zeros((len(items), replications), dtype=bool)
 
     def gone_within(self, days: Sequence[int], view: int) -> Quantities:
+        """The probability that its demand has ended within each of `days`."""
         chances = np.broadcast_to(self._chances(days, view), (len(days), *self.ended.shape))
         return np.where(self.ended, 1.0, chances)
 
@@ -95,7 +96,10 @@ class Obsolescence(SiteHooks):
         self.written_off += surplus
 
     def gone_within(self, items: Sequence[str], days: Sequence[int], view: int) -> Quantities:
-        """Days x items x replications. Different users are taken to end independently."""
+        """The probability that each item's demand ends within each of `days`.
+
+        It is days x items x replications. Different users are taken to end independently.
+        """
         gone = np.zeros((len(days), len(items), self._replications))
         chances: dict[_User, Quantities] = {}
         for place, item in enumerate(items):

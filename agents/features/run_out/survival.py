@@ -14,7 +14,10 @@ from ....protocols.requirements import Draws
 
 @dataclass(frozen=True, slots=True)
 class Survival(Estimate):
-    """A market's demand is nil where it has run out. Elsewhere `otherwise`, or its law, holds."""
+    """An estimate that tells in which replications a market's demand has run out.
+
+    The demand is nil there. Elsewhere `otherwise`, or its law, holds.
+    """
 
     source: str
     alive: Quantities
@@ -25,6 +28,7 @@ class Survival(Estimate):
     def after(
         cls, last: "Survival | None", source: str, alive: Quantities, otherwise: Estimate | None
     ) -> "Survival":
+        """Today's estimate, marked as news in the replications where it differs from `last`."""
         was_alive, known = (last.alive, last.otherwise) if last else (1.0, None)
         is_news = (alive != was_alive).any(axis=0) | (otherwise is not known)
         return cls(otherwise.source if otherwise else source, alive, otherwise, is_news)

@@ -14,8 +14,9 @@ _ONE_DAY = np.ones(1)
 
 @dataclass
 class Auto(Forecast):
-    """A weighted mean of several smoothers, times the factors of the patterns that it has found.
+    """A forecast that chooses its own smoothing, and finds its own seasons.
 
+    A weighted mean of several smoothers, times the factors of the patterns that it has found.
     `mean` is the level: the demand of a day without its season.
     """
 

@@ -12,7 +12,10 @@ from .forecast import Forecast
 
 @dataclass
 class Autoregressive(Forecast):
-    """`rho` of the last day's deviation from the starting mean lasts into each next day."""
+    """A forecast for demand that follows an AR(1) process.
+
+    `rho` of the last day's deviation from the starting mean lasts into each next day.
+    """
 
     name = "autoregressive"
     rho: Annotated[Number, Field(gt=-1, lt=1)]

@@ -17,7 +17,9 @@ Covariance = tuple[tuple[float, ...], ...]
 
 @dataclass(frozen=True, slots=True, eq=False)
 class ArmaEstimate(Estimate):
-    """A Kalman filter's view of the state on day `seen_through`, in sds from the mean.
+    """What is expected of correlated (ARMA) demand, given the days through `seen_through`.
+
+    `state` is a Kalman filter's, in sds from the mean.
 
     A supplier sees the customers' revised expectations as well as the demand itself, as in Lee, So
     and Tang (2000): each shock counts for every day of the window and of the cover beyond it.
@@ -32,11 +34,12 @@ class ArmaEstimate(Estimate):
 
     @classmethod
     def at_start(cls, source: str, process: Arma, sds: Daily[float], size: int) -> "ArmaEstimate":
+        """The estimate before any day has been seen, for `size` replications."""
         state = np.zeros((len(process.shock), size))
         return cls(source, process, sds, 0, state, _kept(process.opening))
 
     def seeing(self, day: int, deviation: Quantities) -> "ArmaEstimate":
-        """After a later day, whose demand lay so many sds above its mean."""
+        """The estimate after a later day, whose demand lay so many sds above its mean."""
         moved, gain, covariance = _filtered(self.process, self.covariance, day - self.seen_through)
         state = product(moved, self.state)
         state = state + gain * (deviation - state[0])

@@ -10,7 +10,9 @@ FORECASTS = Catalogue("forecast", "method")
 
 
 class Forecast(Named):
-    """Define `observe` to keep `mean` and `variance`, those of one day, up to date.
+    """The base of forecasting methods, which estimate a stock's demand from its past.
+
+    Define `observe` to keep `mean` and `variance`, those of one day, up to date.
 
     Arrays are items x replications. Replace them rather than change them in place, since a
     forecast that was announced must stay as it was said.

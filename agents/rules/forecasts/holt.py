@@ -10,9 +10,10 @@ from .forecast import Forecast
 
 @dataclass
 class Holt(Forecast):
-    """With e the error, level += trend + gamma * e and trend += gamma * trend_gamma * e.
+    """Holt's method: exponential smoothing of a level and a trend.
 
-    `mean` is the next day's forecast: the level plus the trend.
+    With e the error, level += trend + gamma * e and trend += gamma * trend_gamma * e. `mean` is the
+    next day's forecast: the level plus the trend.
     """
 
     name = "holt"

@@ -10,10 +10,11 @@ from .forecast import Forecast
 
 @dataclass
 class Croston(Forecast):
-    """On a day with demand, its size and the days since the last are smoothed by `gamma`.
+    """Croston's method, for demand that is 0 on most days.
 
-    The forecast is (1 - gamma / 2) * size / interval: Croston (1972), with the correction of
-    Syntetos and Boylan (2005).
+    On a day with demand, its size and the days since the last are smoothed by `gamma`. The forecast
+    is (1 - gamma / 2) * size / interval: Croston (1972), with the correction of Syntetos and Boylan
+    (2005).
     """
 
     name = "croston"
@@ -35,9 +36,10 @@ class Croston(Forecast):
 
 @dataclass
 class Tsb(Forecast):
-    """The size is smoothed on days with demand, and the chance of demand on every day.
+    """The TSB method, for demand that is 0 on most days and may die out.
 
-    Their product fades when demand stops: Teunter, Syntetos and Babai (2011).
+    The size is smoothed on days with demand, and the chance of demand on every day. Their product
+    fades when demand stops: Teunter, Syntetos and Babai (2011).
     """
 
     name = "tsb"

@@ -10,7 +10,10 @@ from .forecast import Forecast
 
 @dataclass
 class Smoothing(Forecast):
-    """With e the error before the update, f += gamma * e and v += gamma * (e² - v)."""
+    """Single exponential smoothing of the mean f and the variance v.
+
+    With e the error before the update, f += gamma * e and v += gamma * (e² - v).
+    """
 
     name = "smoothing"
     gamma: Share = 0.1

@@ -34,12 +34,13 @@ class _Window(NamedTuple):
 
 
 class WindowErrors:
-    """An error is taken to be size x scale x shape, and the safety stock is its quantile.
+    """Learns a safety stock from the errors that a forecast has made over past windows.
 
-    The size grows with the root of the forecast. The scale is the smoothed root mean square of the
-    errors over their sizes. Of the shape, three things are tracked by stochastic approximation
-    (Robbins and Monro 1951): the threshold that a tenth exceed, their mean excess over it, and a
-    correction that rises with each shortage and sinks between them.
+    An error is taken to be size x scale x shape, and the safety stock is its quantile. The size
+    grows with the root of the forecast. The scale is the smoothed root mean square of the errors
+    over their sizes. Of the shape, three things are tracked by stochastic approximation (Robbins
+    and Monro 1951): the threshold that a tenth exceed, their mean excess over it, and a correction
+    that rises with each shortage and sinks between them.
     """
 
     def __init__(
@@ -93,7 +94,7 @@ class WindowErrors:
         return self._read(noted)
 
     def close(self, day: int, demand: Quantities) -> None:
-        """Called every day, with all the demand there has been through that day."""
+        """Learn from the windows that end on `day`. Call it daily, with all demand so far."""
         while self._open and self._open[0].end <= day:
             window = heapq.heappop(self._open)
             if window.end == day:  # or else it had no day to forecast
@@ -104,7 +105,10 @@ class WindowErrors:
                 self._learn_scale(window.worth)
 
     def forget_shape(self, series: Any) -> None:
-        """Only once, since batches at nearly even intervals show pattern after pattern."""
+        """Reset the shape of these series' errors, since a new pattern has outdated it.
+
+        Each is reset only once, since batches at nearly even intervals show pattern after pattern.
+        """
         state, series = self._state, series & ~self._has_forgotten
         self._has_forgotten |= series
         state[_THRESHOLD, series] = state[_FIRST_THRESHOLD, series]

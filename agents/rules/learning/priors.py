@@ -22,7 +22,10 @@ class Candidates(NamedTuple):
 
 
 class Prior(NamedTuple):
-    """The shape is that of an error over its sd, and its tail is the highest tenth."""
+    """What a stock assumes of its forecast and its errors before it has seen any.
+
+    The shape is that of an error over its sd, and its tail is the highest tenth.
+    """
 
     levels: Candidates
     scales: Candidates

@@ -32,11 +32,12 @@ YEAR = Search(14, (26,), 52, (), 13)
 
 
 class Season:
-    """Each series has its own period, or none, and a factor for each place in that period.
+    """Finds and follows a repeating pattern, such as a week's, in each of some series.
 
-    At each look, the recent history is tested for every period by an analysis of variance that
-    allows for correlated days. The pattern that is found then goes on learning, and counts only
-    as far as it has come true. Arrays are flat, with one entry for each series.
+    Each series has its own period, or none, and a factor for each place in that period. At each
+    look, the recent history is tested for every period by an analysis of variance that allows for
+    correlated days. The pattern that is found then goes on learning, and counts only as far as it
+    has come true. Arrays are flat, with one entry for each series.
     """
 
     def __init__(self, search: Search, size: int) -> None:
@@ -53,12 +54,13 @@ class Season:
         """On the day on which patterns are found: the variance round each, and inf for the rest."""
 
     def companion(self) -> "Season":
-        """For a related series. It looks for patterns only where this one has found one."""
+        """A `Season` for related series, which looks only where this one has found a pattern."""
         other = Season(self._search, len(self._periods))
         other._leader = self
         return other
 
     def observe(self, day: Floats) -> None:
+        """Take in a day's values, and look for patterns if a look is due."""
         search, self._day, self.noise = self._search, self._day + 1, None
         if search.days > 1:
             self._step += day

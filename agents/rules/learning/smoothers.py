@@ -15,11 +15,12 @@ _HUGE = 1e16  # its square fits single precision with room to spare
 
 
 class Smoothers:
-    """Each is a Kalman filter of a level, whose gain settles at its gamma.
+    """Exponential smoothers of several speeds, averaged by how well each has forecast.
 
-    Its weight is multiplied at each step by the likelihood of its errors. One that has lost its
-    weight is restarted from the others, so that calm returns soon after a jump (Blom and
-    Bar-Shalom 1988). Arrays are flat, with one entry for each series.
+    Each is a Kalman filter of a level, whose gain settles at its gamma. Its weight is multiplied at
+    each step by the likelihood of its errors. One that has lost its weight is restarted from the
+    others, so that calm returns soon after a jump (Blom and Bar-Shalom 1988). Arrays are flat, with
+    one entry for each series.
     """
 
     def __init__(
@@ -39,7 +40,10 @@ class Smoothers:
         self.mean, self.variance = np.array([mean, variance])
 
     def observe(self, seen: Floats, index: Floats, judged: Floats, judged_index: Floats) -> None:
-        """The levels follow `seen`, and are judged on `judged`. Each has its seasonal index."""
+        """Take in one more step of each series.
+
+        The levels follow `seen`, and are judged on `judged`. Each has its seasonal index.
+        """
         self._steps += 1
         series = self.mean, self.variance, seen, index, judged, judged_index
         self.mean, self.variance = _step(

@@ -23,6 +23,8 @@ from .window import (
 
 
 class Coverage(NamedTuple):
+    """What one stock must cover at one review: the announced level, and what is to be added."""
+
     announced: Level
     planned: float  # the change of stock that the customers plan over the window
     lump: float
@@ -50,7 +52,10 @@ def cover(
     shortfall: tuple[Distribution, float] | None = None,
     scheduled: Timing | None = None,
 ) -> Coverage:
-    """No firm day is used beyond the window of `scheduled`."""
+    """Size one stock for one review, from what it has been told of its demand.
+
+    No firm day is used beyond the window of `scheduled`.
+    """
     terms, end = requirement.terms, timing.window_end(review)
     ignored = ignored_days(requirement, timing, review, protection.firm_days)
     if scheduled:

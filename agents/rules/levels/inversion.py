@@ -57,9 +57,10 @@ class _Grid(NamedTuple):
 
 
 class Inverted:
-    """A mixture of laws, each on its own circle of cells and known by its low frequencies.
+    """The law of a window's demand, which gives quantiles without building a table.
 
-    A window that does not vary has no spectrum to speak of, and is kept as one value.
+    A mixture of laws, each on its own circle of cells and known by its low frequencies. A window
+    that does not vary has no spectrum to speak of, and is kept as one value.
     """
 
     def __init__(self, windows: Sequence[Window], grid: _Grid, spectra: Spectrum) -> None:

@@ -17,9 +17,10 @@ _SURE = 7  # standard errors, which chance never gives
 
 
 class LeadTimeSample:
-    """The days that the latest receipts were under way, since the last change that showed.
+    """Learns a lead time from receipts, where they refute the one that was told.
 
-    The told law stands until a receipt comes that it rules out, or their mean is far from its own.
+    The days that the latest receipts were under way, since the last change that showed. The told
+    law stands until a receipt comes that it rules out, or their mean is far from its own.
     """
 
     def __init__(self, told: Law, replications: int) -> None:

@@ -8,6 +8,8 @@ from .window import announced_mean, draws_in, unannounced_days, unknown_spans
 
 
 class Pace:
+    """A requirement's terms, sorted by kind so that its mean over any days is quick to find."""
+
     def __init__(self, requirement: Requirement) -> None:
         self._standing = requirement.standing
         self._open = [term for term in requirement.terms if term.source is None]
@@ -38,4 +40,5 @@ class Pace:
         return max(through - today - days, 0), days
 
     def estimated(self, today: int, through: int) -> list[Draws]:
+        """The demand that is not firm, of the sources whose estimates amend their laws."""
         return draws_in(unknown_spans(self._estimated, today, through)) if self._estimated else []

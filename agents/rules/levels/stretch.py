@@ -12,9 +12,10 @@ from ....protocols.requirements import Source
 
 
 class Stretch(NamedTuple):
-    """A source's days from `first`. Like a law it gives a day's moments, which are their average.
+    """A run of a source's days, from `first`, whose laws differ, treated as one law.
 
-    They come from running totals, so a long stretch costs no more than a short one.
+    It gives the moments of an average day. They come from running totals, so a long stretch costs
+    no more than a short one.
     """
 
     source: Source

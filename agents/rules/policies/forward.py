@@ -9,7 +9,10 @@ from .policy import Policy, orders_up_to, whole_order_up_to
 
 
 class _Coming(NamedTuple):
-    """All that such a rule reads. The position is counted from that day's `cover`."""
+    """A stand-in for the `StockView` of a coming day, for a rule that reads only the position.
+
+    The position is counted from that day's `cover`.
+    """
 
     position: Any
     on_hand: float = 0.0

@@ -10,9 +10,10 @@ from .policy import Policy, StockView
 
 @dataclass
 class Kanban(Policy):
-    """Each of the `cards` stands for a bin of `size` units, and is sent back when that is empty.
+    """A kanban loop: order a bin for each one that has been emptied.
 
-    A backlog frees no card, so that no more than cards x size is ever on order.
+    Each of the `cards` stands for a bin of `size` units, and is sent back when that is empty. A
+    backlog frees no card, so that no more than cards x size is ever on order.
     """
 
     name = "kanban"

@@ -27,7 +27,10 @@ class PlannedStock(StockView, Protocol):
 
 
 class Planner(Policy):
-    """Its `order` also sets `planned`, which suppliers and inputs then take as firm."""
+    """The base of policies that plan their orders several reviews ahead.
+
+    Its `order` also sets `planned`, which suppliers and inputs then take as firm.
+    """
 
     plans_alone: ClassVar[bool] = False
     """Whether each stock needs a copy of its own, and not one for its whole group."""

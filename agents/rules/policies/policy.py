@@ -19,7 +19,10 @@ Follows = Literal["outlook", "level", "consumption"]
 
 
 class StockView(Protocol):
-    """Stocks of one site that share a policy and a source. Arrays are items x replications."""
+    """What a policy sees: stocks of one site that share that policy and a source.
+
+    Arrays are items x replications.
+    """
 
     site: str
     items: Sequence[str]
@@ -30,14 +33,16 @@ class StockView(Protocol):
         """On hand, plus all that is ordered and not yet there, minus all that is owed."""
 
     @property
-    def on_hand(self) -> Quantities: ...
+    def on_hand(self) -> Quantities:
+        """What is physically in stock."""
 
     @property
     def owed(self) -> Quantities:
         """The backlog, with the orders received this morning."""
 
     @property
-    def on_order(self) -> Quantities: ...
+    def on_order(self) -> Quantities:
+        """The part of the position that is ordered or launched and has not come."""
 
     @property
     def arriving(self) -> Quantities:
@@ -98,7 +103,9 @@ class Rule(Named):
 
 
 class Policy(Rule):
-    """Define `order`, or only `target` for a policy that orders up to one.
+    """The base of ordering policies, which decide what a stock orders at each review.
+
+    Define `order`, or only `target` for a policy that orders up to one.
 
     Each group of stocks has a copy of its own, so a policy may keep state.
     """

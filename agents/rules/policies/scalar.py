@@ -13,7 +13,10 @@ from .policy import Rule, StockView
 
 
 class ScalarView:
-    """One stock in one replication. Each name means what it does in `StockView`."""
+    """What a `ScalarPolicy` sees: one stock in one replication, as plain numbers.
+
+    Each name means what it does in `StockView`.
+    """
 
     def __init__(self, arrays: "_Arrays", row: int, column: int) -> None:
         stock = arrays.stock
@@ -68,7 +71,10 @@ class ScalarPolicy(Rule):
 
 
 class ScalarAdapter:
-    """Asks each copy in turn. The answers are returned as they came, for the caller to check."""
+    """Runs a `ScalarPolicy` on arrays, by asking a copy for each item and replication.
+
+    The answers are returned as they came, for the caller to check.
+    """
 
     def __init__(
         self, policy: ScalarPolicy, items: int, replications: int, draws: KeyedDraws
@@ -79,9 +85,11 @@ class ScalarAdapter:
                 draws.of_cell(row, column).give_to(each)
 
     def target(self, stock: StockView) -> list[list[Any]]:
+        """Each copy's target, as items x replications."""
         return self._ask(stock, "target")
 
     def order(self, stock: StockView) -> list[list[Any]]:
+        """Each copy's order, as items x replications."""
         return self._ask(stock, "order")
 
     def _ask(self, stock: StockView, question: str) -> list[list[Any]]:
@@ -109,6 +117,7 @@ class _Arrays:
         self._found: dict[int | str, Any] = {}
 
     def once(self, key: int | str, find: Callable[[], Any]) -> Any:
+        """The result of `find`, which is called only the first time that `key` is asked for."""
         if key not in self._found:
             self._found[key] = find()
         return self._found[key]

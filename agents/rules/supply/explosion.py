@@ -7,7 +7,7 @@ from ....network.fields import ROUNDING, Floats, Quantities
 
 
 class Explosion:
-    """Call it with products x replications to get the inputs that they take.
+    """One level of a BOM: call it with products x replications for the inputs that they take.
 
     `uses` is inputs x products. BLAS would sum in an order that depends on the replications.
     """

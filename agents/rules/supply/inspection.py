@@ -9,7 +9,10 @@ from ....network.laws.randomness import Streams, Uniforms
 
 
 class Inspection:
-    """Binomial draws by inversion, so that each replication uses one random number a day."""
+    """Draws the rejects among goods that arrive.
+
+    The binomial law is inverted, so that each replication uses one random number a day.
+    """
 
     def __init__(self, name: str, rate: float, items: Sequence[str], streams: Streams) -> None:
         self._rate = rate
@@ -19,9 +22,11 @@ class Inspection:
     def of(
         cls, name: str, rate: float, items: Sequence[str], streams: Streams
     ) -> "Inspection | None":
+        """The inspection at this defect rate, or None if the rate is 0."""
         return cls(name, rate, items, streams) if rate else None
 
     def rejects(self, day: int, arrived: Quantities) -> Quantities:
+        """How many of the units that arrived today are defective."""
         from scipy import stats
 
         rejects = np.zeros_like(arrived)

@@ -32,13 +32,17 @@ class CustomerView(Protocol):
 
 
 class Rationing(Named):
-    """Arrays are customers x replications. Each item has a copy of its own."""
+    """The base of rationing rules, which divide a short item among its customers.
+
+    Arrays are customers x replications. Each item has a copy of its own.
+    """
 
     catalogue = RATIONING
     draws: KeyedDraws
     customers: Sequence[CustomerView]
 
     def start(self, priorities: Sequence[int], usual: Sequence[float]) -> None:
+        """Called once before the run, with each customer's priority and usual daily demand."""
         self.priorities, self.usual = priorities, usual
 
     def divide(self, day: int, new: Quantities, owed: Quantities, supply: Quantities) -> Quantities:

@@ -8,7 +8,10 @@ from ....network.fields import Quantities
 
 
 def divide(need: Quantities, shares: Sequence[float], given: Quantities) -> Quantities:
-    """Suppliers x items x replications. One that has been given more than its share waits."""
+    """Divide a need by the suppliers' shares, as suppliers x items x replications.
+
+    One that has been allotted more than its share so far waits.
+    """
     weights = np.array(shares)[:, None, None] / sum(shares)
     given = given * (weights > 0)
     claims = weights * (np.cumsum(given, axis=0)[-1] + need) - given

@@ -13,7 +13,10 @@ from ....network.graph.network import Network
 
 
 class CustomerService(Metric):
-    """It is filed under the customer. The network's total is that of all end demand."""
+    """Measures each customer's fill rate, in a row under that customer's name.
+
+    The network's total is that of all end demand.
+    """
 
     def __init__(self, network: Network, population: Population) -> None:
         self._sites = [(s.name, s.dispatch) for s in population.sites.values() if s.dispatch]

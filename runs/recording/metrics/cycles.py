@@ -17,7 +17,10 @@ from ..running_sums import SPECK
 
 
 class CycleRisk(Metric):
-    """A stock that is reviewed daily needs no watch, since each of its days ends a cycle."""
+    """Measures the share of review cycles that end short.
+
+    A stock that is reviewed daily needs no count of its own, since each of its days ends a cycle.
+    """
 
     def __init__(self, network: Network, population: Population) -> None:
         ways: list[tuple[StockGroup, list[Purchase] | Production]] = []
@@ -46,10 +49,11 @@ class CycleRisk(Metric):
 
 
 class _Cycles:
-    """A cycle ends on the eve of the day on which an order is due to arrive.
+    """Counts one group's review cycles, and those that are short.
 
-    It is short if that order finds a backlog which the orders before it would not clear. A lost
-    sale leaves no backlog to find, so it counts on whichever day of the cycle it happens.
+    A cycle ends on the eve of the day on which an order is due to arrive. It is short if that order
+    finds a backlog which the orders before it would not clear. A lost sale leaves no backlog to
+    find, so it counts on whichever day of the cycle it happens.
     """
 
     def __init__(self, group: StockGroup, source: list[Purchase] | Production) -> None:
@@ -63,6 +67,7 @@ class _Cycles:
         self._was_measured = False
 
     def record(self, day: int, is_measured: bool) -> None:
+        """Follow today's order, and count the cycles that an arrival ends today."""
         books = self.group.books
         if self.group.supply_terms.timing.is_review(day):
             leaves, pipeline, due = self._way_of(day)

@@ -17,10 +17,11 @@ from ....protocols.transport import Pipeline
 
 
 class LeadTimes(Metric):
-    """By Little's law: each night adds the units that are on order.
+    """Measures the mean days from an order or a launch to its receipt.
 
-    The nights that are still to come for those units are taken off at the start and added at the
-    end, so that only the measured orders count, and each of them in full.
+    By Little's law: each night adds the units that are on order. The nights that are still to come
+    for those units are taken off at the start and added at the end, so that only the measured
+    orders count, and each of them in full.
     """
 
     def __init__(self, network: Network, population: Population) -> None:

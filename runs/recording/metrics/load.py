@@ -10,7 +10,10 @@ from ....network.graph.network import Network
 
 
 class Load(Metric):
-    """Measured at the plants that have a cycle or a capacity, over whole measured cycles."""
+    """Measures the mean and the variance of the work that a plant launches.
+
+    It applies to the plants that have a cycle or a capacity, over whole measured cycles.
+    """
 
     def __init__(self, network: Network, population: Population) -> None:
         self._plants = [
@@ -34,6 +37,8 @@ class Load(Metric):
 
 
 class _PlantLoad:
+    """The running mean and sum of squares of one plant's load in a cycle."""
+
     def __init__(self, site: Site, length: int) -> None:
         self.site, self._length, self.cycles = site, length, 0
         self._effort = np.array(
@@ -42,6 +47,7 @@ class _PlantLoad:
         self._load, self.mean, self.squares = np.zeros((3, site.books.ordered.shape[1]))
 
     def record(self, day: int, warmup: int) -> None:
+        """Add today's launches, and count the cycle if it ends today."""
         self._load += MetricTable.total(self._effort * self.site.books.ordered)
         if day % self._length:
             return

@@ -10,7 +10,10 @@ from ....network.graph.network import Network
 
 
 class MessageCount(Metric):
-    """A supplier's replies count with the link, and so under its customer."""
+    """Measures the messages that each site sends in a day.
+
+    A supplier's replies count with the link, and so under its customer.
+    """
 
     is_daily = False
 

@@ -11,7 +11,10 @@ from ....network.graph.network import Network
 
 
 class Plans(Metric):
-    """The costs are also added to the stock's `cost`."""
+    """Reports the costs and the events that `Planner` policies count for themselves.
+
+    The costs are also added to the stock's `cost`.
+    """
 
     is_daily = False
 

@@ -14,6 +14,8 @@ from ....network.graph.sources import Station
 
 
 class Products(Metric):
+    """Measures the share of each line's products that had all their parts on their day."""
+
     def __init__(self, network: Network, population: Population) -> None:
         self._lines = [
             _LineProducts(population.sites[name], network.stations[name])
@@ -33,6 +35,8 @@ class Products(Metric):
 
 
 class _LineProducts:
+    """One line's count of the products that were due, and of those that lacked a part."""
+
     def __init__(self, site: Site, stations: list[Station]) -> None:
         self.site, self._stations = site, stations
         number = {item: n for n, station in enumerate(stations) for item in station.items}
@@ -41,6 +45,7 @@ class _LineProducts:
         self.late: Any = np.zeros(site.books.owed.shape[1])
 
     def record(self, day: int) -> None:
+        """Add today's products."""
         books = self.site.books
         products = max(station.products_on(day) for station in self._stations)
         self.due += products

@@ -12,11 +12,12 @@ from ..running_sums import SPECK
 
 
 class Recovery(Metric):
-    """The days from the start of a shock through the last day on which a stock is short.
+    """Measures how long stocks stay short after a shock: a change or a disruption.
 
-    An episode is over once the stock has seen neither shock nor shortage for as long as one needs
-    to cross the network. One that the run cuts off counts with the days seen so far, since leaving
-    it out would flatter the setting that recovers least.
+    The days from the start of a shock through the last day on which a stock is short. An episode is
+    over once the stock has seen neither shock nor shortage for as long as one needs to cross the
+    network. One that the run cuts off counts with the days seen so far, since leaving it out would
+    flatter the setting that recovers least.
     """
 
     def __init__(self, network: Network, population: Population) -> None:

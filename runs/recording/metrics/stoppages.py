@@ -9,6 +9,8 @@ from ....network.graph.network import Network
 
 
 class Stoppages(Metric):
+    """Counts the days on which each line lacked some part."""
+
     def __init__(self, network: Network, population: Population) -> None:
         count = population.end_demand.shape[1]
         self._lines = [(population.sites[name], np.zeros(count)) for name in network.scenario.lines]

@@ -13,6 +13,8 @@ from ....network.graph.network import Network
 
 
 class TransitCost(Metric):
+    """Adds the `transit_cost` of the goods under way to each stock's cost."""
+
     def __init__(self, network: Network, population: Population) -> None:
         self._carriers: list[tuple[Any, list[tuple[str, str]], Any, Any]] = []
         for site in population.sites.values():

@@ -112,8 +112,8 @@ def _clear_flows(rows: Layers) -> None:
 
 
 @compiled
-def _enter_demand(rows: Layers, places: Places, given: Given, held_in: int) -> None:
-    quantities = dense(given, len(places), rows.shape[2])
+def _enter_demand(rows: Layers, places: Places, entered: Given, held_in: int) -> None:
+    quantities = dense(entered, len(places), rows.shape[2])
     for i, stock in enumerate(places):
         for j in range(rows.shape[2]):
             rows[stock, DEMAND, j] += quantities[i, j]
@@ -122,8 +122,8 @@ def _enter_demand(rows: Layers, places: Places, given: Given, held_in: int) -> N
 
 
 @compiled
-def _enter_supply(rows: Layers, places: Places, given: Given, flow: int, total: int) -> None:
-    quantities = dense(given, len(places), rows.shape[2])
+def _enter_supply(rows: Layers, places: Places, entered: Given, flow: int, total: int) -> None:
+    quantities = dense(entered, len(places), rows.shape[2])
     for i, stock in enumerate(places):
         for j in range(rows.shape[2]):
             rows[stock, flow, j] += quantities[i, j]

@@ -34,23 +34,23 @@ class Line(Site):
     def __init__(
         self,
         model: mesa.Model,
-        given: SiteInputs,
+        site_inputs: SiteInputs,
         line: keys.Line,
         horizons: Horizons,
         stations: Sequence[tuple[Station, Quantities]],
     ) -> None:
         """Each station comes with the rows in which its consumption is recorded."""
-        super().__init__(model, given)
+        super().__init__(model, site_inputs)
         self.order_books = [
             StationBook(
                 station,
                 self.add_end_demand(station.name, self.name, station),
                 line,
                 horizons,
-                given.streams,
-                record,
+                site_inputs.streams,
+                consumed,
             )
-            for station, record in stations
+            for station, consumed in stations
         ]
 
     def reveal(self) -> None:
@@ -73,17 +73,17 @@ class StationBook(OrderBook):
     def __init__(
         self,
         station: Station,
-        point: EndDemandPoint,
+        demand_point: EndDemandPoint,
         line: keys.Line,
         horizons: Horizons,
         streams: Streams,
-        record: Quantities,
+        consumed: Quantities,
     ) -> None:
         if station.replay is None:
             draw = streams.daily(station.name, station.actual)
         else:
             draw = replayed(station.replay, streams.replications)
-        super().__init__(point, draw, horizons.firm, record)
+        super().__init__(demand_point, draw, horizons.firm, consumed)
         self.station, self._forecast_horizon = station, horizons.forecast
         self.announced_laws = station.course(1, self.forecast_horizon(1))
         self._settled = station.settled
@@ -91,7 +91,7 @@ class StationBook(OrderBook):
         self._revisions = line.revisions
         self._corrections: dict[int, Quantities] = {}
         if line.revisions:
-            point.is_final = False
+            demand_point.is_final = False
             parts = Uniforms(2 * len(station.items) + 1)
             self._chances = streams.daily(f"{station.name}.revisions", parts)
 
@@ -111,7 +111,7 @@ class StationBook(OrderBook):
     def _book(self, day: int) -> None:
         super()._book(day)
         if self._revisions and (due := day + self._revisions.notice) in self._corrections:
-            self.point.book(due, self._corrections.pop(due))
+            self.demand_point.book(due, self._corrections.pop(due))
 
     def first_version(self, day: int, today: int) -> Quantities:
         told = final = self.frozen[day]

@@ -32,13 +32,13 @@ class Market(NamedAgent, DemandHooks):
         name: str,
         outlet: Outlet,
         firm_horizon: int,
-        point: EndDemandPoint,
+        demand_point: EndDemandPoint,
         streams: Streams,
-        record: Quantities,
+        consumed: Quantities,
     ) -> None:
         super().__init__(model, name, streams)
         kind = _CorrelatedBook if outlet.demand.pattern.process else _MarketBook
-        self.book = kind(outlet, point, _draws(outlet, streams), firm_horizon, record)
+        self.book = kind(outlet, demand_point, _draws(outlet, streams), firm_horizon, consumed)
         self.book.attach(self)
 
     def reveal(self) -> None:
@@ -56,12 +56,12 @@ class _MarketBook(OrderBook):
     def __init__(
         self,
         outlet: Outlet,
-        point: EndDemandPoint,
+        demand_point: EndDemandPoint,
         draw: Stream,
         firm_horizon: int,
-        record: Quantities,
+        consumed: Quantities,
     ) -> None:
-        super().__init__(point, draw, Timeline(firm_horizon), record)
+        super().__init__(demand_point, draw, Timeline(firm_horizon), consumed)
         self._outlet = outlet
         self._news_days = {shift.told for shift in outlet.shifts}
         self._laws = outlet.course(1) if outlet.shifts else outlet.actual
@@ -87,7 +87,7 @@ class _CorrelatedBook(_MarketBook):
             self._views = {day - 1: self._restarted(day)}
         for firm in range(max(self._views) + 1, self.frozen_through + 1):
             self._see(firm, self.frozen[firm])
-        self.point.revise(self._views[max(self._views)])
+        self.demand_point.revise(self._views[max(self._views)])
 
     def consume(self, day: int) -> Quantities:
         sold = super().consume(day)
@@ -104,7 +104,9 @@ class _CorrelatedBook(_MarketBook):
             lambda day: math.sqrt(laws(day).moments()[1]), laws.first, laws.steady_from, laws.period
         )
         if day == 1:
-            return ArmaEstimate.at_start(self.point.name, process, sds, self._record.shape[1])
+            return ArmaEstimate.at_start(
+                self.demand_point.name, process, sds, self._consumed.shape[1]
+            )
         return replace(self._views[day - 1], sds=sds)
 
     def _see(self, day: int, demand: Quantities) -> None:

@@ -25,15 +25,17 @@ class Plant(Site):
     def __init__(
         self,
         model: mesa.Model,
-        given: SiteInputs,
+        site_inputs: SiteInputs,
         plant: keys.Plant,
         customers: Sequence[Connection],
         disruptions: Sequence[keys.Disruption],
     ) -> None:
         heeded = [plant.cooperation.heeds and c.route.cooperation.heeds for c in customers]
-        super().__init__(model, given, views=1 if all(heeded) else 2)
+        super().__init__(model, site_inputs, views=1 if all(heeded) else 2)
         where = f"plants.{self.name}"
-        self._disruptions = Disruptions(where, disruptions, given.streams) if disruptions else None
+        self._disruptions = (
+            Disruptions(where, disruptions, site_inputs.streams) if disruptions else None
+        )
         self.sales = [self._sale(*pair) for pair in zip(customers, heeded, strict=True)]
         levels = [[self._production(group) for group in level] for level in self._made]
         self.productions = [production for level in levels for production in level]

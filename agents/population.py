@@ -94,41 +94,48 @@ class Population:
             own = stocks[name]
             usual = {stock.item: network.usual[stock.key] for stock in own}
             books = self.books.part(row, len(own))
-            given = SiteInputs(name, own, usual, suppliers[name], books, self.streams)
+            site_inputs = SiteInputs(name, own, usual, suppliers[name], books, self.streams)
             is_line = name in network.scenario.lines
-            sites[name] = self._line(given) if is_line else self._plant(given, customers[name])
+            sites[name] = (
+                self._line(site_inputs) if is_line else self._plant(site_inputs, customers[name])
+            )
             row += len(own)
         return sites
 
-    def _line(self, given: SiteInputs) -> Site:
-        name, changes = given.name, self.network.changes
+    def _line(self, site_inputs: SiteInputs) -> Site:
+        name, changes = site_inputs.name, self.network.changes
         line = self.network.scenario.lines[name]
         horizons = Horizons(
             changes.timeline(line.firm_horizon, "line", name, "firm_horizon"),
             changes.timeline(line.forecast_horizon, "line", name, "forecast_horizon"),
         )
-        stations = [(station, self._record(station)) for station in self.network.stations[name]]
-        return self._class(name, Line)(self.model, given, line, horizons, stations)
+        stations = [
+            (station, self._end_demand_of(station)) for station in self.network.stations[name]
+        ]
+        return self._class(name, Line)(self.model, site_inputs, line, horizons, stations)
 
-    def _plant(self, given: SiteInputs, customers: list[Connection]) -> Site:
+    def _plant(self, site_inputs: SiteInputs, customers: list[Connection]) -> Site:
         scenario = self.network.scenario
-        stops = [stop for stop in scenario.disruptions if stop.plant == given.name]
-        return self._class(given.name, Plant)(
-            self.model, given, scenario.plants[given.name], customers, stops
+        disruptions = [each for each in scenario.disruptions if each.plant == site_inputs.name]
+        return self._class(site_inputs.name, Plant)(
+            self.model, site_inputs, scenario.plants[site_inputs.name], customers, disruptions
         )
 
     def _market(self, name: str) -> Market:
         market, outlet = self.network.scenario.markets[name], self.network.outlets[name]
-        point = self.sites[market.at].add_end_demand(outlet.name, name, outlet, market.priority)
-        record = self._record(outlet)
-        given = self.model, name, outlet, market.firm_horizon, point, self.streams, record
-        return self._class(name, Market)(*given)
+        demand_point = self.sites[market.at].add_end_demand(
+            outlet.name, name, outlet, market.priority
+        )
+        consumed = self._end_demand_of(outlet)
+        return self._class(name, Market)(
+            self.model, name, outlet, market.firm_horizon, demand_point, self.streams, consumed
+        )
 
     def _class(self, name: str, usual: type[Kind]) -> type[Kind]:
         chosen = self._classes.get(name, usual)
         return chosen if issubclass(chosen, usual) else usual  # a market may bear a site's name
 
-    def _record(self, source: Station | Outlet) -> Quantities:
+    def _end_demand_of(self, source: Station | Outlet) -> Quantities:
         first = self._end_rows[source]
         return self.end_demand[first : first + len(source.items)]
 
@@ -148,6 +155,6 @@ def check_classes(classes: AgentClasses, scenario: Scenario) -> None:
             hint = suggest(str(name), [*scenario.sites, *scenario.markets])
             raise InputError("agents", f'"{name}" is neither a site nor a market. {hint}')
         if not (isinstance(chosen, type) and issubclass(chosen, kinds)):
-            kind, given = kinds[0].__name__, getattr(chosen, "__name__", repr(chosen))
-            problem = f'"{name}" is a {kind.lower()}, and is given {given:.60}.'
+            kind, shown = kinds[0].__name__, getattr(chosen, "__name__", repr(chosen))
+            problem = f'"{name}" is a {kind.lower()}, and is given {shown:.60}.'
             raise InputError("agents", f"{problem} Give a subclass of tierflow.{kind}.")

@@ -41,7 +41,7 @@ class SiteInputs(NamedTuple):
     streams: Streams
 
 
-class Sender(Protocol):
+class SignalSender(Protocol):
     """What tells one supplier more than the orders do."""
 
     def send(self, day: int) -> None:
@@ -63,38 +63,39 @@ class Site(NamedAgent, SiteHooks):
     _after_ordering: tuple[Callable[[int], None], ...] = ()
     _after_moving: tuple[Callable[[int], None], ...] = ()
 
-    def __init__(self, model: mesa.Model, given: SiteInputs, views: int = 1) -> None:
+    def __init__(self, model: mesa.Model, site_inputs: SiteInputs, views: int = 1) -> None:
         """A site that passes on signals which it does not heed has two `views` of its demand."""
-        super().__init__(model, given.name, given.streams)
-        self.books = given.books
+        super().__init__(model, site_inputs.name, site_inputs.streams)
+        self.books = site_inputs.books
         self.stocks: list[Stock] = []
         self.groups: list[StockGroup] = []
         self._estimates: list[dict[str, Estimate]] = [{} for _ in range(views)]
         self._made = [
-            [self._group(stocks, given) for stocks in level] for level in made_levels(given.stocks)
+            [self._group(stocks, site_inputs) for stocks in level]
+            for level in made_levels(site_inputs.stocks)
         ]
-        bought = [self._group(stocks, given) for stocks in bought_groups(given.stocks)]
+        bought = [self._group(stocks, site_inputs) for stocks in bought_groups(site_inputs.stocks)]
         self.items = [stock.item for stock in self.stocks]
         self._row_of = {item: row for row, item in enumerate(self.items)}
         self._group_of = {item: group for group in self.groups for item in group.items}
 
         # A fallback orders last, once it is known what the others could not take.
-        suppliers = sorted(given.suppliers, key=lambda each: each.route.link.fallback)
+        suppliers = sorted(site_inputs.suppliers, key=lambda each: each.route.link.fallback)
         self.purchases = [
-            Purchase(each, self._books_of(each.route.link.items), given.streams)
+            Purchase(each, self._books_of(each.route.link.items), site_inputs.streams)
             for each in suppliers
         ]
         by_link = {purchase.route.name: purchase for purchase in self.purchases}
         self.sourcings = [Sourcing(group, by_link) for group in bought]
         for purchase in self.purchases:
             purchase.load_in_transit()
-        self.senders: list[Sender] = [
-            Disclosure(each, given.streams)
+        self.signal_senders: list[SignalSender] = [
+            Disclosure(each, site_inputs.streams)
             for each in self.purchases
             if each.connection.carries_signals
         ]
         self.claims: list[Claim] = []
-        self.end_points: list[EndDemandPoint] = []
+        self.demand_points: list[EndDemandPoint] = []
         self.dispatch: Dispatch | None = None
 
     def attach(self, hooks: SiteHooks) -> None:
@@ -116,13 +117,15 @@ class Site(NamedAgent, SiteHooks):
         claim = Claim(customer, items, self._books_of(items), law.means, priority, is_end=True)
         self.claims.append(claim)
         stocks = [self.stocks[self._row_of[item]] for item in items]
-        self.end_points.append(EndDemandPoint(name, claim, stocks, outlooks, source, self._streams))
-        return self.end_points[-1]
+        self.demand_points.append(
+            EndDemandPoint(name, claim, stocks, outlooks, source, self._streams)
+        )
+        return self.demand_points[-1]
 
     def settle(self) -> None:
         """Finish building, once all the site's customers and features are known."""
-        for point in self.end_points:
-            point.start_forecasts()
+        for demand_point in self.demand_points:
+            demand_point.start_forecasts()
         if self.claims:
             self.dispatch = Dispatch(self.books, self.stocks, self.claims, self._streams)
         for group in self.groups:
@@ -145,7 +148,7 @@ class Site(NamedAgent, SiteHooks):
             sourcing.decide(day)
         for purchase in self.purchases:
             purchase.place(day)
-        for sender in self.senders:
+        for sender in self.signal_senders:
             sender.send(day)
         for hook in self._after_ordering:
             hook(day)
@@ -175,9 +178,9 @@ class Site(NamedAgent, SiteHooks):
         groups = dict.fromkeys(self._group_of[item] for item in items)
         return [[group.outlooks[view] for group in groups] for view in range(len(self._estimates))]
 
-    def _group(self, stocks: Sequence[Stock], given: SiteInputs) -> StockGroup:
+    def _group(self, stocks: Sequence[Stock], site_inputs: SiteInputs) -> StockGroup:
         books = self.books.part(len(self.stocks), len(stocks))
-        usual = [given.usual[stock.item] for stock in stocks]
+        usual = [site_inputs.usual[stock.item] for stock in stocks]
         self.stocks += stocks
-        self.groups.append(StockGroup(stocks, usual, books, self._estimates, given.streams))
+        self.groups.append(StockGroup(stocks, usual, books, self._estimates, site_inputs.streams))
         return self.groups[-1]

@@ -46,15 +46,15 @@ def plans_of(site: Site) -> Iterator[StockPlan]:
         review, sizes = reviews[0], np.array([sizes_of(group, each) for each in reviews])
         means, levels = sizes[0].tolist()
         peaks = (sizes[:, 1] - sizes[:, 0]).max(axis=0).tolist()
-        for item, standing, mean, level, peak in zip(
-            group.items, group.targets.standings(review), means, levels, peaks, strict=True
+        for item, opp_position, mean, level, peak in zip(
+            group.items, group.targets.opp_positions(review), means, levels, peaks, strict=True
         ):
             yield StockPlan(
                 site.name,
                 item,
-                standing.min_lag,
-                standing.max_lag,
-                at_least_local(standing.opp_class, local[item]),
+                opp_position.min_lag,
+                opp_position.max_lag,
+                at_least_local(opp_position.opp_class, local[item]),
                 mean,
                 level,
                 level - mean,
@@ -98,7 +98,7 @@ def sizes_of(group: StockGroup, review: int) -> tuple[Any, Any]:
     """
     policy = group.policy
     if orders_up_to_cover(policy):
-        mean, level = variant_of(group, group.supply_terms, review)
+        mean, level = cover_sizes_under(group, group.supply_terms, review)
     elif group.echelon_plans:
         mean, level, _ = np.array(group.echelon_plans()).T[..., None]
     else:
@@ -107,7 +107,7 @@ def sizes_of(group: StockGroup, review: int) -> tuple[Any, Any]:
     return first_column(mean, group), np.ceil(first_column(level, group) - ROUNDING) + 0.0
 
 
-def variant_of(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tuple[Any, Any]:
+def cover_sizes_under(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tuple[Any, Any]:
     """The means and levels of `cover` under these supply terms. A margin raises only the level."""
     targets = (
         group.targets if supply_terms is group.supply_terms else group.targets.under(supply_terms)
@@ -117,7 +117,7 @@ def variant_of(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tup
     if supply_terms.margin:
         plain = copy.copy(supply_terms)
         plain.margin = None
-        return variant_of(group, plain, review)[0], level
+        return cover_sizes_under(group, plain, review)[0], level
     planned = np.array([[row.planned] for row in sized.rows])
     return targets.moments(sized, review)[0] + planned, level
 
@@ -134,8 +134,10 @@ def local_classes(site: Site) -> dict[str, OppClass]:
     classes = {}
     for group in site.groups:  # products come before their inputs
         for account, place in group.outlook.accounts:
-            for given, row in place.pairs if account.is_end else ():
-                notices[group.items[row]] |= {t.horizon for t in account.requirements[given].terms}
+            for from_row, row in place.pairs if account.is_end else ():
+                notices[group.items[row]] |= {
+                    t.horizon for t in account.requirements[from_row].terms
+                }
         timing = group.supply_terms.timing
         review = timing.next_review(group.day)
         lags = timing.lags(review)

@@ -124,10 +124,10 @@ class VaryingPipeline(Pipeline):
 
 @compiled
 def _send(
-    ring: Layers, latest: Written, overtaking: bool, day: int, drawn: Given, given: Given
+    ring: Layers, latest: Written, overtaking: bool, day: int, drawn: Given, sent: Given
 ) -> None:
     slots, items, columns = ring.shape
-    times, quantities, today = dense(drawn, 1, columns), dense(given, items, columns), day % slots
+    times, quantities, today = dense(drawn, 1, columns), dense(sent, items, columns), day % slots
     for j in range(columns):
         days = int(times[0, j] if overtaking else max(times[0, j], latest[0, j] - day))
         slot = today + days if today + days < slots else (today + days) % slots

@@ -35,8 +35,8 @@ class CheckedRationing(Rationing):
     def divide(self, day: int, new: Quantities, owed: Quantities, supply: Quantities) -> Quantities:
         self._day, check = day, self._check
         with check:
-            given = self._own.divide(day, new.copy(), owed.copy(), supply.copy())
-        served = check.quantities(given, "ration", owed.shape, rows="customers")
+            answer = self._own.divide(day, new.copy(), owed.copy(), supply.copy())
+        served = check.quantities(answer, "ration", owed.shape, rows="customers")
         if (served % 1).any():
             check.refuse("gave a fraction of a unit", "Make it hand out whole units.")
         if (served > owed).any():

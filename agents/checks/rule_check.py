@@ -41,16 +41,16 @@ class RuleCheck(NamedTuple):
 
     def quantities(
         self,
-        given: Any,
+        answer: Any,
         what: str,
         shape: tuple[int, ...],
         rows: str = "items",
         signed: bool = False,
     ) -> Quantities:
         """Check an answer, which is an array or one number, and copy it in the full shape."""
-        values = _numbers(given)
+        values = _numbers(answer)
         if values is None:
-            fault = f"gave {given!r:.40} as its {what}, not numbers"
+            fault = f"gave {answer!r:.40} as its {what}, not numbers"
         elif values.shape not in (shape, ()):
             fault = f"gave its {what} the shape {values.shape}"
         elif not np.isfinite(values).all():
@@ -66,9 +66,9 @@ class RuleCheck(NamedTuple):
         )
 
 
-def _numbers(given: Any) -> Quantities | None:
+def _numbers(answer: Any) -> Quantities | None:
     try:
-        values = np.asarray(given)
+        values = np.asarray(answer)
     except ValueError:
         return None
     return values.astype(float, copy=False) if values.dtype.kind in "biuf" else None

@@ -27,10 +27,10 @@ def checked_signals(scheme: Scheme, customer: Customer, check: RuleCheck) -> lis
     """Run a user's scheme for this morning, and check that it sends only messages."""
     view: Any = _Copies(customer)
     with check:
-        given = scheme.signals(view)
-        if not isinstance(given, Iterable):
-            check.refuse(f"returned {given!r:.40}, not a series of messages", _REMEDY)
-        messages = list(given)
+        answer = scheme.signals(view)
+        if not isinstance(answer, Iterable):
+            check.refuse(f"returned {answer!r:.40}, not a series of messages", _REMEDY)
+        messages = list(answer)
     for message in messages:
         if not isinstance(message, Message):
             check.refuse(f"sent {message!r:.40}, which is not a message", _REMEDY)
@@ -95,8 +95,8 @@ class CheckedListener:
         """What else a built-in message may ask, when a user's scheme passes it on."""
         return getattr(vars(self).get("_account"), name)
 
-    def _checked(self, given: Any, what: str, signed: bool = False) -> Quantities:
-        return self._check.quantities(given, what, self._shape, signed=signed)
+    def _checked(self, answer: Any, what: str, signed: bool = False) -> Quantities:
+        return self._check.quantities(answer, what, self._shape, signed=signed)
 
     def _day(self, day: Any) -> int:
         if not isinstance(day, int | np.integer):

@@ -9,7 +9,7 @@ from ...network.fields import Quantities
 from .claim import Claim
 
 
-class ToldCustomer:
+class CustomerItemView:
     """What one customer has told of one item: the `CustomerView` that a rationing rule sees."""
 
     def __init__(self, claim: Claim, item: str) -> None:

@@ -38,7 +38,7 @@ class EndDemandPoint:
 
     is_final = True
     """Whether firm days are never revised."""
-    is_watched = False
+    has_detection = False
     """Whether the site estimates this demand in another way than by the stocks' forecasts."""
 
     def __init__(
@@ -66,9 +66,9 @@ class EndDemandPoint:
         """Start a forecast for each stock that needs one, once, before the first day."""
         source, stocks = self._source, self._stocks
         law, replay = source.first_law, replay_of(source)
-        self._is_guess = replay is not None or self.is_watched
-        # A line that is told of changes, or watches for them, plans on its volume and mix.
-        is_planned = self.is_watched or source.shifts
+        self._is_guess = replay is not None or self.has_detection
+        # A line that is told of changes, or detects them, plans on its volume and mix.
+        is_planned = self.has_detection or source.shifts
         for row, stock in enumerate(stocks):
             is_alone = stock.settings.sizing == "observed" and not is_planned
             has_no_law = replay is not None and (isinstance(source, Outlet) or is_alone)

@@ -27,9 +27,13 @@ class OrderBook:
     _after_revealing: tuple[Callable[[int], None], ...] = ()
 
     def __init__(
-        self, point: EndDemandPoint, draw: Stream, firm_horizon: Timeline[int], record: Quantities
+        self,
+        demand_point: EndDemandPoint,
+        draw: Stream,
+        firm_horizon: Timeline[int],
+        consumed: Quantities,
     ) -> None:
-        self.point, self._draw, self._record = point, draw, record
+        self.demand_point, self._draw, self._consumed = demand_point, draw, consumed
         self._firm_horizon = firm_horizon.course()
         self._horizons, self._firm_cut = firm_horizon, SAME_DAY
         self._last_cut = firm_horizon.steady_from and firm_horizon.steady_from + max(
@@ -45,7 +49,7 @@ class OrderBook:
         self._after_revealing += overridden(hooks, "after_revealing")
         for adjust in overridden(hooks, "adjust_demand"):
             self._draw = checked_demand(
-                adjust, self._draw, self.point.claim.customer, self.point.today
+                adjust, self._draw, self.demand_point.claim.customer, self.demand_point.today
             )
 
     def laws(self, day: int) -> Daily[Any]:
@@ -63,12 +67,12 @@ class OrderBook:
             hook(day)
 
     def _book(self, day: int) -> None:
-        self.point.open(day)
+        self.demand_point.open(day)
         last = day + self._firm_horizon(day) - 1
         while self.frozen_through < last and last >= day:
             newest = self.frozen_through = max(self.frozen_through + 1, day)
             self.frozen[newest] = self._draw(newest)
-            self.point.book(newest, told := self.first_version(newest, day))
+            self.demand_point.book(newest, told := self.first_version(newest, day))
             for hook in self._after_booking:
                 hook(newest, told.copy())
         firm_days = max(self.frozen_through - day + 1, 0)
@@ -77,7 +81,7 @@ class OrderBook:
         news = self.laws(day), firm_days, self.forecast_horizon(day), self._firm_cut
         if news != self._announced:
             self._announced = news
-            self.point.announce(*news, self.kind)
+            self.demand_point.announce(*news, self.kind)
 
     def first_version(self, day: int, today: int) -> Quantities:
         """What the site is told of a day that has just been frozen."""
@@ -91,8 +95,8 @@ class OrderBook:
             quantities = self._draw(day)
             for hook in self._after_booking:
                 hook(day, quantities.copy())
-        self._record[...] = quantities
-        self.point.sell(quantities)
+        self._consumed[...] = quantities
+        self.demand_point.sell(quantities)
         return quantities
 
     def _coming_cuts(self, today: int, firm_days: int) -> Daily[int]:

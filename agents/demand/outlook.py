@@ -50,7 +50,7 @@ class Outlook:
         self.seen_in_all: Quantities | None = None
         """The running total of what it forecasts from, once somebody has asked for it."""
         self._fresh: list[News] = []
-        self._watched: list[tuple[Account, Placement]] = []
+        self._forecast_accounts: list[tuple[Account, Placement]] = []
         self._firm_orders: dict[int, Quantities] = {}
         self._firm_end: dict[int, Quantities] = {}
         self._foreseen: tuple[Any, Any] = 0.0, 0.0
@@ -88,14 +88,16 @@ class Outlook:
         if self.has_firm:
             self.has_firm = bool(self._firm_orders or self._firm_end)
             self._foreseen = self._firm_orders.pop(day, 0.0), self._firm_end.pop(day - 1, 0.0)
-        if not self._watched:
+        if not self._forecast_accounts:
             return
         seen: Any = None
-        for account, place in self._watched:
+        for account, place in self._forecast_accounts:
             own = account.observation() if place.is_same else place(account.observation())
             seen = own if seen is None else seen + own
-        if self.is_told and any(account.is_told for account, _ in self._watched):
-            orders = [place(account.unannounced_orders()) for account, place in self._watched]
+        if self.is_told and any(account.is_told for account, _ in self._forecast_accounts):
+            orders = [
+                place(account.unannounced_orders()) for account, place in self._forecast_accounts
+            ]
             self.forecast.observe_told(seen, sum(orders[1:], orders[0]))
         else:
             self.forecast.observe(seen)
@@ -131,7 +133,7 @@ class Outlook:
         today, paces = self.today, self._paces
         total = np.zeros((len(paces), self.replications))
         total += by_row([pace.announced(today, through) for pace in paces])
-        if self._watched:
+        if self._forecast_accounts:
             skipped, days = zip(*(pace.unannounced(today, through) for pace in paces), strict=True)
             total += self.forecast_over(by_row(skipped), by_row(days))
         for row, pace in enumerate(paces):
@@ -163,20 +165,20 @@ class Outlook:
     def _combine(self) -> None:
         parts: list[list[Requirement]] = [[] for _ in self.items]
         for account, place in self.accounts:
-            for given, row in place.pairs:
-                parts[row].append(account.requirements[given])
+            for from_row, row in place.pairs:
+                parts[row].append(account.requirements[from_row])
         self.requirements = tuple(combined(each, self.today) for each in parts)
         self.is_stale = False
         vars(self).pop("_paces", None)
-        was_forecasting = bool(self._watched)
-        self._watched = [
+        was_forecasting = bool(self._forecast_accounts)
+        self._forecast_accounts = [
             (account, place)
             for account, place in self.accounts
-            if any(account.is_open[given] for given, _ in place.pairs)
+            if any(account.is_open[from_row] for from_row, _ in place.pairs)
         ]
         terms = (term for each in self.requirements for term in each.terms)
         self.forecast.is_rhythm_told = any(not t.source and t.reach.period > 1 for t in terms)
-        if self._watched and not was_forecasting:
+        if self._forecast_accounts and not was_forecasting:
             self._start_forecast()
 
     def _start_forecast(self) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from ...protocols.requirements import Requirement
 
 
-class Firm(NamedTuple):
+class FirmDayCounts(NamedTuple):
     """For how many days after today the orders of each stock of a group are firm."""
 
     days: Any  # a column, by row
@@ -32,7 +32,7 @@ class FirmDays:
 
     def __init__(self) -> None:
         self._orders: Sequence[Requirement] = ()
-        self._found: dict[int, Firm] = {}
+        self._found: dict[int, FirmDayCounts] = {}
         self._steady_from, self._period = 0, 1
         self.has_plans = False
         """Whether some level is planned to change."""
@@ -41,7 +41,7 @@ class FirmDays:
         """Whether every later day will have today's answer."""
         return today >= self._steady_from and self._period == 1
 
-    def of(self, orders: Sequence[Requirement], today: int) -> Firm:
+    def of(self, orders: Sequence[Requirement], today: int) -> FirmDayCounts:
         """The counts as of today, for the stocks whose future orders these are."""
         if orders is not self._orders:
             self._orders, self._found = orders, {}
@@ -53,7 +53,7 @@ class FirmDays:
         if key not in self._found:
             days = [_firm_days(each, today) for each in orders]
             fewest = min((each for each in days if each), default=0)
-            self._found[key] = Firm(np.array(days)[:, None], fewest, max(days), all(days))
+            self._found[key] = FirmDayCounts(np.array(days)[:, None], fewest, max(days), all(days))
         return self._found[key]
 
 

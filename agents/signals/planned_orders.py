@@ -25,16 +25,17 @@ class _State(NamedTuple):
     """After a review."""
 
     ahead: Quantities  # how far the orders so far run ahead of the need
-    given: Any  # what each supplier has been given, if there are several
+    allotted: Any  # what each supplier has been allotted, if there are several
 
 
 class PlannedOrders:
     """Works out a group's coming orders to each supplier, as far as its demand is firm.
 
-    The gross needs, and for each supplier a correction that turns them into its orders. The rule is
-    run forward from the first review whose inputs have changed, which in steady state is the one
-    that has just become firm. Running it again where nothing has changed corrects nothing, so no
-    replication is affected by another. Which days are told depends on none of them.
+    It keeps the gross needs, and for each supplier a correction that turns them into its orders.
+
+    The rule is run forward from the first review whose inputs have changed, which in steady state
+    is the one that has just become firm. Running it again where nothing has changed corrects
+    nothing, so no replication is affected by another. Which days are told depends on none of them.
     """
 
     def __init__(self, group: StockGroup, targets: Targets, surplus: Surplus) -> None:
@@ -114,7 +115,7 @@ class PlannedOrders:
         self._gross[first] = self._gross[first] + surplus
         ahead = surplus * self._is_followed + self._surplus.planned(self._day)
         latest = self._targets.supply_terms.timing.last_review(self._day)
-        self._states = {latest: _State(ahead, self._group.supply.given)}
+        self._states = {latest: _State(ahead, self._group.supply.allotted)}
 
     def _take_stock(self) -> bool:
         """Put today's real state in place of the planned one, and say whether they differ."""
@@ -127,18 +128,24 @@ class PlannedOrders:
         elif self._is_followed and group.is_foreseeable:
             target, lump = group.policy.target(group), group.policy.lump
             lowest, position = as_array(target - lump if lump else target), group.books.position
-            if planned and group.supply.given is None and _agree(position, lowest, planned.ahead):
+            if (
+                planned
+                and group.supply.allotted is None
+                and _agree(position, lowest, planned.ahead)
+            ):
                 return False
             ahead = position - lowest
         else:
             ahead = (np.maximum(planned.ahead, 0.0) if planned else 0.0) - group.put_off
-        given = group.supply.given
+        allotted = group.supply.allotted
         if planned:
             differs = np.abs(ahead - planned.ahead) > _SPECK
-            if not differs.any() and (given is None or np.array_equal(given, planned.given)):
+            if not differs.any() and (
+                allotted is None or np.array_equal(allotted, planned.allotted)
+            ):
                 return False
             ahead = np.where(differs, ahead, planned.ahead)
-        self._states[latest] = _State(ahead, given)
+        self._states[latest] = _State(ahead, allotted)
         return True
 
     def _run(self, review: int, last: int, has_surplus: bool) -> None:
@@ -177,11 +184,11 @@ class PlannedOrders:
         if is_planned:
             lacking = lacking - (self._surplus.planned(review) - self._surplus.planned(previous))
         is_run = self._is_followed and group.is_foreseeable and is_firm is not False
-        portions, given = None, state.given
+        portions, allotted = None, state.allotted
         if is_run:
             need = forward_order(group.policy, lacking)
             need = need if group.ended is None else need * ~group.ended
-            portions, given = group.supply.plan(review, need, given)
+            portions, allotted = group.supply.plan(review, need, allotted)
         if not is_run or is_firm is not True:
             order = np.maximum(lacking, 0.0)
             if not has_surplus and is_firm is not True:
@@ -191,7 +198,7 @@ class PlannedOrders:
             portions = mean if portions is None else np.where(is_firm, portions, mean)
         assert portions is not None
         ordered = portions[0] if len(portions) == 1 else np.cumsum(portions, axis=0)[-1]
-        return _State(ordered - lacking, given), portions - self._shared(told)
+        return _State(ordered - lacking, allotted), portions - self._shared(told)
 
     def _correct(self, review: int, correction: Quantities) -> None:
         earlier, self._corrections[review] = self._corrections.get(review), correction
@@ -207,10 +214,10 @@ class PlannedOrders:
 
 
 @compiled
-def _agree(position: Given, level: Given, given: Given) -> bool:
+def _agree(position: Given, level: Given, ahead: Given) -> bool:
     """Whether the position is as far above the level as was planned."""
     rows, columns = position.shape
-    lowest, planned = dense(level, rows, columns), dense(given, rows, columns)
+    lowest, planned = dense(level, rows, columns), dense(ahead, rows, columns)
     differ = False
     for i in range(rows):
         for j in range(columns):
@@ -219,10 +226,10 @@ def _agree(position: Given, level: Given, given: Given) -> bool:
 
 
 @compiled
-def _is_whole(needed: Given, given: Given) -> bool:
+def _is_whole(needed: Given, run_ahead: Given) -> bool:
     """Whether the needs are whole numbers from 0, and no earlier order has run ahead."""
-    rows, columns = max(len(needed), len(given)), max(needed.shape[1], given.shape[1])
-    need, ahead = dense(needed, rows, columns), dense(given, rows, columns)
+    rows, columns = max(len(needed), len(run_ahead)), max(needed.shape[1], run_ahead.shape[1])
+    need, ahead = dense(needed, rows, columns), dense(run_ahead, rows, columns)
     is_odd = False
     for i in range(rows):
         for j in range(columns):

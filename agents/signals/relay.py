@@ -71,7 +71,7 @@ class Relay:
             if timing is not self._basis[1] or ignored != self._ignored:
                 self.rescheduled_on = today
                 if self._requirements:
-                    self._surplus.watch(today)
+                    self._surplus.expect_through(today)
             self._basis, self._ignored = (demands, timing), ignored
             self._informed = [not demand.is_unannounced for demand in demands]
             found = tuple(self._shifted(row, timing) for row in range(len(demands)))

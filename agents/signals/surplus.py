@@ -32,7 +32,7 @@ class Surplus:
         self._through = 0  # the last day on which a change may have left one
         self._recurs = False
         if opening:
-            self.watch(1)
+            self.expect_through(1)
 
     @property
     def is_planned(self) -> bool:
@@ -48,7 +48,7 @@ class Surplus:
         """How far past its last firm day a schedule corrects it."""
         return _AFTERMATH if today <= self._through else self._targets.period
 
-    def watch(self, day: int) -> None:
+    def expect_through(self, day: int) -> None:
         """Note that a surplus may arise up to this day."""
         if self._applies:
             self._through = max(self._through, day + _AFTERMATH)
@@ -74,7 +74,7 @@ class Surplus:
         surplus = self._course(plan, terms, earlier, since)
         if surplus != NOTHING:
             self._planned[row] = surplus
-            self.watch(surplus.steady_from)
+            self.expect_through(surplus.steady_from)
         self._recurs = any(each.period > 1 or each.values[-1] for each in self._planned.values())
         return summed([plan, surplus], since) if row in self._planned else plan
 
@@ -101,7 +101,7 @@ class Surplus:
         # The coming order makes up for any change of plan, by an amount that no plan tells.
         day, period = targets.supply_terms.timing.next_review(targets.outlook.today), targets.period
         if mean_order(day) < 0:
-            self.watch(day)
+            self.expect_through(day)
         steady = max(plan.steady_from, targets.steady_from, day) + period
         found, repeats = {day: earlier(day)}, 0
         while day < steady or (repeats < period and day < steady + _LONGEST):

@@ -43,15 +43,15 @@ class Supply(Protocol):
         """Each supplier's part of the usual flow."""
 
     @property
-    def given(self) -> Quantities | None:
-        """What each has been given so far, if there are several."""
+    def allotted(self) -> Quantities | None:
+        """What each has been allotted so far, if there are several."""
 
     @property
     def news_days(self) -> Collection[int]:
         """The days on which a change of container becomes known."""
 
-    def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
-        """Each supplier's order for a coming need, and what they will then have been given."""
+    def plan(self, review: int, need: Quantities, allotted: Any) -> tuple[Quantities, Any]:
+        """Each supplier's order for a coming need, and what they will then have been allotted."""
 
 
 class StockGroup:
@@ -117,7 +117,7 @@ class StockGroup:
         self._need: Quantities | float = 0.0
         self._cover: tuple[int, Quantities] | None = None
 
-    def watch(
+    def add_inbound(
         self,
         way: Process | Route,
         pipeline: Pipeline,
@@ -133,7 +133,7 @@ class StockGroup:
         learns = may_differ and self.stocks[0].settings.learns_lead_time
         if learns or isinstance(self.policy, CheckedPolicy):
             self._receipts = self._receipts or Receipts(self.targets)
-            self._receipts.watch(way, pipeline, place, learns)
+            self._receipts.add_inbound(way, pipeline, place, learns)
 
     def open(self, day: int) -> None:
         """Start a day: take in the changes, the signals and yesterday's receipts."""
@@ -235,6 +235,7 @@ class StockGroup:
 
     @property
     def users(self) -> int:
+        """How many customers, markets, stations and productions draw on these stocks."""
         return len(self.outlook.accounts)
 
     @property

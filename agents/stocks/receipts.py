@@ -32,7 +32,7 @@ class Receipts:
         self.added_cover: Any = 0.0
         """What the learnt lead times add to the latest review's level."""
 
-    def watch(
+    def add_inbound(
         self,
         way: Process | Route,
         pipeline: Pipeline,

@@ -18,7 +18,7 @@ _ALL_ANNOUNCED = Unannounced(0, 0, 0, 0)
 class Sized:
     """The result of sizing a group of stocks for a review, from which its levels follow.
 
-    The coverages of one review day, as columns. It also serves the days that repeat that one. Where
+    It holds that day's coverages as columns, and also serves the days that repeat that one. Where
     replications share a law, `fixed` is the whole level. Where each has its own estimate, it is
     what the exact level adds to the normal one, which is then found from the moments.
     """

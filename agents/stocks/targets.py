@@ -14,7 +14,7 @@ from ..demand.split import Split
 from ..rules.forecasts import Forecast
 from ..rules.levels.capacity import Shortfall, overflows, shortfalls
 from ..rules.levels.coverage import Coverage, cover
-from ..rules.levels.opp import Standing, classify
+from ..rules.levels.opp import OppPosition, classify
 from ..rules.levels.quantiles import mixed_moments, rejects_among, with_rejects
 from .sized import Sized, as_column, z_of
 from .supply_terms import SupplyTerms
@@ -71,7 +71,7 @@ class Targets:
             sized = self._sized[key] = self._size(review)
         return sized
 
-    def standings(self, review: int) -> list[Standing]:
+    def opp_positions(self, review: int) -> list[OppPosition]:
         """Where each stock lies from the order penetration point: its lags and its class."""
         timing = self.supply_terms.timing
         return [classify(r.terms, timing, review) for r in self.outlook.requirements]
@@ -185,7 +185,7 @@ class Targets:
         timing, protection = supply_terms.timing, supply_terms.protection
         margins = [None] * len(requirements)
         if supply_terms.margin:
-            classes = [standing.opp_class for standing in self.standings(review)]
+            classes = [opp_position.opp_class for opp_position in self.opp_positions(review)]
             margins = [supply_terms.margin if c == "uncontrolled" else None for c in classes]  # type: ignore[misc]
         held_back = self._held_back(review)
         rows = [

@@ -85,8 +85,8 @@ class Disclosure:
         told: dict[int, Requirement] = {}
         for reader, part in self._readers:
             terms = part.terms(self.day)
-            for given, row in part.to_link.pairs:
-                sent = terms.applied(reader.relay.requirements()[given], self.day)
+            for from_row, row in part.to_link.pairs:
+                sent = terms.applied(reader.relay.requirements()[from_row], self.day)
                 told[row] = sent.misdated(self._route.cooperation.lag_error)
         sources = {term.source for each in told.values() for term in each.terms}
         self._sent = dict.fromkeys(sorted(s.name for s in sources if s and s.kind != "law"))

@@ -13,7 +13,7 @@ from ...network.laws.randomness import Streams
 from ..books import ON_HAND, OWED, Books
 from ..checks.rationing import CheckedRationing
 from ..demand.claim import Claim
-from ..demand.customer import ToldCustomer
+from ..demand.customer import CustomerItemView
 from ..placement import rows_of
 from ..rules.supply.rationing import RATIONING, Rationing
 
@@ -102,23 +102,25 @@ class Dispatch:
         for claim in self.claims:
             claim.rows = slice(start, start + len(claim.items))
             claim.asked = self.asked[claim.rows]
-            for line, usual in enumerate(claim.usual, start):
-                claimants[int(self._rows[line])].append((line, claim.priority, usual, claim))
+            for claim_row, usual in enumerate(claim.usual, start):
+                claimants[int(self._rows[claim_row])].append(
+                    (claim_row, claim.priority, usual, claim)
+                )
             start += len(claim.items)
         for row, found in claimants.items():
             if len(found) > 1:
-                lines, priorities, flows, claims = zip(*found, strict=True)
+                claim_rows, priorities, flows, claims = zip(*found, strict=True)
                 rule = RATIONING.build(sold[row].settings.rationing, sold[row].where("rationing"))
                 if not rule.is_built_in():
-                    told = [ToldCustomer(claim, sold[row].item) for claim in claims]
+                    told = [CustomerItemView(claim, sold[row].item) for claim in claims]
                     rule = CheckedRationing(rule, sold[row], told, streams)
                 rule.start(priorities, flows)
-                self._rationed.append((row, rows_of(lines), rule))
+                self._rationed.append((row, rows_of(claim_rows), rule))
 
 
 @compiled
-def _serve(rows: Layers, is_whole: bool, given: Given, served: Written) -> None:
-    working = dense(given, 1, served.shape[1])
+def _serve(rows: Layers, is_whole: bool, is_working: Given, served: Written) -> None:
+    working = dense(is_working, 1, served.shape[1])
     for i in range(len(rows)):
         for j in range(served.shape[1]):
             most = min(rows[i, ON_HAND, j], rows[i, OWED, j])

@@ -25,7 +25,7 @@ from ..stocks.opening import open_stocks
 class Production:
     """Launches one group of made stocks, and tells their inputs. It is the group's `Supply`."""
 
-    shares, given, is_limited, news_days = (1.0,), None, False, frozenset[int]()
+    shares, allotted, is_limited, news_days = (1.0,), None, False, frozenset[int]()
 
     def __init__(
         self,
@@ -44,7 +44,7 @@ class Production:
         self.pipeline = pipeline_for(
             name, process.time, recipe.overtaking, len(group.items), streams
         )
-        group.watch(process, self.pipeline, np.asarray, self.pipeline.arriving)
+        group.add_inbound(process, self.pipeline, np.asarray, self.pipeline.arriving)
         self.nothing = nothing(len(group.items), streams.replications)
         self._batch, self._wait, self.is_plain = recipe.batch, process.wait, recipe.batch == 1
         self.scheduled: dict[int, Quantities] = {}
@@ -78,7 +78,7 @@ class Production:
         for account in self._accounts:
             account.follow(day, needed)
 
-    def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
+    def plan(self, review: int, need: Quantities, allotted: Any) -> tuple[Quantities, Any]:
         return (round_to_containers(need, self._batch, 0.0) if self._batch > 1 else need)[
             None
         ], None

@@ -66,7 +66,7 @@ class Purchase:
         self._last_promise = 0
         self._may_be_early = link.due is not None and isinstance(self._pipeline, VaryingPipeline)
         if self._may_be_early:
-            self.watch_arrears()
+            self.track_arrears()
 
     def join(
         self,
@@ -79,10 +79,10 @@ class Purchase:
         """Add a group of stocks that orders over this link, and return its part in it."""
         there, back = placement(group.items, self.items), placement(self.items, group.items)
         self.parts.append(Part(group, way, share, terms, there, back, relay))
-        group.watch(self.route, self._pipeline, back, self._arriving)
+        group.add_inbound(self.route, self._pipeline, back, self._arriving)
         return self.parts[-1]
 
-    def watch_arrears(self) -> Arrears:
+    def track_arrears(self) -> Arrears:
         """The count of overdue goods, which is kept only from the first call on."""
         self.arrears = self.arrears or Arrears(self.nothing)
         return self.arrears

@@ -48,11 +48,11 @@ class Sale:
 
     def listen_to(self, channel: Channel) -> None:
         """Take the signals from this channel. The orders still come along the link."""
-        self._informant, self._is_timely = channel, not isinstance(channel, ImperfectChannel)
+        self._signal_channel, self._is_timely = channel, not isinstance(channel, ImperfectChannel)
 
     def read(self, day: int) -> None:
         """Take in this morning's signals and orders, and enter those orders that are due."""
-        signals = self._informant.signals(day)
+        signals = self._signal_channel.signals(day)
         if self.vendor:
             signals = self.vendor(day, signals)
         for account in self.accounts:
@@ -84,7 +84,7 @@ class Sale:
                     hear(message)
         if not self._is_timely:
             for account in self._listeners:
-                account.age(self._informant.age)
+                account.age(self._signal_channel.age)
 
     def _confirm(self, day: int) -> None:
         """A day is known once no further order can leave on it."""

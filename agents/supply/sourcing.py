@@ -48,11 +48,11 @@ class Sourcing:
         self.is_plain = len(used) == 1 and used[0].is_plain
         self.is_limited = any(r.link.capacity for r in stock.routes)
         self.news_days = {max(day, 1) for r in stock.routes for day in r.container.news_days}
-        self.given = np.zeros((len(used), *group.position.shape)) if len(used) > 1 else None
+        self.allotted = np.zeros((len(used), *group.position.shape)) if len(used) > 1 else None
         self._inflation = stock.settings.order_inflation
         for way, purchase in enumerate(used):
             if self._inflation or self._fallback is not None:
-                purchase.watch_arrears()
+                purchase.track_arrears()
             if len(used) > 1:
                 purchase.on_order.append(partial(self._count, way))
         if len(used) == 1:
@@ -88,11 +88,11 @@ class Sourcing:
         need = None if self.is_delegated else group.need()
         if need is None:
             return
-        if self.given is None:
+        if self.allotted is None:
             purchase, part = self.ways[0]
             purchase.draft(need if part.to_link.is_same else part.to_link(need))
             return
-        for way, portion in enumerate(divide(need, self._agreed, self.given)):
+        for way, portion in enumerate(divide(need, self._agreed, self.allotted)):
             purchase, part = self.ways[way]
             if self._fallback not in (None, way):
                 diverted = portion * (self._arrears(day, purchase, part) > 0)
@@ -100,16 +100,16 @@ class Sourcing:
                 portion = portion - diverted
             purchase.draft(part.to_link(portion))
 
-    def plan(self, review: int, need: Quantities, given: Any) -> tuple[Quantities, Any]:
-        if given is None:
+    def plan(self, review: int, need: Quantities, allotted: Any) -> tuple[Quantities, Any]:
+        if allotted is None:
             return self._planned(0, review, need)[0][None], None
-        portions, handed = divide(need, self._agreed, given), np.zeros_like(given)
+        portions, handed = divide(need, self._agreed, allotted), np.zeros_like(allotted)
         for way in sorted(range(len(portions)), key=lambda way: way == self._fallback):
             portions[way], cut = self._planned(way, review, portions[way] - handed[way])
             if self._fallback not in (None, way):
                 handed[way] += cut
                 handed[self._fallback] -= cut
-        return portions, given + portions + handed
+        return portions, allotted + portions + handed
 
     def _planned(self, way: int, review: int, need: Quantities) -> tuple[Quantities, Any]:
         """The order and what is cut from it. Another group may leave more of a shared capacity."""
@@ -125,7 +125,7 @@ class Sourcing:
 
     def _count(self, way: int, order: Quantities, cut: Quantities) -> None:
         to_group = self.ways[way][1].to_group
-        self._give(way, to_group(order))
+        self._allot(way, to_group(order))
         if way in self._capped and self._overflows:
             self._divert(way, to_group(cut))
 
@@ -135,17 +135,17 @@ class Sourcing:
         purchase, part = self.ways[self._fallback]
         if self.group.supply_terms.timing.is_review(self.group.day):
             purchase.draft(part.to_link(quantities))
-            self._give(way, quantities)
-            self._give(self._fallback, -quantities)
+            self._allot(way, quantities)
+            self._allot(self._fallback, -quantities)
 
-    def _give(self, way: int, quantities: Quantities) -> None:
-        assert self.given is not None
-        self.given = self.given.copy()  # planned orders keep the earlier one
-        self.given[way] += quantities
+    def _allot(self, way: int, quantities: Quantities) -> None:
+        assert self.allotted is not None
+        self.allotted = self.allotted.copy()  # planned orders keep the earlier one
+        self.allotted[way] += quantities
 
     @staticmethod
     def _arrears(day: int, purchase: Purchase, part: Part) -> Quantities:
-        return part.to_group(purchase.watch_arrears().on(day))
+        return part.to_group(purchase.track_arrears().on(day))
 
     def _overflow(self) -> Overflow | None:
         """Where several links have a capacity, all are taken to be as tight as the tightest."""
@@ -158,10 +158,10 @@ class Sourcing:
 
     def _open(self) -> None:
         listed = {item for purchase, _ in self.ways for item in purchase.route.link.in_transit}
-        given = np.zeros((len(self.ways), *self.group.position.shape))
+        allotted = np.zeros((len(self.ways), *self.group.position.shape))
         for review, quantities in open_stocks(self.group, listed).items():
-            portions = divide(quantities, self._agreed, given)
-            given += portions
+            portions = divide(quantities, self._agreed, allotted)
+            allotted += portions
             for (purchase, part), portion in zip(self.ways, portions, strict=True):
                 purchase.preload(review, part.to_link(portion))
 

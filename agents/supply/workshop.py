@@ -73,7 +73,7 @@ class _Level:
 def _start(
     started: Written,
     waiting: Written,
-    given: Given,
+    is_working: Given,
     capacity: Written,
     day: int,
     rows: Layers,
@@ -83,7 +83,7 @@ def _start(
 ) -> None:
     """`started` comes as today's launches."""
     products, columns = waiting.shape
-    working = dense(given, 1, columns)
+    working = dense(is_working, 1, columns)
     for p in range(products):
         for j in range(columns):
             waiting[p, j] += started[p, j]

@@ -36,13 +36,15 @@ def chance_in(network: Network, has_own_agents: bool) -> Chance:
     )
 
 
-def are_alike(jobs: Sequence[Columns]) -> bool:
+def are_alike(pieces: Sequence[Columns]) -> bool:
     """Whether there are several replications in these tables, all the same in every metric."""
-    rows = int(np.count_nonzero(np.asarray(jobs[0]["replication"]) == 0))
-    names = jobs[0].keys() - {"replication", "site", "item"}
-    return sum(len(job["replication"]) for job in jobs) > rows and all(
-        np.array_equal(np.asarray(job[name]), np.resize(jobs[0][name][:rows], len(job[name])), True)
-        for job in jobs
+    rows = int(np.count_nonzero(np.asarray(pieces[0]["replication"]) == 0))
+    names = pieces[0].keys() - {"replication", "site", "item"}
+    return sum(len(piece["replication"]) for piece in pieces) > rows and all(
+        np.array_equal(
+            np.asarray(piece[name]), np.resize(pieces[0][name][:rows], len(piece[name])), True
+        )
+        for piece in pieces
         for name in names
     )
 

@@ -17,7 +17,7 @@ from ..results.folders import EXPERIMENT, ResultFolder
 from ..results.record import read_record
 from .tables import Tables, columns_of
 
-_JOB = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")  # as earlier releases name them too
+_PIECE = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")  # as earlier releases name them too
 _DRAFT = ".draft"
 
 
@@ -32,9 +32,9 @@ class Checkpoint:
         """Refuses at once what is in the way, and changes nothing."""
         self._out, self.folder = out, out.work
         self._saved: dict[int, list[range]] = defaultdict(list)
-        self._stamp = b""  # on each job, lest one of another experiment be taken
+        self._stamp = b""  # on each piece, lest one of another experiment be taken
         for name in names_in(self.folder):
-            if found := _JOB.fullmatch(name):
+            if found := _PIECE.fullmatch(name):
                 self._saved[int(found[1])].append(range(int(found[2]), int(found[3])))
             elif name != EXPERIMENT:
                 problem = f'holds "{name}", which tierflow did not write. Give --out a new folder.'
@@ -104,7 +104,7 @@ class Checkpoint:
         """Delete the saved pieces, and the file that says whose they are."""
         self._saved.clear()
         # The experiment's file goes last, so that whatever a kill leaves can still be told apart.
-        for name in filter(_JOB.fullmatch, names_in(self.folder)):
+        for name in filter(_PIECE.fullmatch, names_in(self.folder)):
             (self.folder / name).unlink()
         (self.folder / EXPERIMENT).unlink(missing_ok=True)
 

@@ -31,7 +31,7 @@ class Collector:
     ) -> None:
         self._settings, self._executor, self._checkpoint = settings, executor, checkpoint
         self._progress, self._done, self._due = progress, 0, 0
-        self._jobs: list[dict[int, Tables]] = [{} for _ in settings]
+        self._pieces: list[dict[int, Tables]] = [{} for _ in settings]
         self._unchecked: Precision | None = None
         self.one_path: list[int] = []
         """The numbers of the settings in which nothing is random. Each keeps one replication."""
@@ -64,9 +64,11 @@ class Collector:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The experiment's tables, by setting and replication. It can be called only once."""
-        pairs = [(s.labels, job) for s in self._settings for job in self._in_order(s)]
+        pairs = [(s.labels, piece) for s in self._settings for piece in self._in_order(s)]
         labels = [each for each, _ in pairs]
-        tables = {name: labelled(labels, [job[name] for _, job in pairs]) for name in pairs[0][1]}
+        tables = {
+            name: labelled(labels, [piece[name] for _, piece in pairs]) for name in pairs[0][1]
+        }
         return tables | {"spells": _spells(self._settings)}
 
     def _gather(self, wanted: Sequence[Piece]) -> None:
@@ -85,12 +87,12 @@ class Collector:
         for setting, span in wanted:
             if not span.start and self._is_one_path(setting):
                 self.one_path.append(setting.number)
-                for job in self._in_order(setting):
-                    job |= {name: first_replication_of(table) for name, table in job.items()}
+                for piece in self._in_order(setting):
+                    piece |= {name: first_replication_of(table) for name, table in piece.items()}
 
     def _is_one_path(self, setting: Setting) -> bool:
         if setting.chance is Chance.UNKNOWN:
-            return are_alike([job["replications"] for job in self._in_order(setting)])
+            return are_alike([piece["replications"] for piece in self._in_order(setting)])
         return setting.chance is Chance.NONE
 
     def _not_saved(self, setting: Setting, wanted: range) -> list[Piece]:
@@ -105,17 +107,17 @@ class Collector:
         return [(setting, gap) for gap in (*gaps, range(start, wanted.stop)) if gap]
 
     def _keep(self, setting: Setting, span: range, tables: Tables) -> None:
-        self._jobs[setting.number][span.start] = tables
+        self._pieces[setting.number][span.start] = tables
 
     def _in_order(self, setting: Setting) -> list[Tables]:
-        jobs = self._jobs[setting.number]
-        return [jobs[start] for start in sorted(jobs)]
+        pieces = self._pieces[setting.number]
+        return [pieces[start] for start in sorted(pieces)]
 
     def _summary(self, setting: Setting, metric: str) -> pd.DataFrame:
         names = {"replication", "site", "item", *columns_for(metric)}
         parts = [
-            {name: column for name, column in job["replications"].items() if name in names}
-            for job in self._in_order(setting)
+            {name: column for name, column in piece["replications"].items() if name in names}
+            for piece in self._in_order(setting)
         ]
         return summarise(labelled([setting.labels] * len(parts), parts), _spells([setting]))
 

@@ -60,8 +60,8 @@ def judge(client: Any, workers: Collection[str]) -> dict[str, str | None]:
     theirs = {name: each["packages"] for name, each in told["workers"].items() if name in workers}
     problems = {name: mismatch(each, ours, is_worker=True) for name, each in theirs.items()}
     alike = [name for name, problem in problems.items() if not problem]
-    verdicts = {name: problem for name, problem in problems.items() if problem}
-    return verdicts | {
+    findings = {name: problem for name, problem in problems.items() if problem}
+    return findings | {
         name: _trial_problem(answer, theirs[name], ours)
         for name, answer in (_answers(client, alike) if alike else {}).items()
     }

@@ -13,7 +13,7 @@ from .limits import check_workers
 from .packing import PackedJob, pack
 from .request import Request
 from .simulator import Job, Simulator
-from .splitting import USUAL_MEMORY, Piece, Share, cut, share_of, worthwhile_workers
+from .splitting import USUAL_MEMORY, JobPlan, Piece, cut, memory_per_job, worthwhile_workers
 from .tables import Tables
 from .workers import Cluster, Processes, Workers
 
@@ -48,21 +48,21 @@ class Executor:
             return
         workers = self._workers = self._workers or self._start_workers(missing)
         if not workers:
-            for share in cut(missing, 1, share_of(self._budget, 1)):
-                yield from _by_setting(share, self._simulator.simulate(self._job(share), advance))
+            for plan in cut(missing, 1, memory_per_job(self._budget, 1)):
+                yield from _by_setting(plan, self._simulator.simulate(self._job(plan), advance))
             return
         count = max(workers.count(), 1)
         is_local = isinstance(workers, Processes)
-        memory = share_of(self._budget, count) if is_local else self._budget or USUAL_MEMORY
+        memory = memory_per_job(self._budget, count) if is_local else self._budget or USUAL_MEMORY
         here = versions()
         jobs = (
-            (share, PackedJob(self._token, here, self._plugins, self._packed(share)))
-            for share in cut(missing, count, memory)
+            (plan, PackedJob(self._token, here, self._plugins, self._packed(plan)))
+            for plan in cut(missing, count, memory)
         )
-        for share, tables in workers.outcomes(jobs, advance):
-            yield from _by_setting(share, tables)
+        for plan, tables in workers.outcomes(jobs, advance):
+            yield from _by_setting(plan, tables)
             if not is_local:
-                advance(len(tables) * len(share[1]) * share[0][0].scenario.run.periods)
+                advance(len(tables) * len(plan[1]) * plan[0][0].scenario.run.periods)
 
     def close(self) -> None:
         """Shut down the workers, if any were started."""
@@ -81,19 +81,21 @@ class Executor:
             except InputError:
                 return None  # nobody asked for workers, so their being of no use is no error
         if count > 1 and not self._request.precision:
-            count = min(count, max(len(cut(missing, count, share_of(self._budget, count))), 2))
+            count = min(
+                count, max(len(cut(missing, count, memory_per_job(self._budget, count))), 2)
+            )
         check_workers(count)
         return Processes(count) if count > 1 else None
 
-    def _job(self, share: Share) -> Job:
-        settings, span = share
+    def _job(self, plan: JobPlan) -> Job:
+        settings, span = plan
         return Job(
             [each.case for each in settings], span, self._request.trace, self._request.agents
         )
 
-    def _packed(self, share: Share) -> bytes:
-        return pack(self._job(share), self._rules, self._plugins)
+    def _packed(self, plan: JobPlan) -> bytes:
+        return pack(self._job(plan), self._rules, self._plugins)
 
 
-def _by_setting(share: Share, tables: Sequence[Tables]) -> Iterator[tuple[Piece, Tables]]:
-    return zip(((setting, share[1]) for setting in share[0]), tables, strict=True)
+def _by_setting(plan: JobPlan, tables: Sequence[Tables]) -> Iterator[tuple[Piece, Tables]]:
+    return zip(((setting, plan[1]) for setting in plan[0]), tables, strict=True)

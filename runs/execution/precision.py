@@ -50,7 +50,7 @@ class Precision:
         return chosen if self.place or len(chosen) else rows
 
     def check(self, summary: pd.DataFrame) -> None:
-        """Refuse what the summary of a first job shows not to be measured."""
+        """Refuse what the summary of a first piece shows not to be measured."""
         if self.metric not in (metrics := list(summary["metric"].unique())):
             problem = f'"{self.metric}" is not measured. {suggest(self.metric, metrics)}'
             raise InputError("precision", problem)

@@ -187,10 +187,10 @@ class Cluster(Workers):
 
     def _admit(self, joined: set[str]) -> list[str]:
         """Sort new workers into the fit and the unfit, and say what is wrong with the latter."""
-        verdicts = judge(self._client, joined) if joined else {}
-        unfit = {worker: problem for worker, problem in sorted(verdicts.items()) if problem}
+        findings = judge(self._client, joined) if joined else {}
+        unfit = {worker: problem for worker, problem in sorted(findings.items()) if problem}
         self._unfit |= unfit.keys()
-        self._fit |= verdicts.keys() - unfit.keys()
+        self._fit |= findings.keys() - unfit.keys()
         return [f"the worker at {worker} {problem}" for worker, problem in unfit.items()]
 
     def _stranded(self, sent: Iterable["Future[Outcome]"]) -> list["Future[Outcome]"]:

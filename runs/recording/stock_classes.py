@@ -55,8 +55,8 @@ def classes_of(sites: Iterable[Site]) -> StockClasses:
             )
             promises = promises and not group.adjustments
             risk = supply_terms.protection.risk if promises else math.nan
-            found = group.targets.standings(supply_terms.timing.next_review(group.day))
-            for stock, standing in zip(group.stocks, found, strict=True):
-                opp_class = at_least_local(standing.opp_class, local[stock.item])
+            found = group.targets.opp_positions(supply_terms.timing.next_review(group.day))
+            for stock, opp_position in zip(group.stocks, found, strict=True):
+                opp_class = at_least_local(opp_position.opp_class, local[stock.item])
                 rows.append((*stock.key, opp_class, risk, shortage_cost(stock.settings)))
     return StockClasses(rows)

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...agents.checks.policy import orders_up_to_cover
 from ...agents.rules.levels.timing import Lead, Timing
-from ...agents.stock_plan import first_column, variant_of
+from ...agents.stock_plan import cover_sizes_under, first_column
 from ...agents.stocks.group import StockGroup
 from ...network.fields import ROUNDING
 
@@ -61,6 +61,6 @@ def _safety_stock(
         else:
             supply_terms.protection = replace(supply_terms.protection, **{key: value})
     mean, level = (
-        first_column(each, group)[row] for each in variant_of(group, supply_terms, review)
+        first_column(each, group)[row] for each in cover_sizes_under(group, supply_terms, review)
     )
     return float(math.ceil(level - lump - ROUNDING) - mean)

@@ -170,11 +170,11 @@ class CentralPlanner(Coordinator):
     def __init__(self, population: Population) -> None:
         sites = [site for site in population.sites.values() if site.items]
         super().__init__(population, PLANNER, sites, is_told_all=True)
-        self._lines = {
+        self._site_channels = {
             site.name: open_channel(population, site.name, PLANNER, site.items) for site in sites
         }
         self._contacts = [
-            PlannerContact(site, self._lines[site.name], self._plans_of) for site in sites
+            PlannerContact(site, self._site_channels[site.name], self._plans_of) for site in sites
         ]
         self._echelons: dict[StockKey, Echelon] = {}
         self._levels: dict[StockKey, Any] = {}
@@ -183,13 +183,13 @@ class CentralPlanner(Coordinator):
         """Read the sites' reports, and tell each what to order today."""
         day = self.model.day
         if self.read(day):
-            self._survey(day)
+            self._build_echelons(day)
         for contact in self._contacts:
             contact.report(day)
         positions: dict[Echelon, Quantities] = {}
         widenings: dict[Echelon, Quantities] = {}
         not_yet_due: dict[StockKey, Quantities] = {}
-        for site, channel in self._lines.items():
+        for site, channel in self._site_channels.items():
             (report,) = channel.signals(day)
             assert isinstance(report, Positions)
             if day == 1:
@@ -224,7 +224,7 @@ class CentralPlanner(Coordinator):
     def _plans_of(self, site: str, items: Sequence[str]) -> list[EchelonPlan]:
         return [self._echelons[site, item].shown(self.model.day, self.estimates) for item in items]
 
-    def _survey(self, day: int) -> None:
+    def _build_echelons(self, day: int) -> None:
         """Join the sites' profiles into echelons, and size them."""
         rows, profiles = self.rows(), self.profiles
         echelons = self._echelons = {
@@ -235,7 +235,9 @@ class CentralPlanner(Coordinator):
         }
         for site, profile in profiles.items():
             for name, items in profile.ends.items():
-                for item, requirement in zip(items, self.records[name].requirements, strict=True):
+                for item, requirement in zip(
+                    items, self.demand_records[name].requirements, strict=True
+                ):
                     echelons[site, item].ends += requirement.terms
             for stage in profile.stages:
                 for row, item in enumerate(stage.items):

@@ -28,16 +28,18 @@ class ChainModel:
         """The last day on which a reported change of lag takes effect."""
 
     def update(
-        self, day: int, profiles: Mapping[str, Profile], records: Mapping[str, DemandRecord]
+        self, day: int, profiles: Mapping[str, Profile], demand_records: Mapping[str, DemandRecord]
     ) -> dict[str, dict[str, Requirement]]:
         """What is to be expected on each link, by item."""
-        known = {name for record in records.values() for name, _ in record.rows()}
+        known = {name for record in demand_records.values() for name, _ in record.rows()}
         users: dict[tuple[str, str], list[Requirement]] = defaultdict(list)
         told: dict[str, dict[str, Requirement]] = defaultdict(dict)
         for site, profile in profiles.items():
             for name, usual in profile.ends.items():
                 for row, (item, mean) in enumerate(usual.items()):
-                    heard = records[name].requirements[row] if name in records else None
+                    heard = (
+                        demand_records[name].requirements[row] if name in demand_records else None
+                    )
                     users[site, item].append(heard or Requirement.unannounced(mean))
             for place, stage in enumerate(profile.stages):
                 demands = tuple(combined(users[site, item], day) for item in stage.items)

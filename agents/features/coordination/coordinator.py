@@ -26,18 +26,20 @@ class Coordinator(mesa.Agent):
         super().__init__(population.model)
         self.name = name
         self.profiles: dict[str, Profile] = {}
-        self.records: dict[str, DemandRecord] = {}
+        self.demand_records: dict[str, DemandRecord] = {}
         self.estimates: dict[str, Estimate] = {}
         self._reporters: list[Profiler | DemandReporter] = []
         self._channels: list[Channel] = []
         for site in sites:
             self._channels.append(open_channel(population, site.name, name, site.items))
             self._reporters.append(Profiler(site, self._channels[-1], is_told_all))
-            for point in site.end_points if is_told_all or _tells_its_demand(site) else ():
-                channel = open_channel(population, site.name, name, point.claim.items)
-                self._reporters.append(DemandReporter(point, channel))
+            for demand_point in (
+                site.demand_points if is_told_all or _tells_its_demand(site) else ()
+            ):
+                channel = open_channel(population, site.name, name, demand_point.claim.items)
+                self._reporters.append(DemandReporter(demand_point, channel))
                 record = DemandRecord(channel, self.estimates, population.streams.replications)
-                self.records[point.name] = record
+                self.demand_records[demand_point.name] = record
         population.coordinators.append(self)
 
     def read(self, day: int) -> bool:
@@ -49,7 +51,7 @@ class Coordinator(mesa.Agent):
             for profile in channel.signals(day):
                 assert isinstance(profile, Profile)
                 self.profiles[channel.customer], has_changed = profile, True
-        for record in self.records.values():
+        for record in self.demand_records.values():
             known = record.requirements
             record.read(day)
             has_changed |= record.requirements is not known
@@ -57,8 +59,10 @@ class Coordinator(mesa.Agent):
 
     def rows(self) -> dict[tuple[str, int], tuple[DemandRecord, int]]:
         """Where the demand of each source and variant is kept."""
-        records = self.records.values()
-        return {key: (record, row) for record in records for key, row in record.rows().items()}
+        demand_records = self.demand_records.values()
+        return {
+            key: (record, row) for record in demand_records for key, row in record.rows().items()
+        }
 
 
 def _tells_its_demand(site: Site) -> bool:

@@ -18,12 +18,12 @@ class DemandReporter:
     It listens at the `EndDemandPoint`, as the site's own accounts do.
     """
 
-    def __init__(self, point: EndDemandPoint, channel: Channel) -> None:
+    def __init__(self, demand_point: EndDemandPoint, channel: Channel) -> None:
         self._channel = channel
         self._day = 0
         self.latest: Quantities | None = None
         self._booked: list[tuple[int, Quantities]] = []
-        point.add_listener(self)
+        demand_point.add_listener(self)
 
     def open(self, day: int) -> None:
         """Start a day."""

@@ -29,7 +29,7 @@ class LeadingSite(Coordinator):
     """
 
     def __init__(self, population: Population, connections: Sequence[Connection]) -> None:
-        ends = [site for site in population.sites.values() if site.end_points]
+        ends = [site for site in population.sites.values() if site.demand_points]
         name = min(ends, key=lambda site: isinstance(site, Plant)).name
         reporting = {connection.route.link.customer for connection in connections}
         for site in reversed(list(population.sites.values())):
@@ -38,7 +38,7 @@ class LeadingSite(Coordinator):
         sites = [site for site in population.sites.values() if site.name in reporting]
         super().__init__(population, name, sites, is_told_all=False)
 
-        self._senders: dict[str, LeaderSignals] = {}
+        self._link_signals: dict[str, LeaderSignals] = {}
         for connection in connections:
             route, supplier = connection.route, connection.channel.supplier
             if route.link.customer == name and not route.cooperation.relays:
@@ -49,15 +49,15 @@ class LeadingSite(Coordinator):
             if supplier != name:
                 population.channels.append(channel)
             sale_of(population, connection).listen_to(channel)
-            self._senders[route.name] = LeaderSignals(channel)
-        self._chain = ChainModel(self._senders.keys())
+            self._link_signals[route.name] = LeaderSignals(channel)
+        self._chain = ChainModel(self._link_signals.keys())
 
     def coordinate(self) -> None:
         """Read this morning's reports, and write to the supplier of each link that it leads."""
         day = self.model.day
         if self.read(day) or day <= self._chain.steady_from:
-            told, rows = self._chain.update(day, self.profiles, self.records), self.rows()
-            for link, sender in self._senders.items():
-                sender.plan(told[link], rows)
-        for sender in self._senders.values():
-            sender.send(day, self.estimates)
+            told, rows = self._chain.update(day, self.profiles, self.demand_records), self.rows()
+            for link, signals in self._link_signals.items():
+                signals.plan(told[link], rows)
+        for signals in self._link_signals.values():
+            signals.send(day, self.estimates)

@@ -15,7 +15,7 @@ from .demand_record import DemandRecord
 
 
 class _Path(NamedTuple):
-    """The end items of one record that reach the link after the same lag."""
+    """The end items of one station or market that reach the link after the same lag."""
 
     record: DemandRecord
     reach: Daily[int]

@@ -72,8 +72,8 @@ class Profiler:
     A silent site reports only how it stood on the first day.
     """
 
-    def __init__(self, site: Site, channel: Channel, is_frank: bool) -> None:
-        self._site, self._channel, self._is_frank = site, channel, is_frank
+    def __init__(self, site: Site, channel: Channel, is_truthful: bool) -> None:
+        self._site, self._channel, self._is_truthful = site, channel, is_truthful
         self._is_silent = not all(self._faults(each).relays for each in site.purchases)
         # The site takes in today's changes only when it decides, which is after the report.
         self._supply_terms = [copy.copy(group.supply_terms) for group in site.groups]
@@ -94,12 +94,13 @@ class Profiler:
         pairs = zip(site.groups, self._supply_terms, strict=True)
         stages = tuple(self._stage(group, supply_terms, day) for group, supply_terms in pairs)
         ends = {
-            c.name: dict(zip(c.claim.items, c.claim.usual, strict=True)) for c in site.end_points
+            each.name: dict(zip(each.claim.items, each.claim.usual, strict=True))
+            for each in site.demand_points
         }
         self._channel.signal(day, Profile(stages, ends))
 
     def _faults(self, purchase: Purchase) -> Cooperation:
-        return Cooperation() if self._is_frank else purchase.route.cooperation
+        return Cooperation() if self._is_truthful else purchase.route.cooperation
 
     def _stage(self, group: StockGroup, supply_terms: SupplyTerms, day: int) -> Stage:
         recipes = [stock.process.recipe for stock in group.stocks if stock.process]

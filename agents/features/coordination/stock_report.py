@@ -93,6 +93,7 @@ class StockReporter:
         self._rows = tuple(part.to_group for part in purchase.parts)
 
     def send(self, day: int) -> None:
+        """Send this morning's report, and on the first day the orders from before the run."""
         stocks = tuple(_reported(*each) for each in self._groups)
         placed = by_day((order.due, order.quantities) for order in self._recent) if day == 1 else ()
         self._channel.signal(day, StockReport(day, stocks, self._rows, placed))

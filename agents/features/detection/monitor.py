@@ -58,8 +58,8 @@ class StationMonitor(Monitor, DemandHooks):
     detector: MixDetector
 
     def __init__(self, book: StationBook, settings: Detection) -> None:
-        self._book, station, replications = book, book.station, book.point.replications
-        book.kind, book.point.is_watched = "revised", True
+        self._book, station, replications = book, book.station, book.demand_point.replications
+        book.kind, book.demand_point.has_detection = "revised", True
         super().__init__(station.key[1], station.items, settings)
         self.station = station
         self._announced = station.shares.start, station.volume.start
@@ -80,7 +80,7 @@ class StationMonitor(Monitor, DemandHooks):
 
     def after_revealing(self, day: int) -> None:
         book = self._book
-        book.point.revise(self._belief(day, book.announced_laws, book.forecast_horizon(day)))
+        book.demand_point.revise(self._belief(day, book.announced_laws, book.forecast_horizon(day)))
 
     def _belief(self, today: int, laws: object, horizon: float) -> MixBelief:
         """`laws` is the same object for as long as nothing new is announced."""

@@ -14,8 +14,8 @@ def attach(population: Population) -> None:
     for name, market in network.scenario.markets.items():
         if market.run_out:
             book, outlet = population.markets[name].book, network.outlets[name].name
-            ends[book.point] = MarketEnd(book, outlet, market.run_out, population.streams)
-            book.attach(ends[book.point])
+            ends[book.demand_point] = MarketEnd(book, outlet, market.run_out, population.streams)
+            book.attach(ends[book.demand_point])
     exposed = {market.at for market in network.scenario.markets.values() if market.run_out}
     exposed = exposed.union(*(nx.ancestors(network.graph, at) for at in exposed))
     plants = [Obsolescence(site, ends) for n, site in population.sites.items() if n in exposed]

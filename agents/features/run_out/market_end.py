@@ -27,7 +27,7 @@ class MarketEnd(DemandHooks):
         return demand * (day <= self._last_day)
 
     def after_revealing(self, day: int) -> None:
-        point, self.ended = self._book.point, self._last_day < day
+        demand_point, self.ended = self._book.demand_point, self._last_day < day
         alive = (self._last_day >= max(day, self._book.frozen_through)).astype(float)
-        self._told = Survival.after(self._told, point.name, alive, point.estimate)
-        point.tell(self._told)
+        self._told = Survival.after(self._told, demand_point.name, alive, demand_point.estimate)
+        demand_point.tell(self._told)

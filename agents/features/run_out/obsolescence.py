@@ -46,9 +46,11 @@ class Obsolescence(SiteHooks):
             (sale, self._add(sale.claim.items, partial(_told, sale))) for sale in site.sales
         ]
         self._markets = []
-        for point in site.end_points:
-            end = ends.get(point)
-            user = self._add(point.claim.items, partial(_known, end.survival if end else 1.0))
+        for demand_point in site.demand_points:
+            end = ends.get(demand_point)
+            user = self._add(
+                demand_point.claim.items, partial(_known, end.survival if end else 1.0)
+            )
             self._markets += [(end, user)] if end else []
         self._notices: dict[Purchase, dict[int, Quantities]] = {
             purchase: {} for purchase in site.purchases if purchase.route.link.supplier

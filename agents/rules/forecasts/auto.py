@@ -16,7 +16,7 @@ _ONE_DAY = np.ones(1)
 class Auto(Forecast):
     """A forecast that chooses its own smoothing, and finds its own seasons.
 
-    A weighted mean of several smoothers, times the factors of the patterns that it has found.
+    It is a weighted mean of several smoothers, times the factors of the patterns that it has found.
     `mean` is the level: the demand of a day without its season.
     """
 

@@ -59,8 +59,8 @@ class _Grid(NamedTuple):
 class Inverted:
     """The law of a window's demand, which gives quantiles without building a table.
 
-    A mixture of laws, each on its own circle of cells and known by its low frequencies. A window
-    that does not vary has no spectrum to speak of, and is kept as one value.
+    It is a mixture of laws, each on its own circle of cells and known by its low frequencies. A
+    window that does not vary has no spectrum to speak of, and is kept as one value.
     """
 
     def __init__(self, windows: Sequence[Window], grid: _Grid, spectra: Spectrum) -> None:

@@ -19,8 +19,8 @@ _SURE = 7  # standard errors, which chance never gives
 class LeadTimeSample:
     """Learns a lead time from receipts, where they refute the one that was told.
 
-    The days that the latest receipts were under way, since the last change that showed. The told
-    law stands until a receipt comes that it rules out, or their mean is far from its own.
+    It keeps the days that the latest receipts were under way, since the last change that showed.
+    The told law stands until a receipt comes that it rules out, or their mean is far from its own.
     """
 
     def __init__(self, told: Law, replications: int) -> None:

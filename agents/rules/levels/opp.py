@@ -8,7 +8,7 @@ from .timing import Timing
 OppClass = Literal["to-order", "mixed", "to-stock", "uncontrolled"]
 
 
-class Standing(NamedTuple):
+class OppPosition(NamedTuple):
     """Where a stock lies from the order penetration point: its lags to final use, and its class."""
 
     min_lag: int | None
@@ -24,7 +24,7 @@ def lags_from(term: Term, timing: Timing, review: int) -> tuple[int, int] | None
     return term.lags[0] + soonest, term.lags[1] + latest
 
 
-def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> Standing:
+def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> OppPosition:
     """Whether a stock can be built to order, to stock or both, given what it is told.
 
     A day is firm if its lag is under the firm horizon, and forecast if under the forecast horizon.
@@ -49,7 +49,7 @@ def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> Standing:
     opp_class: OppClass = "mixed" if some_firm else "to-stock"
     if beyond or not some_unknown:
         opp_class = "uncontrolled" if beyond else "to-order"
-    return Standing(min(lags, default=None), max(lags, default=None), opp_class)
+    return OppPosition(min(lags, default=None), max(lags, default=None), opp_class)
 
 
 def local_class(notices: list[int], timing: Timing, review: int) -> OppClass:

@@ -22,8 +22,8 @@ class Explosion:
 
 
 @compiled
-def _explode(uses: Written, given: Given, needed: Written) -> None:
-    products = dense(given, uses.shape[1], needed.shape[1])
+def _explode(uses: Written, made: Given, needed: Written) -> None:
+    products = dense(made, uses.shape[1], needed.shape[1])
     for i in range(len(uses)):
         for j in range(needed.shape[1]):
             needed[i, j] = 0.0

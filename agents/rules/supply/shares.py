@@ -7,14 +7,14 @@ import numpy as np
 from ....network.fields import Quantities
 
 
-def divide(need: Quantities, shares: Sequence[float], given: Quantities) -> Quantities:
+def divide(need: Quantities, shares: Sequence[float], allotted: Quantities) -> Quantities:
     """Divide a need by the suppliers' shares, as suppliers x items x replications.
 
     One that has been allotted more than its share so far waits.
     """
     weights = np.array(shares)[:, None, None] / sum(shares)
-    given = given * (weights > 0)
-    claims = weights * (np.cumsum(given, axis=0)[-1] + need) - given
+    allotted = allotted * (weights > 0)
+    claims = weights * (np.cumsum(allotted, axis=0)[-1] + need) - allotted
     reached = np.cumsum(np.maximum(claims, 0.0), axis=0)
     served = np.floor(reached * need / np.maximum(reached[-1], 1) + 0.5)
     portions: Quantities = np.diff(served, axis=0, prepend=0.0)

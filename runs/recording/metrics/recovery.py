@@ -14,8 +14,8 @@ from ..running_sums import SPECK
 class Recovery(Metric):
     """Measures how long stocks stay short after a shock: a change or a disruption.
 
-    The days from the start of a shock through the last day on which a stock is short. An episode is
-    over once the stock has seen neither shock nor shortage for as long as one needs to cross the
+    It counts from the start of the shock through the last day on which a stock is short. An episode
+    is over once the stock has seen neither shock nor shortage for as long as one needs to cross the
     network. One that the run cuts off counts with the days seen so far, since leaving it out would
     flatter the setting that recovers least.
     """
@@ -26,11 +26,11 @@ class Recovery(Metric):
         self.applies = bool(self._changing or scenario.disruptions)
         if not self.applies:
             return
-        self._stoppable: list[Any] = [
-            population.sites[stop.plant]
-            if stop.plant
-            else population.connections[stop.link or ""].transport
-            for stop in scenario.disruptions
+        self._disruptable: list[Any] = [
+            population.sites[disruption.plant]
+            if disruption.plant
+            else population.connections[disruption.link or ""].transport
+            for disruption in scenario.disruptions
         ]
         self._books, self._calm = population.books, network.longest_lag()
         self._warmup = scenario.run.warmup
@@ -43,7 +43,7 @@ class Recovery(Metric):
     def record(self, day: int, is_measured: bool) -> None:
         self._today = day
         struck: Any = day in self._changing
-        for each in self._stoppable:
+        for each in self._disruptable:
             struck = struck | (each.working == 0)
         is_struck = np.any(struck)
         if not is_struck and day > self._all_calm_on:

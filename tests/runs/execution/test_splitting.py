@@ -9,7 +9,7 @@ from shops import shop
 import tierflow
 from tierflow.runs.execution import splitting
 from tierflow.runs.execution.footprint import Footprint, parse_size
-from tierflow.runs.execution.splitting import cut, share_of, worthwhile_workers
+from tierflow.runs.execution.splitting import cut, memory_per_job, worthwhile_workers
 
 POISSON = {"law": "poisson", "mean": 4}
 
@@ -58,7 +58,7 @@ def test_workers_are_started_only_for_a_job_that_repays_them():
 def test_a_network_whose_cost_is_mostly_fixed_is_not_cut_up():
     huge = work(100, stocks=18_250, days=365, size=14_200_000)
     assert worthwhile_workers(huge, None) == 1
-    assert len(cut(huge, 1, share_of(None, 1))) == 1
+    assert len(cut(huge, 1, memory_per_job(None, 1))) == 1
 
 
 def test_a_trace_that_spans_jobs_is_that_of_one_job():

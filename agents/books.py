@@ -27,7 +27,9 @@ class _Field:
 
 
 class Books:
-    """The state of some stocks. Each field is stocks x replications.
+    """The quantities of some stocks: on hand, owed, ordered and so on.
+
+    Each field is stocks x replications.
 
     `owed` is owed to customers, and `reserved` to production that has not started. `demand`,
     `ordered`, `received` and `lost` are today's flows.
@@ -72,7 +74,7 @@ class Books:
         return backlog
 
     def open_day(self) -> None:
-        """Set the flows to 0."""
+        """Start a day by setting the flows to 0."""
         _clear_flows(self.rows)
 
     def owe(self, quantities: Quantities) -> None:
@@ -110,8 +112,8 @@ def _clear_flows(rows: Layers) -> None:
 
 
 @compiled
-def _enter_demand(rows: Layers, places: Places, given: Given, held_in: int) -> None:
-    quantities = dense(given, len(places), rows.shape[2])
+def _enter_demand(rows: Layers, places: Places, entered: Given, held_in: int) -> None:
+    quantities = dense(entered, len(places), rows.shape[2])
     for i, stock in enumerate(places):
         for j in range(rows.shape[2]):
             rows[stock, DEMAND, j] += quantities[i, j]
@@ -120,8 +122,8 @@ def _enter_demand(rows: Layers, places: Places, given: Given, held_in: int) -> N
 
 
 @compiled
-def _enter_supply(rows: Layers, places: Places, given: Given, flow: int, total: int) -> None:
-    quantities = dense(given, len(places), rows.shape[2])
+def _enter_supply(rows: Layers, places: Places, entered: Given, flow: int, total: int) -> None:
+    quantities = dense(entered, len(places), rows.shape[2])
     for i, stock in enumerate(places):
         for j in range(rows.shape[2]):
             rows[stock, flow, j] += quantities[i, j]

@@ -38,7 +38,7 @@ class StockPlan(NamedTuple):
 
 
 def plans_of(site: Site) -> Iterator[StockPlan]:
-    """As of the site's latest decisions, in its first replication."""
+    """The plan of each of a site's stocks, as of its latest decisions, in replication 0."""
     local = local_classes(site)
     for group in site.groups:
         timing = group.supply_terms.timing
@@ -46,15 +46,15 @@ def plans_of(site: Site) -> Iterator[StockPlan]:
         review, sizes = reviews[0], np.array([sizes_of(group, each) for each in reviews])
         means, levels = sizes[0].tolist()
         peaks = (sizes[:, 1] - sizes[:, 0]).max(axis=0).tolist()
-        for item, standing, mean, level, peak in zip(
-            group.items, group.targets.standings(review), means, levels, peaks, strict=True
+        for item, opp_position, mean, level, peak in zip(
+            group.items, group.targets.opp_positions(review), means, levels, peaks, strict=True
         ):
             yield StockPlan(
                 site.name,
                 item,
-                standing.min_lag,
-                standing.max_lag,
-                at_least_local(standing.opp_class, local[item]),
+                opp_position.min_lag,
+                opp_position.max_lag,
+                at_least_local(opp_position.opp_class, local[item]),
                 mean,
                 level,
                 level - mean,
@@ -68,13 +68,14 @@ def plans_of(site: Site) -> Iterator[StockPlan]:
 
 
 def echelon_levels(site: Site) -> Iterator[float]:
-    """In the order of `plans_of`, if a central planner directs the site."""
+    """Each stock's echelon level, in the order of `plans_of`, if a central planner sets them."""
     for group in site.groups:
         if group.echelon_plans:
             yield from (plan.echelon_level for plan in group.echelon_plans())
 
 
 def first_column(values: Any, group: StockGroup) -> Any:
+    """Each stock's value in the first replication, from a number or an array."""
     return np.broadcast_to(values, group.position.shape)[:, 0].astype(float)
 
 
@@ -91,10 +92,13 @@ def reviews_in_turn(group: StockGroup) -> list[int]:
 
 
 def sizes_of(group: StockGroup, review: int) -> tuple[Any, Any]:
-    """Means and levels. A policy's own target is for the whole window, and some have none."""
+    """Each stock's mean demand and level at a review.
+
+    A policy's own target is for the whole window, and some policies have none.
+    """
     policy = group.policy
     if orders_up_to_cover(policy):
-        mean, level = variant_of(group, group.supply_terms, review)
+        mean, level = cover_sizes_under(group, group.supply_terms, review)
     elif group.echelon_plans:
         mean, level, _ = np.array(group.echelon_plans()).T[..., None]
     else:
@@ -103,8 +107,8 @@ def sizes_of(group: StockGroup, review: int) -> tuple[Any, Any]:
     return first_column(mean, group), np.ceil(first_column(level, group) - ROUNDING) + 0.0
 
 
-def variant_of(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tuple[Any, Any]:
-    """The means and levels of `cover` under some supply_terms. A margin raises only the level."""
+def cover_sizes_under(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tuple[Any, Any]:
+    """The means and levels of `cover` under these supply terms. A margin raises only the level."""
     targets = (
         group.targets if supply_terms is group.supply_terms else group.targets.under(supply_terms)
     )
@@ -113,13 +117,16 @@ def variant_of(group: StockGroup, supply_terms: SupplyTerms, review: int) -> tup
     if supply_terms.margin:
         plain = copy.copy(supply_terms)
         plain.margin = None
-        return variant_of(group, plain, review)[0], level
+        return cover_sizes_under(group, plain, review)[0], level
     planned = np.array([[row.planned] for row in sized.rows])
     return targets.moments(sized, review)[0] + planned, level
 
 
 def local_classes(site: Site) -> dict[str, OppClass]:
-    """By direct customers' firm orders alone. A product passes its spare notice to its inputs."""
+    """Each stock's class by its direct customers' firm orders alone.
+
+    A product passes its spare notice to its inputs.
+    """
     notices: dict[str, set[int]] = defaultdict(set)
     for sale in site.sales:
         for item in sale.claim.items:
@@ -127,8 +134,10 @@ def local_classes(site: Site) -> dict[str, OppClass]:
     classes = {}
     for group in site.groups:  # products come before their inputs
         for account, place in group.outlook.accounts:
-            for given, row in place.pairs if account.is_end else ():
-                notices[group.items[row]] |= {t.horizon for t in account.requirements[given].terms}
+            for from_row, row in place.pairs if account.is_end else ():
+                notices[group.items[row]] |= {
+                    t.horizon for t in account.requirements[from_row].terms
+                }
         timing = group.supply_terms.timing
         review = timing.next_review(group.day)
         lags = timing.lags(review)

@@ -16,7 +16,7 @@ _REMEDY = "Make `signals` yield objects of a subclass of Message."
 
 
 def check_scheme(scheme: Scheme, where: str) -> None:
-    """One whose method is misspelt would pass for `orders`."""
+    """Refuse a user's scheme with no `signals`, since a misspelt one would pass for `orders`."""
     is_own = not scheme.is_built_in() and Scheme in type(scheme).__bases__
     if is_own and type(scheme).signals is Scheme.signals:
         remedy = "Give it a method signals(self, customer)."
@@ -24,12 +24,13 @@ def check_scheme(scheme: Scheme, where: str) -> None:
 
 
 def checked_signals(scheme: Scheme, customer: Customer, check: RuleCheck) -> list[Message]:
+    """Run a user's scheme for this morning, and check that it sends only messages."""
     view: Any = _Copies(customer)
     with check:
-        given = scheme.signals(view)
-        if not isinstance(given, Iterable):
-            check.refuse(f"returned {given!r:.40}, not a series of messages", _REMEDY)
-        messages = list(given)
+        answer = scheme.signals(view)
+        if not isinstance(answer, Iterable):
+            check.refuse(f"returned {answer!r:.40}, not a series of messages", _REMEDY)
+        messages = list(answer)
     for message in messages:
         if not isinstance(message, Message):
             check.refuse(f"sent {message!r:.40}, which is not a message", _REMEDY)
@@ -51,7 +52,7 @@ class _Copies:
 
 
 class CheckedListener:
-    """Stands between such messages and the supplier's account of their sender."""
+    """The `Listener` that a user's messages see: it checks what they tell the supplier."""
 
     def __init__(self, account: Any, check: RuleCheck) -> None:
         self._account, self._check, self._shape = account, check, account.latest.shape
@@ -59,6 +60,7 @@ class CheckedListener:
         self.today = 0
 
     def hear(self, message: Message) -> None:
+        """Let a message inform the supplier, and check any array that it leaves in `notes`."""
         self.today, before = self._account.today, dict(self.notes)
         with self._check:
             message.inform(self)
@@ -93,8 +95,8 @@ class CheckedListener:
         """What else a built-in message may ask, when a user's scheme passes it on."""
         return getattr(vars(self).get("_account"), name)
 
-    def _checked(self, given: Any, what: str, signed: bool = False) -> Quantities:
-        return self._check.quantities(given, what, self._shape, signed=signed)
+    def _checked(self, answer: Any, what: str, signed: bool = False) -> Quantities:
+        return self._check.quantities(answer, what, self._shape, signed=signed)
 
     def _day(self, day: Any) -> int:
         if not isinstance(day, int | np.integer):

@@ -23,7 +23,10 @@ News = tuple[int, Quantities, bool]
 
 
 class Outlook:
-    """Gathers the accounts of the stocks' users. What they do not announce, it forecasts."""
+    """The demand that some stocks expect: firm days, then announced laws, then a forecast.
+
+    It adds up the accounts of the stocks' users, and forecasts what they do not announce.
+    """
 
     def __init__(
         self,
@@ -47,7 +50,7 @@ class Outlook:
         self.seen_in_all: Quantities | None = None
         """The running total of what it forecasts from, once somebody has asked for it."""
         self._fresh: list[News] = []
-        self._watched: list[tuple[Account, Placement]] = []
+        self._forecast_accounts: list[tuple[Account, Placement]] = []
         self._firm_orders: dict[int, Quantities] = {}
         self._firm_end: dict[int, Quantities] = {}
         self._foreseen: tuple[Any, Any] = 0.0, 0.0
@@ -59,7 +62,7 @@ class Outlook:
 
     @cached_property
     def has_end_demand(self) -> bool:
-        """Ask only once the site is built."""
+        """Whether a market or a station draws on the stocks. Ask only once the site is built."""
         return any(account.is_end for account, _ in self.accounts)
 
     @property
@@ -85,14 +88,16 @@ class Outlook:
         if self.has_firm:
             self.has_firm = bool(self._firm_orders or self._firm_end)
             self._foreseen = self._firm_orders.pop(day, 0.0), self._firm_end.pop(day - 1, 0.0)
-        if not self._watched:
+        if not self._forecast_accounts:
             return
         seen: Any = None
-        for account, place in self._watched:
+        for account, place in self._forecast_accounts:
             own = account.observation() if place.is_same else place(account.observation())
             seen = own if seen is None else seen + own
-        if self.is_told and any(account.is_told for account, _ in self._watched):
-            orders = [place(account.unannounced_orders()) for account, place in self._watched]
+        if self.is_told and any(account.is_told for account, _ in self._forecast_accounts):
+            orders = [
+                place(account.unannounced_orders()) for account, place in self._forecast_accounts
+            ]
             self.forecast.observe_told(seen, sum(orders[1:], orders[0]))
         else:
             self.forecast.observe(seen)
@@ -112,7 +117,7 @@ class Outlook:
         return [(day, q, is_end) for calendar, is_end in calendars for day, q in calendar.items()]
 
     def plus_firm(self, total: Any, through: int, ignored: Collection[int] = ()) -> Any:
-        """`total` and the firm demand through a day."""
+        """Add to `total` the firm demand through a day, but for the `ignored` days."""
         for calendar in self._firm_orders, self._firm_end:
             for day, quantities in calendar.items():
                 if day <= through and day not in ignored:
@@ -128,7 +133,7 @@ class Outlook:
         today, paces = self.today, self._paces
         total = np.zeros((len(paces), self.replications))
         total += by_row([pace.announced(today, through) for pace in paces])
-        if self._watched:
+        if self._forecast_accounts:
             skipped, days = zip(*(pace.unannounced(today, through) for pace in paces), strict=True)
             total += self.forecast_over(by_row(skipped), by_row(days))
         for row, pace in enumerate(paces):
@@ -137,6 +142,7 @@ class Outlook:
         return self.plus_firm(total, through)
 
     def forecast_over(self, skipped: Any, days: Any) -> Quantities:
+        """The forecast's total over `days` days that come after `skipped` ones."""
         return self.forecast.total(skipped + days) - self.forecast.total(skipped)
 
     def moments(self, draws: Draws) -> tuple[Any, Any]:
@@ -159,20 +165,20 @@ class Outlook:
     def _combine(self) -> None:
         parts: list[list[Requirement]] = [[] for _ in self.items]
         for account, place in self.accounts:
-            for given, row in place.pairs:
-                parts[row].append(account.requirements[given])
+            for from_row, row in place.pairs:
+                parts[row].append(account.requirements[from_row])
         self.requirements = tuple(combined(each, self.today) for each in parts)
         self.is_stale = False
         vars(self).pop("_paces", None)
-        was_forecasting = bool(self._watched)
-        self._watched = [
+        was_forecasting = bool(self._forecast_accounts)
+        self._forecast_accounts = [
             (account, place)
             for account, place in self.accounts
-            if any(account.is_open[given] for given, _ in place.pairs)
+            if any(account.is_open[from_row] for from_row, _ in place.pairs)
         ]
         terms = (term for each in self.requirements for term in each.terms)
         self.forecast.is_rhythm_told = any(not t.source and t.reach.period > 1 for t in terms)
-        if self._watched and not was_forecasting:
+        if self._forecast_accounts and not was_forecasting:
             self._start_forecast()
 
     def _start_forecast(self) -> None:

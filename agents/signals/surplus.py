@@ -19,7 +19,10 @@ _AFTERMATH = 12  # days by which a replication's surplus may outlast the mean on
 
 
 class Surplus:
-    """Its mean goes into the planning BOM. While there is one, schedules correct it."""
+    """Tracks the stock that a group holds above its plan, which lowers its coming orders.
+
+    Its mean goes into the planning BOM. While there is one, schedules correct it.
+    """
 
     def __init__(self, targets: Targets, applies: bool, opening: Mapping[int, float]) -> None:
         """`opening` has the position of each row that does not start in steady state."""
@@ -29,10 +32,11 @@ class Surplus:
         self._through = 0  # the last day on which a change may have left one
         self._recurs = False
         if opening:
-            self.watch(1)
+            self.expect_through(1)
 
     @property
     def is_planned(self) -> bool:
+        """Whether the planning BOM of some stock includes one."""
         return bool(self._planned)
 
     def planned(self, day: int) -> Quantities:
@@ -44,13 +48,13 @@ class Surplus:
         """How far past its last firm day a schedule corrects it."""
         return _AFTERMATH if today <= self._through else self._targets.period
 
-    def watch(self, day: int) -> None:
-        """One may arise up to this day."""
+    def expect_through(self, day: int) -> None:
+        """Note that a surplus may arise up to this day."""
         if self._applies:
             self._through = max(self._through, day + _AFTERMATH)
 
     def is_expected(self, today: int) -> bool:
-        """Where orders are forecast, the forecast allows for it already."""
+        """Whether schedules must allow for one today. A forecast of the orders already does."""
         targets = self._targets
         if not self._recurs and today > self._through:
             # In a cycle, a customer's rounding can leave one on a review that has nothing to order.
@@ -70,7 +74,7 @@ class Surplus:
         surplus = self._course(plan, terms, earlier, since)
         if surplus != NOTHING:
             self._planned[row] = surplus
-            self.watch(surplus.steady_from)
+            self.expect_through(surplus.steady_from)
         self._recurs = any(each.period > 1 or each.values[-1] for each in self._planned.values())
         return summed([plan, surplus], since) if row in self._planned else plan
 
@@ -97,7 +101,7 @@ class Surplus:
         # The coming order makes up for any change of plan, by an amount that no plan tells.
         day, period = targets.supply_terms.timing.next_review(targets.outlook.today), targets.period
         if mean_order(day) < 0:
-            self.watch(day)
+            self.expect_through(day)
         steady = max(plan.steady_from, targets.steady_from, day) + period
         found, repeats = {day: earlier(day)}, 0
         while day < steady or (repeats < period and day < steady + _LONGEST):

@@ -1,4 +1,4 @@
-"""The jobs of an experiment as they come in, until there are enough."""
+"""The results of an experiment as they come in, piece by piece, until there are enough."""
 
 import math
 import warnings
@@ -20,6 +20,8 @@ from .tables import Tables, labelled
 
 
 class Collector:
+    """Gets each setting's replications, from the checkpoint or the executor, and joins them."""
+
     def __init__(
         self,
         settings: Sequence[Setting],
@@ -29,16 +31,19 @@ class Collector:
     ) -> None:
         self._settings, self._executor, self._checkpoint = settings, executor, checkpoint
         self._progress, self._done, self._due = progress, 0, 0
-        self._jobs: list[dict[int, Tables]] = [{} for _ in settings]
+        self._pieces: list[dict[int, Tables]] = [{} for _ in settings]
         self._unchecked: Precision | None = None
         self.one_path: list[int] = []
         """The numbers of the settings in which nothing is random. Each keeps one replication."""
 
     def gather_all(self) -> None:
+        """Get the replications that each setting's scenario asks for."""
         self._gather([(s, range(s.scenario.run.replications)) for s in self._settings])
 
     def gather_until(self, precision: Precision, first: int, most: int) -> tuple[int, bool]:
-        """Returns the replications of each setting, and whether they were enough.
+        """Add replications until the intervals are narrow enough, or there are `most`.
+
+        Returns the replications of each setting, and whether they were enough.
 
         The rounds depend on the results alone, so they are the same on any workers or if resumed.
         """
@@ -58,10 +63,12 @@ class Collector:
             done, total = total, next_total(total, excess, most)
 
     def tables(self) -> dict[str, pd.DataFrame]:
-        """In the order of settings and replications. It can be called once."""
-        pairs = [(s.labels, job) for s in self._settings for job in self._in_order(s)]
+        """The experiment's tables, by setting and replication. It can be called only once."""
+        pairs = [(s.labels, piece) for s in self._settings for piece in self._in_order(s)]
         labels = [each for each, _ in pairs]
-        tables = {name: labelled(labels, [job[name] for _, job in pairs]) for name in pairs[0][1]}
+        tables = {
+            name: labelled(labels, [piece[name] for _, piece in pairs]) for name in pairs[0][1]
+        }
         return tables | {"spells": _spells(self._settings)}
 
     def _gather(self, wanted: Sequence[Piece]) -> None:
@@ -80,12 +87,12 @@ class Collector:
         for setting, span in wanted:
             if not span.start and self._is_one_path(setting):
                 self.one_path.append(setting.number)
-                for job in self._in_order(setting):
-                    job |= {name: first_replication_of(table) for name, table in job.items()}
+                for piece in self._in_order(setting):
+                    piece |= {name: first_replication_of(table) for name, table in piece.items()}
 
     def _is_one_path(self, setting: Setting) -> bool:
         if setting.chance is Chance.UNKNOWN:
-            return are_alike([job["replications"] for job in self._in_order(setting)])
+            return are_alike([piece["replications"] for piece in self._in_order(setting)])
         return setting.chance is Chance.NONE
 
     def _not_saved(self, setting: Setting, wanted: range) -> list[Piece]:
@@ -100,17 +107,17 @@ class Collector:
         return [(setting, gap) for gap in (*gaps, range(start, wanted.stop)) if gap]
 
     def _keep(self, setting: Setting, span: range, tables: Tables) -> None:
-        self._jobs[setting.number][span.start] = tables
+        self._pieces[setting.number][span.start] = tables
 
     def _in_order(self, setting: Setting) -> list[Tables]:
-        jobs = self._jobs[setting.number]
-        return [jobs[start] for start in sorted(jobs)]
+        pieces = self._pieces[setting.number]
+        return [pieces[start] for start in sorted(pieces)]
 
     def _summary(self, setting: Setting, metric: str) -> pd.DataFrame:
         names = {"replication", "site", "item", *columns_for(metric)}
         parts = [
-            {name: column for name, column in job["replications"].items() if name in names}
-            for job in self._in_order(setting)
+            {name: column for name, column in piece["replications"].items() if name in names}
+            for piece in self._in_order(setting)
         ]
         return summarise(labelled([setting.labels] * len(parts), parts), _spells([setting]))
 

@@ -27,7 +27,10 @@ def shortage_cost(settings: StockSettings) -> float:
 
 
 class StockClasses(NamedTuple):
-    """A row for each stock. Its numbers may differ by column."""
+    """Each stock's class, promised risk and shortage cost, for the table `stocks`.
+
+    A row for each stock. Its numbers may differ by column.
+    """
 
     rows: list[tuple[Any, ...]]
 
@@ -38,7 +41,10 @@ class StockClasses(NamedTuple):
 
 
 def classes_of(sites: Iterable[Site]) -> StockClasses:
-    """As of the latest decisions. Only a level that was sized for a risk promises it."""
+    """The classes of these sites' stocks, as of their latest decisions.
+
+    Only a level that was sized for a risk promises it.
+    """
     rows = []
     for site in sites:
         local = local_classes(site)
@@ -49,8 +55,8 @@ def classes_of(sites: Iterable[Site]) -> StockClasses:
             )
             promises = promises and not group.adjustments
             risk = supply_terms.protection.risk if promises else math.nan
-            found = group.targets.standings(supply_terms.timing.next_review(group.day))
-            for stock, standing in zip(group.stocks, found, strict=True):
-                opp_class = at_least_local(standing.opp_class, local[stock.item])
+            found = group.targets.opp_positions(supply_terms.timing.next_review(group.day))
+            for stock, opp_position in zip(group.stocks, found, strict=True):
+                opp_class = at_least_local(opp_position.opp_class, local[stock.item])
                 rows.append((*stock.key, opp_class, risk, shortage_cost(stock.settings)))
     return StockClasses(rows)

@@ -45,7 +45,10 @@ class Stage(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Profile(Message):
-    """It is sent when it changes. The stages come finished goods first."""
+    """A site's description of itself to a coordinator: its stocks, lags and end demand.
+
+    It is sent when it changes. The stages come finished goods first.
+    """
 
     stages: tuple[Stage, ...]
     ends: Mapping[str, Mapping[str, float]]  # each station's or market's usual demand, by item
@@ -64,10 +67,13 @@ class Profile(Message):
 
 
 class Profiler:
-    """Speaks for one site, with its faults. A silent one has said only how it stood at first."""
+    """Sends a coordinator one site's `Profile`, with any errors that its `cooperation` asks.
 
-    def __init__(self, site: Site, channel: Channel, is_frank: bool) -> None:
-        self._site, self._channel, self._is_frank = site, channel, is_frank
+    A silent site reports only how it stood on the first day.
+    """
+
+    def __init__(self, site: Site, channel: Channel, is_truthful: bool) -> None:
+        self._site, self._channel, self._is_truthful = site, channel, is_truthful
         self._is_silent = not all(self._faults(each).relays for each in site.purchases)
         # The site takes in today's changes only when it decides, which is after the report.
         self._supply_terms = [copy.copy(group.supply_terms) for group in site.groups]
@@ -78,6 +84,7 @@ class Profiler:
         )
 
     def report(self, day: int) -> None:
+        """Send the profile on the first day, and whenever a change becomes known."""
         if day not in self._news_days or (day > 1 and self._is_silent):
             return
         for supply_terms in self._supply_terms:
@@ -87,12 +94,13 @@ class Profiler:
         pairs = zip(site.groups, self._supply_terms, strict=True)
         stages = tuple(self._stage(group, supply_terms, day) for group, supply_terms in pairs)
         ends = {
-            c.name: dict(zip(c.claim.items, c.claim.usual, strict=True)) for c in site.end_points
+            each.name: dict(zip(each.claim.items, each.claim.usual, strict=True))
+            for each in site.demand_points
         }
         self._channel.signal(day, Profile(stages, ends))
 
     def _faults(self, purchase: Purchase) -> Cooperation:
-        return Cooperation() if self._is_frank else purchase.route.cooperation
+        return Cooperation() if self._is_truthful else purchase.route.cooperation
 
     def _stage(self, group: StockGroup, supply_terms: SupplyTerms, day: int) -> Stage:
         recipes = [stock.process.recipe for stock in group.stocks if stock.process]

@@ -55,6 +55,8 @@ class ReportedStock:
 
 @dataclass(frozen=True, slots=True)
 class StockReport(Message):
+    """Under VMI, the customer's daily message: its stocks, consumption and levels."""
+
     day: int
     stocks: tuple[ReportedStock, ...]
     rows: tuple[Placement, ...]  # from the link's items to those of each group
@@ -82,7 +84,7 @@ class StockReport(Message):
 
 
 class StockReporter:
-    """The customer's end. It takes the place of a disclosure."""
+    """The customer's end of a link under VMI: reports its stocks to the supplier each day."""
 
     def __init__(self, purchase: Purchase) -> None:
         self._channel, self._recent = purchase.connection.channel, purchase.recent
@@ -91,6 +93,7 @@ class StockReporter:
         self._rows = tuple(part.to_group for part in purchase.parts)
 
     def send(self, day: int) -> None:
+        """Send this morning's report, and on the first day the orders from before the run."""
         stocks = tuple(_reported(*each) for each in self._groups)
         placed = by_day((order.due, order.quantities) for order in self._recent) if day == 1 else ()
         self._channel.signal(day, StockReport(day, stocks, self._rows, placed))

@@ -43,7 +43,7 @@ class VendorManaged(Coordinated):
                 )
             for sourcing in customer.sourcings:
                 sourcing.is_delegated |= sourcing.ways[0][0] is purchase
-            customer.senders.append(StockReporter(purchase))
+            customer.signal_senders.append(StockReporter(purchase))
             sale_of(population, connection).vendor = Vendor(
                 purchase, population.sites[route.link.supplier], population.streams
             ).decide
@@ -60,7 +60,7 @@ def _obstacles(purchase: Purchase) -> Iterator[str]:
 
 
 class Vendor:
-    """The supplier's end. It takes over the customer's policy, and applies it to the reports.
+    """The supplier's end of a link under VMI: applies the customer's policy to its reports.
 
     It brings an old report up to date with its own deliveries and the consumption expected since.
     """

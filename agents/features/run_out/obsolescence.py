@@ -27,6 +27,7 @@ class _User:
         self.ended: NDArray[np.bool_] = np.zeros((len(items), replications), dtype=bool)
 
     def gone_within(self, days: Sequence[int], view: int) -> Quantities:
+        """The probability that its demand has ended within each of `days`."""
         chances = np.broadcast_to(self._chances(days, view), (len(days), *self.ended.shape))
         return np.where(self.ended, 1.0, chances)
 
@@ -45,9 +46,11 @@ class Obsolescence(SiteHooks):
             (sale, self._add(sale.claim.items, partial(_told, sale))) for sale in site.sales
         ]
         self._markets = []
-        for point in site.end_points:
-            end = ends.get(point)
-            user = self._add(point.claim.items, partial(_known, end.survival if end else 1.0))
+        for demand_point in site.demand_points:
+            end = ends.get(demand_point)
+            user = self._add(
+                demand_point.claim.items, partial(_known, end.survival if end else 1.0)
+            )
             self._markets += [(end, user)] if end else []
         self._notices: dict[Purchase, dict[int, Quantities]] = {
             purchase: {} for purchase in site.purchases if purchase.route.link.supplier
@@ -95,7 +98,10 @@ class Obsolescence(SiteHooks):
         self.written_off += surplus
 
     def gone_within(self, items: Sequence[str], days: Sequence[int], view: int) -> Quantities:
-        """Days x items x replications. Different users are taken to end independently."""
+        """The probability that each item's demand ends within each of `days`.
+
+        It is days x items x replications. Different users are taken to end independently.
+        """
         gone = np.zeros((len(days), len(items), self._replications))
         chances: dict[_User, Quantities] = {}
         for place, item in enumerate(items):

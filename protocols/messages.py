@@ -181,7 +181,7 @@ class PlanningBom(Message):
 
     def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
         return {
-            i: _summary(in_column(r, column)) for i, r in zip(items, self.requirements, strict=True)
+            i: in_column(_summary(r), column) for i, r in zip(items, self.requirements, strict=True)
         }
 
 

@@ -60,7 +60,8 @@ class _Draws:
         """Days x parts x replications."""
         runs = [(self._laws.values[0], len(days))]
         if not self._laws.is_constant:
-            runs = [(law, len(list(alike))) for law, alike in groupby(map(self._laws, days))]
+            laws = [self._laws(day) for day in days]
+            runs = [(law, len(list(alike))) for law, alike in groupby(laws)]
         blocks = []
         for generator in self._generators:
             drawn = [law.draw(generator, (count, BLOCK)) for law, count in runs]

@@ -157,11 +157,10 @@ def _unpacked(packed: PackedJob) -> Job:
 
 def _portable(error: Exception) -> Exception:
     """The user's own kinds of exception may not survive the journey, and no traceback does."""
-    try:
-        assert type(error).__module__ == "builtins"
-        copy: Exception = pickle.loads(pickle.dumps(error))
-    except Exception:
-        copy = RuntimeError(f"{type(error).__name__}: {error}")
+    copy: Exception = RuntimeError(f"{type(error).__name__}: {error}")
+    if type(error).__module__ == "builtins":
+        with suppress(Exception):
+            copy = pickle.loads(pickle.dumps(error))
     vars(copy)["own_frames"] = own_frames(error)
     copy.add_note("In a worker:\n" + "".join(traceback.format_exception(error)))
     return copy

@@ -106,7 +106,11 @@ class Simulator:
                     advance(len(numbers))
                 recorder = model.recorder
                 logs = {"messages": recorder.messages.columns(), "events": recorder.events()}
-                table, trace, profiles = recorder.table(), recorder.trace, profile.tables()
+                table, trace, profiles = (
+                    recorder.table(is_last=True),
+                    recorder.trace,
+                    profile.tables(),
+                )
         except Exception:
             advance(-days * len(numbers))
             raise

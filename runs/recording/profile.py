@@ -66,8 +66,9 @@ class Profile:
         days = self._sums.days
         if days and not days % self._block and len(self._groups):
             # In whole numbers, so that the order of adding cannot matter.
-            whole = np.rint(self._sums.totals(QUANTITIES, self._columns) / days * days)
-            of_sites = np.add.reduceat(whole, [rows.start for rows in self._sites.values()])
+            starts = [rows.start for rows in self._sites.values()]
+            whole = map(np.rint, self._sums.totals(QUANTITIES, self._columns))
+            of_sites = np.stack([np.add.reduceat(each, starts) for each in whole], axis=1)
             self._totals.append(np.add.reduceat(of_sites, self._starts, axis=2))
 
     def tables(self) -> list[Columns]:

@@ -73,7 +73,7 @@ class Recorder:
         """The metrics so far as a frame, with a row for each replication, site and item."""
         return frame_of(self.table().columns(PARTS))
 
-    def table(self) -> MetricTable:
+    def table(self, is_last: bool = False) -> MetricTable:
         """Work out every metric over the days measured so far."""
         if not self.sums.days:
             problem = f"no day is measured before day {self._warmup + 1}. Step the model further."
@@ -81,34 +81,33 @@ class Recorder:
         table = MetricTable(
             [stock.key for stock in self.stocks], self._replications, self.sums.days
         )
-        self._of_stocks(table)
+        self._of_stocks(table, self.sums.figures(is_last))
         for metric in self._metrics:
             metric.report(table)
         _add_totals(table)
         return table
 
-    def _of_stocks(self, table: MetricTable) -> None:
-        sums, metrics = self.sums, table.of_stocks
-        metrics["demand_variance"] = sums.variance("demand")
-        metrics["order_variance"] = sums.variance("ordered")
-        metrics["net_variance"] = sums.variance("net")
-        ends = (each[self._exploded_row] for each in sums.end_moments()[::-1])
-        metrics["end_variance"], metrics["end_demand"] = ends
-        metrics["stock"], metrics["backlog"] = sums.mean("stock"), sums.mean("backlog")
-        metrics["stockout_risk"] = sums.mean("short")
-        metrics["cycle_risk"] = sums.mean("short")
-        metrics["fill_rate"] = 1 - ratio(sums.mean("late"), sums.mean("demand"))
+    def _of_stocks(self, table: MetricTable, means: dict[str, Any]) -> None:
+        metrics = table.of_stocks
+        metrics["demand_variance"] = means["demand variance"]
+        metrics["order_variance"] = means["ordered variance"]
+        metrics["net_variance"] = means["net variance"]
+        metrics["end_variance"] = means["end variance"][self._exploded_row]
+        metrics["end_demand"] = means["end"][self._exploded_row]
+        metrics["stock"], metrics["backlog"] = means["stock"], means["backlog"]
+        metrics["stockout_risk"], metrics["cycle_risk"] = means["short"], means["short"].copy()
+        metrics["fill_rate"] = 1 - ratio(means["late"], means["demand"])
         for name, (above, below) in VARIANCE_RATIOS.items():
             metrics[name] = ratio(metrics[above], metrics[below])
         metrics["cost"] = (
             self._rate("holding_cost") * metrics["stock"]
             + self._rate("backlog_cost") * metrics["backlog"]
-            + self._rate("lost_sale_cost") * sums.mean("lost")
-            + self._rate(None) * sums.mean("orders")
+            + self._rate("lost_sale_cost") * means["lost"]
+            + self._rate(None) * means["orders"]
         )
-        metrics["demand"], metrics["ordered"] = sums.mean("demand"), sums.mean("ordered")
+        metrics["demand"], metrics["ordered"] = means["demand"], means["ordered"]
         if self._loses:
-            metrics["lost_sales"] = sums.mean("lost")
+            metrics["lost_sales"] = means["lost"]
 
     def _rate(self, cost: str | None) -> Quantities:
         """A cost of each stock. None stands for that of an order or of a launch, as applies."""

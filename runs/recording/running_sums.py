@@ -1,6 +1,7 @@
 """Running sums over the measured days, from which each stock's metrics follow."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -11,12 +12,11 @@ from ...network.fields import Quantities
 SPECK = 1e-6
 """A backlog below this is what fractional BOM coefficients leave in floating point."""
 
-# Each of these has three layers: its first measured day, and the sums of its departures from that
-# and of their squares. Summing round the first day keeps a variance's digits.
-_VARYING = {"demand": 0, "ordered": 3, "net": 6}
-_STOCK, _BACKLOG, _SHORT, _LATE, _LOST, _ORDERS = range(9, 15)
-_PLAIN = {"stock": _STOCK, "backlog": _BACKLOG, "short": _SHORT, "late": _LATE}
-_PLAIN |= {"lost": _LOST, "orders": _ORDERS}
+# Each varying figure has three layers: its first measured day, and the sums of its departures from
+# that and of their squares. Summing round the first day keeps a variance's digits.
+_VARYING = ("demand", "ordered", "net")
+_PLAIN = ("stock", "backlog", "short", "late", "lost", "orders")
+_STOCK, _BACKLOG, _SHORT, _LATE, _LOST, _ORDERS = range(len(_PLAIN))
 
 
 class RunningSums:
@@ -36,7 +36,8 @@ class RunningSums:
         self.days = 0
         self._rows, self._end_demand = books.rows, end_demand
         stocks, _, replications = books.rows.shape
-        self._sums = np.zeros((stocks, _ORDERS + 1 if is_full else _LOST, replications))
+        self._varying = {name: np.zeros((stocks, 3, replications)) for name in _VARYING}
+        self._plain = np.zeros((stocks, len(_PLAIN) if is_full else _LOST, replications))
         self._end_sums = np.zeros((len(explosions), 3, replications))
         self._starts = np.cumsum([0, *map(len, explosions)], dtype=np.intp)
         self._ends = np.array([end for each in explosions for end in each], dtype=np.intp)
@@ -45,30 +46,30 @@ class RunningSums:
     def add_day(self) -> None:
         """Add the day that has just ended."""
         self.days += 1
-        _add_books(self._sums, self._rows, self.days == 1)
+        demand, ordered, net = self._varying.values()
+        _add_books(self._plain, demand, ordered, net, self._rows, self.days == 1)
         explosions = self._starts, self._ends, self._weights
         _add_end_demand(self._end_sums, self._end_demand, *explosions, self.days == 1)
 
-    def mean(self, name: str) -> Quantities:
-        """A figure's mean per day, as stocks x replications."""
-        sums = self._sums
-        if name in _VARYING:
-            return self._mean(sums[:, _VARYING[name] :])
-        if _PLAIN[name] >= sums.shape[1]:
-            return np.zeros(sums[:, 0].shape)
-        return sums[:, _PLAIN[name]] / self.days
+    def totals(self, names: Sequence[str], columns: Places) -> Iterator[Quantities]:
+        """The sums so far of some plain figures, each as stocks x those columns."""
+        return (self._plain[:, _PLAIN.index(name)].take(columns, axis=1) for name in names)
 
-    def totals(self, names: Sequence[str], columns: Places) -> Quantities:
-        """The sums so far of some plain figures, as stocks x figures x those columns."""
-        return self._sums[:, [_PLAIN[name] for name in names]].take(columns, axis=2)
+    def figures(self, is_last: bool) -> dict[str, Any]:
+        """Each figure's mean per day, and as "NAME variance" its mean square round that mean.
 
-    def variance(self, name: str) -> Quantities:
-        """A figure's mean square round the replication's own mean."""
-        return self._variance(self._sums[:, _VARYING[name] :])
-
-    def end_moments(self) -> tuple[Quantities, Quantities]:
-        """The mean and the variance of each exploded end demand."""
-        return self._mean(self._end_sums), self._variance(self._end_sums)
+        With `is_last` the sums are let go of meanwhile, so that a large model need not hold both.
+        """
+        found: dict[str, Any] = {"lost": 0.0, "orders": 0.0}
+        for name in _VARYING:
+            layers = self._varying.pop(name) if is_last else self._varying[name]
+            found[name], found[f"{name} variance"] = self._mean(layers), self._variance(layers)
+        means = np.divide(self._plain, self.days, out=self._plain if is_last else None)
+        found["end"], found["end variance"] = (
+            self._mean(self._end_sums),
+            self._variance(self._end_sums),
+        )
+        return found | dict(zip(_PLAIN, means.swapaxes(0, 1), strict=False))
 
     def _mean(self, layers: Quantities) -> Quantities:
         return (layers[:, 1] + layers[:, 0] * self.days) / self.days
@@ -79,20 +80,20 @@ class RunningSums:
 
 
 @compiled
-def _add_varying(
-    sums: Layers, row: int, layer: int, today: Written, place: int, is_first: bool
-) -> None:
+def _add_varying(sums: Layers, row: int, today: Written, place: int, is_first: bool) -> None:
     if is_first:
         for j in range(sums.shape[2]):
-            sums[row, layer, j] = today[place, j]
+            sums[row, 0, j] = today[place, j]
     for j in range(sums.shape[2]):
-        departure = today[place, j] - sums[row, layer, j]
-        sums[row, layer + 1, j] += departure
-        sums[row, layer + 2, j] += departure * departure
+        departure = today[place, j] - sums[row, 0, j]
+        sums[row, 1, j] += departure
+        sums[row, 2, j] += departure * departure
 
 
 @compiled
-def _add_books(sums: Layers, rows: Layers, is_first: bool) -> None:
+def _add_books(
+    sums: Layers, demand: Layers, ordered: Layers, net: Layers, rows: Layers, is_first: bool
+) -> None:
     """Each loop touches few rows, or it would not be vectorised."""
     columns = range(sums.shape[2])
     found = np.empty((2, sums.shape[2]))  # the backlog and the net stock
@@ -112,9 +113,9 @@ def _add_books(sums: Layers, rows: Layers, is_first: bool) -> None:
             for j in columns:
                 sums[i, _LOST, j] += books[LOST, j]
                 sums[i, _ORDERS, j] += 1.0 if books[ORDERED, j] > 0 else 0.0
-        _add_varying(sums, i, 0, books, DEMAND, is_first)
-        _add_varying(sums, i, 3, books, ORDERED, is_first)
-        _add_varying(sums, i, 6, found, 1, is_first)
+        _add_varying(demand, i, books, DEMAND, is_first)
+        _add_varying(ordered, i, books, ORDERED, is_first)
+        _add_varying(net, i, found, 1, is_first)
 
 
 @compiled
@@ -128,4 +129,4 @@ def _add_end_demand(
             weight, end = weights[0, term], ends[term]
             for j in range(sums.shape[2]):
                 exploded[0, j] += weight * demand[end, j]
-        _add_varying(sums, i, 0, exploded, 0, is_first)
+        _add_varying(sums, i, exploded, 0, is_first)

@@ -51,7 +51,9 @@ def cut_to_inputs(
             is_short[j] |= needed[i, j] > available[i, j] + leeway
     if not is_short.any():
         return needed
-    for j in np.flatnonzero(is_short):
+    for j in range(len(is_short)):
+        if not is_short[j]:
+            continue
         for p in range(products):
             wanted[p], part = started[p, j], 1.0 if products > 1 else 0.0
             for i in range(inputs if products > 1 else 0):

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any, Protocol
 
 import numpy as np
@@ -58,8 +59,7 @@ class Message:
     @property
     def kind(self) -> str:
         """Its name in the log, such as "firm-order" for `FirmOrder`."""
-        name = type(self).__name__
-        return "".join(f"-{c.lower()}" if c.isupper() else c for c in name).lstrip("-")
+        return _hyphenated(type(self).__name__)
 
     @property
     def only(self) -> NDArray[np.bool_] | None:
@@ -79,15 +79,24 @@ class Message:
         return {name: _shown(getattr(self, name), items, column) for name in names}
 
 
+@cache
+def _hyphenated(name: str) -> str:
+    return "".join(f"-{c.lower()}" if c.isupper() else c for c in name).lstrip("-")
+
+
 def shown_number(number: float) -> float:
     """A number as the log shows it: with no decimals if it is whole."""
     return float(number) if number % 1 else int(number)
 
 
+def _by_item(quantities: Quantities, items: Sequence[str], column: int) -> dict[str, float]:
+    numbers = quantities[:, column if quantities.shape[1] > 1 else 0].tolist()
+    return dict(zip(items, map(shown_number, numbers), strict=True))
+
+
 def _shown(value: Any, items: Sequence[str], column: int) -> Any:
     if isinstance(value, np.ndarray) and value.ndim == 2 and len(value) == len(items):
-        numbers = value[:, column if value.shape[1] > 1 else 0].tolist()
-        return dict(zip(items, map(shown_number, numbers), strict=True))
+        return _by_item(value, items, column)
     if isinstance(value, tuple | list):
         return [_shown(entry, items, column) for entry in value]
     return value if isinstance(value, int | float | str | None) else type(value).__name__
@@ -99,6 +108,9 @@ class FirmOrder(Message):
 
     due: int  # the day on which it is to leave the supplier
     quantities: Quantities
+
+    def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
+        return {"due": self.due, "quantities": _by_item(self.quantities, items, column)}
 
 
 @dataclass(frozen=True, slots=True)
@@ -156,8 +168,12 @@ class Schedule(Message):
 
     def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
         """A day that brings this replication nothing may be there for another's sake."""
-        added = tuple(entry for entry in self.added if entry[1][:, column].any())
-        return Message.content(replace(self, added=added), items, column)
+        added = [(day, _by_item(each, items, column)) for day, each in self.added]
+        return {
+            "added": [entry for entry in added if any(entry[1].values())],
+            "placed": [[day, _by_item(each, items, column)] for day, each in self.placed],
+            "whole": self.whole,
+        }
 
 
 class SupplyPlan(Schedule):

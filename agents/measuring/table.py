@@ -88,9 +88,10 @@ def categories_of(names: tuple[str, ...]) -> tuple[Any, pd.CategoricalDtype]:
 
 def typed_columns(rows: Sequence[Sequence[Any]], types: Mapping[str, str]) -> Columns:
     """Some rows as columns of these types. Text is kept as Python's strings."""
+    values = zip(*rows, strict=True) if rows else [()] * len(types)
     return {
-        name: np.array([row[place] for row in rows], dtype=object if kind == "str" else kind)
-        for place, (name, kind) in enumerate(types.items())
+        name: np.array(column, dtype=object if kind == "str" else kind)
+        for (name, kind), column in zip(types.items(), values, strict=True)
     }
 
 

@@ -49,7 +49,7 @@ MOST_POINTS = 2**20
 _POINTS_PER_SD = 1024
 _MARGIN = 32  # cells on each side of the window, for the ripples of an inexact grid
 _LOG_TAIL = math.log(1e-16)  # what may lie outside the window, on each side
-_LOW_FREQUENCIES = 128
+_LOW_FREQUENCIES = 1024
 _RATES = np.outer([-1, 1], 2 ** np.arange(-14, 5, 0.5)).ravel()  # for tail bounds, per sd
 
 
@@ -204,7 +204,7 @@ def _spectrum(reference: ref[Tabulated], stride: float, size: int) -> Spectrum:
 _kept_spectrum = lru_cache(maxsize=64)(_spectrum)
 
 
-@lru_cache(maxsize=16384)
+@lru_cache(maxsize=3072)
 def _low_spectrum(reference: ref[Tabulated], stride: float, size: int) -> Spectrum:
     return _spectrum(reference, stride, size)[:_LOW_FREQUENCIES].copy()
 

@@ -19,6 +19,7 @@ _COLUMNS = {
     "kind": "str",
     "content": "str",
 }
+_as_json = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
 
 
 class MessageLog:
@@ -32,13 +33,12 @@ class MessageLog:
 
     def note(self, day: int, channel: Channel, message: Message, upstream: bool) -> None:
         """Log a message in each traced replication in which it is really sent."""
+        ends = (channel.customer, channel.supplier)[:: 1 if upstream else -1]
+        fields, only, items = (day, *ends, message.kind), message.only, channel.items
         for number, (column, log) in self._logs.items():
-            if len(log) >= MOST_MESSAGES and day > log[-1][1]:
-                continue
-            if (only := message.only) is None or only[column]:
-                ends = (channel.customer, channel.supplier)[:: 1 if upstream else -1]
-                content = json.dumps(message.content(channel.items, column), ensure_ascii=False)
-                log.append((number, day, *ends, message.kind, content))
+            is_full = len(log) >= MOST_MESSAGES and day > log[-1][1]
+            if not is_full and (only is None or only[column]):
+                log.append((number, *fields, _as_json(message.content(items, column))))
 
     def columns(self) -> Columns:
         """The log, replication by replication."""

@@ -89,5 +89,14 @@ def deepbullwhip_seconds(replications):
     return time.process_time() - start
 
 
+def deepbullwhip_serial_seconds(replications):
+    from deepbullwhip.chain.serial import SerialSupplyChain
+
+    start = time.process_time()
+    for one in zip(*deepbullwhip_inputs(replications), strict=True):
+        SerialSupplyChain.from_config(deepbullwhip_stages(0.95)).simulate(*one)
+    return time.process_time() - start
+
+
 if __name__ == "__main__":
     print(json.dumps(globals()[sys.argv[1]](json.loads(sys.argv[2]))))

@@ -25,13 +25,14 @@ import tierflow
 RELEASE = "36ce43b"
 ROOT = Path(__file__).parents[1]
 THREE_TIERS = str(ROOT / "tests" / "scenarios" / "three-tiers.toml")
+SCHEMES = "orders", "planning-bom"
 FOUR_STAGES = {"base stock": base_stock_chain(), "moving average": forecasting_chain(0.05)}
 
 
 def serve():
     """One side: for each line of input, make that call and print its CPU time and the peak MiB."""
     warnings.simplefilter("ignore")
-    for scheme in "orders", "planning-bom":  # so that imports and first use are left out
+    for scheme in SCHEMES:  # so that imports and first use are left out
         for scenario in THREE_TIERS, *FOUR_STAGES.values():
             tierflow.run(scenario, scheme, replications=2, set={"run.periods": 60})
     for line in sys.stdin:
@@ -128,11 +129,11 @@ def commands(release, ours):
         show(f"The whole of `{arguments[0]}`, against the release", pairs[1:], target)
 
 
-def chains(release, ours, workbook, numbers):
+def chains(release, ours, workbook, only):
     """The sides run at the same time, since the machine's speed drifts over so long a case."""
-    for number in numbers:
+    for number in [each for each in ("16", "26", "38") if not only or each in only]:
         scenario = tierflow.import_chain(workbook, number).data | {"format": 1}
-        for scheme in "orders", "planning-bom":
+        for scheme in [each for each in SCHEMES if each in only] or SCHEMES:
             options = {"scenario": scenario, "sharing": scheme, "replications": 100}
             options["set"] = {"run.periods": 365, "run.warmup": 0}
             with Side(release) as old, Side(ours) as new:
@@ -154,7 +155,7 @@ def installed(folder):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--chains", type=Path, metavar="WORKBOOK")
-    parser.add_argument("--only", nargs="+", metavar="WORD", help="as in: sweeps 16 26")
+    parser.add_argument("--only", nargs="+", metavar="WORD", help="as in: sweeps 16 orders")
     given = parser.parse_args()
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with tempfile.TemporaryDirectory() as folder:
@@ -163,8 +164,7 @@ def main():
             if not given.only or part.__name__ in given.only:
                 part(*sides)
         if given.chains:
-            numbers = [n for n in ("16", "26", "38") if not given.only or n in given.only]
-            chains(*sides, given.chains, numbers)
+            chains(*sides, given.chains, given.only or ())
 
 
 if __name__ == "__main__":

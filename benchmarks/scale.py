@@ -1,9 +1,8 @@
-"""How time and memory grow with the length of a run and with the size of a network.
+"""How time and memory grow with the length of a run.
 
-    python benchmarks/scale.py [willems-2008-chains.xlsx]
+    python benchmarks/scale.py
 
-Each case is a whole `run` to a result folder, in a fresh process, on Linux or macOS. With the
-workbook, the real chains 07 and 38 are run too, which takes about twenty minutes.
+Each case is a whole `run` to a result folder, in a fresh process, on Linux or macOS.
 """
 
 import multiprocessing
@@ -52,24 +51,5 @@ def longer_runs():
         )
 
 
-def larger_networks(workbook):
-    days = 365
-    options = {"replications": 100, "set": {"run.periods": days, "run.warmup": 0}}
-    chains = {number: tierflow.import_chain(workbook, number).data for number in ("07", "38")}
-    for sharing in "orders", "planning-bom":
-        each = {}
-        for number, scenario in chains.items():
-            seconds, peak, stocks = measure(scenario, sharing=sharing, **options)
-            each[number] = seconds / stocks / days
-            print(
-                f"Chain {number}, {sharing}: {stocks:,} stocks, {seconds:.0f} s, {peak:,.0f} MiB, "
-                f"{each[number] * 1e6:.0f} µs a stock and day",
-                flush=True,
-            )
-        print(f"  38 against 07: {each['38'] / each['07']:.2f} times (at most 2)")
-
-
 if __name__ == "__main__":
     longer_runs()
-    if sys.argv[1:]:
-        larger_networks(sys.argv[1])

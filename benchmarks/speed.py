@@ -22,7 +22,7 @@ import tierflow
 HERE = Path(__file__).parent
 STAGES = ["retailer", "wholesaler", "distributor", "factory"]
 ROUNDS = 15
-STOCKPYL_REPLICATIONS = 5  # it runs them one by one, so its rate is that of any number
+ONE_BY_ONE = 5  # replications of a peer that runs them in turn, and so has one rate for any number
 
 
 def chain(demand=None, **settings):
@@ -105,12 +105,12 @@ def main():
     check_agreement(peers)
     three_tiers = HERE.parent / "tests" / "scenarios" / "three-tiers.toml"
     cases = {
-        "stockpyl": lambda: (
-            peers("stockpyl_seconds", STOCKPYL_REPLICATIONS) / STOCKPYL_REPLICATIONS
-        ),
+        "stockpyl": lambda: peers("stockpyl_seconds", ONE_BY_ONE) / ONE_BY_ONE,
         "one": lambda: seconds(base_stock_chain(), 1),
         "thousand": lambda: seconds(base_stock_chain(), 1000) / 1000,
         "deepbullwhip": lambda: peers("deepbullwhip_seconds", 1000) / 1000,
+        "serial": lambda: peers("deepbullwhip_serial_seconds", ONE_BY_ONE) / ONE_BY_ONE,
+        "one forecasting": lambda: seconds(forecasting_chain(0.05), 1),
         "forecasting": lambda: seconds(forecasting_chain(0.05), 1000) / 1000,
         "orders": lambda: seconds(three_tiers, None, "orders"),
         "planning-bom": lambda: seconds(three_tiers, None, "planning-bom"),
@@ -122,7 +122,8 @@ def main():
     for title, ours, theirs, target in [
         ("1 replication, against stockpyl", "one", "stockpyl", 5),
         ("1,000 replications, against stockpyl", "thousand", "stockpyl", 2000),
-        ("1,000 replications, against deepbullwhip", "forecasting", "deepbullwhip", 2),
+        ("1 replication, against deepbullwhip", "one forecasting", "serial", 1),
+        ("1,000 replications, against deepbullwhip", "forecasting", "deepbullwhip", 6),
     ]:
         rates = f"{4 * PERIODS / took[ours]:,.0f} against {4 * PERIODS / took[theirs]:,.0f}"
         print(f"{title}: {rates}, {took[theirs] / took[ours]:,.2f} times (target {target:,})")

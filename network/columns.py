@@ -37,6 +37,8 @@ class ColumnsDiffer(Exception):
     def groups(self) -> list[Columns]:
         """The columns that agree, group by group."""
         _, group_of, sizes = np.unique(self.labels, return_inverse=True, return_counts=True)
+        if len(sizes) == 1:  # as where all are NaN
+            return list(np.arange(len(self.labels))[:, None])
         return np.split(np.argsort(group_of, kind="stable"), np.cumsum(sizes)[:-1])
 
 
@@ -162,11 +164,13 @@ def by_column(function: Callable[..., T], *arguments: Any) -> T:
     try:
         return function(*arguments)
     except ColumnsDiffer as difference:
-        groups = difference.groups()
-        take = _taker(arguments)
-        results = [by_column(function, *take(each)) for each in groups] if take else []
-        if not results:  # the function holds the number itself
+        groups, take = difference.groups(), _taker(arguments)
+        if not take:  # the function holds the number itself
             raise
+        try:
+            results = [by_column(function, *take(each)) for each in groups]
+        except ColumnsDiffer:  # it would speak of one group's columns alone
+            raise difference from None
     return cast(T, joined(results, groups))
 
 

@@ -22,7 +22,7 @@ def check(
         network = Network(loaded)
         SCHEMES.build(loaded.run.sharing, "run.sharing")
         model = Model(network, replications=1, trace=0)
-        if model.population.needs_a_day_to_check:
+        if model._population.needs_a_day_to_check:
             model.step()
     warn_of_scenario(network, scenario, set)
     return network

@@ -49,7 +49,7 @@ def _backlog(model: Any) -> float:
 
 
 def _end_demand(model: Any) -> float:
-    return float(model.end_demand.sum()) / len(model.replications)
+    return float(model._population.end_demand.sum()) / len(model.replications)
 
 
 def batch_iteration() -> int | None:

@@ -1,6 +1,6 @@
 """The mesa model: one scenario under one scheme, for any number of replications at once."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self, SupportsIndex, cast
 
@@ -65,25 +65,23 @@ class Model(mesa.Model):
             run = self.network.scenario.run
             super().__init__(rng=run.seed)
             self.day, self._stepped = 0, {}
-            self.replications = range(first_replication, first_replication + count)
-            numbers = np.array(self.replications) if self._numbers is None else self._numbers
-            if self._numbers is None and count > 1:
+            numbers = self._numbers
+            labels = range(first_replication, first_replication + count)
+            self.replications: Sequence[int] = labels if numbers is None else numbers.tolist()
+            if numbers is None and count > 1:
                 _check_no_signal_is_lost(self.network)
+            numbers = np.array(self.replications)
             streams = KeyedStreams(run.seed, numbers)
-            population = self.population = Population(self, self.network, streams, agents or {})
+            population = self._population = Population(self, self.network, streams, agents or {})
             for feature in FEATURES:
                 feature.attach(population)
             population.settle()
         self._is_random = streams.is_random
-        self.sites, self.markets, self.books = (
-            population.sites,
-            population.markets,
-            population.books,
-        )
+        self.sites, self.markets = population.sites, population.markets
+        self.books = population.books
         self.connections, self.coordinators = population.connections, population.coordinators
-        self.end_demand = population.end_demand
-        traced = {self.replications[n]: n for n in np.flatnonzero(numbers < trace).tolist()}
-        self.recorder = Recorder(self.network, population, self.replications, traced)
+        traced = {labels[n]: n for n in np.flatnonzero(numbers < trace).tolist()}
+        self.recorder = Recorder(self.network, population, labels, traced)
 
         sites = list(self.sites.values())
         ends = [site for site in sites if any(claim.is_end for claim in site.claims)]
@@ -106,10 +104,8 @@ class Model(mesa.Model):
         except ColumnsDiffer:
             if self._numbers is not None:
                 raise
-            self.running, problem = (
-                False,
-                f"noise makes the replications plan apart on day {self.day}.",
-            )
+            self.running = False
+            problem = f"noise makes the replications plan apart on day {self.day}."
             raise InputError("replications", f"{problem} {_ONE_AT_A_TIME}") from None
         self.running = self.day < self.network.scenario.run.periods
         if isinstance(self._collector, DataCollector):

@@ -21,7 +21,7 @@ def days_of(model):
 
 
 def obsolete_so_far(model):
-    found = [each.plants for each in model.population.metrics if isinstance(each, Obsolete)]
+    found = [each.plants for each in model._population.metrics if isinstance(each, Obsolete)]
     gone = {plant.site: plant.written_off for plants in found for plant in plants}
     return np.concatenate([gone.get(site, 0 * site.books.lost) for site in model.sites.values()])
 

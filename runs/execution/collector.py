@@ -30,7 +30,7 @@ class Collector:
         progress: Progress | None,
     ) -> None:
         self._settings, self._executor, self._checkpoint = settings, executor, checkpoint
-        self._progress, self._done, self._due = progress, 0, 0
+        self._progress, self._done, self._most_done, self._due = progress, 0, 0, 0
         self._pieces: list[dict[int, Tables]] = [{} for _ in settings]
         self._unchecked: Precision | None = None
         self.one_path: list[int] = []
@@ -123,8 +123,9 @@ class Collector:
 
     def _advance(self, days: int) -> None:
         self._done += days
+        self._most_done = max(self._most_done, self._done)  # a job may start some columns again
         if self._progress:
-            self._progress(self._done, self._due)
+            self._progress(self._most_done, self._due)
 
 
 def _spells(settings: Sequence[Setting]) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """Which columns can share a model, found by trying the first day. It never changes a result."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from numbers import Real
 from typing import Any
 
@@ -47,12 +47,16 @@ def is_solitary(network: Network) -> bool:
     """Whether its replications will part at once, so that each had better be a job of its own.
 
     A lost schedule leaves each replication knowing other days, and so planning in another way.
+    A user's message may be written for the factors of one replication.
     """
     routes = network.routes.values()
-    lossy = [r for r in routes if 0 < r.cooperation.loss < 1 and r.link.supplier]
-    choices: Sequence[Any] = [r.link.sharing or network.scenario.run.sharing for r in lossy]
-    if any(SCHEMES.build(each, "run.sharing").name not in ("orders", "demand") for each in choices):
-        return True
+    for route in routes:
+        faults, choice = route.cooperation, route.link.sharing or network.scenario.run.sharing
+        if route.link.supplier and (faults.noise or 0 < faults.loss < 1):
+            scheme = SCHEMES.build(choice, "run.sharing")
+            loses_plans = 0 < faults.loss < 1 and scheme.name not in ("orders", "demand")
+            if loses_plans or not scheme.is_built_in():
+                return True
     try:
         if any(route.cooperation.noise for route in routes):
             JobModel(network, np.arange(_TRIED), trace=0).step()

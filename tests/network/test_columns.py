@@ -77,3 +77,17 @@ def test_results_that_differ_in_more_than_numbers_cannot_be_joined():
     with pytest.raises(ColumnsDiffer) as caught:
         by_column(lambda n: [0.0] * min(int(n), 2), varied(1, 2, 3))
     assert [each.tolist() for each in caught.value.groups()] == [[0], [1, 2]]
+
+
+def test_a_difference_within_a_group_is_told_for_all_the_columns():
+    def listed(first, second):
+        return [0.0] * int(second) if first > 1 else [0.0]
+
+    with pytest.raises(ColumnsDiffer) as caught:
+        by_column(listed, varied(1, 1, 2, 2), varied(1, 1, 1, 2))
+    assert sorted(np.concatenate(caught.value.groups()).tolist()) == [0, 1, 2, 3]
+
+
+def test_columns_that_cannot_be_told_apart_go_on_one_by_one():
+    groups = ColumnsDiffer(np.array([math.nan, math.nan])).groups()
+    assert [each.tolist() for each in groups] == [[0], [1]]

@@ -1,6 +1,7 @@
 """The model as a mesa user meets it: subclasses, added agents, collectors and batch_run."""
 
 import copy
+import pickle
 import warnings
 
 import mesa
@@ -186,3 +187,26 @@ def test_each_iteration_of_batch_run_takes_the_next_seed(trace):
     for row in rows:
         alone = tierflow.run(scenario, seed=7 + row["iteration"])
         assert row["end_demand"] == days(alone, "demand")[row["day"] - 1]
+
+
+def test_an_agent_knows_which_replications_its_job_holds():
+    seen = []
+
+    class Noting(tierflow.Plant):
+        def setup(self):
+            seen.extend(self.model.replications)
+
+    tierflow.run(shop(POISSON, 3, 9), agents={"shop": Noting}, memory="4KB", workers=1)
+    assert seen == list(range(9))
+
+
+def test_a_copy_keeps_a_subclass_with_its_hooks_and_draws():
+    class Moody(tierflow.Plant):
+        def adjust_order(self, stock, order):
+            return order * (self.draws.uniform() < 0.5)
+
+    model = tierflow.Model(shop(POISSON, 40, 3), agents={"shop": Moody})
+    model.step()
+    twin = pickle.loads(pickle.dumps(model))
+    model.run_model(), twin.run_model()
+    assert twin.metrics().equals(model.metrics())

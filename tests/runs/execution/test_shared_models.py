@@ -128,4 +128,15 @@ def test_replications_that_lose_end_demand_part_only_by_the_day_they_first_hear_
     )
     assert sum(widths) == 200 and len(widths) < 10  # 0.3 ** 9 of them would need more
     assert max(widths) == pytest.approx(140, abs=25)
-    assert told[-1] == (200 * 25, 200 * 25)
+    assert told == sorted(told) and told[-1] == (200 * 25, 200 * 25)
+
+
+def test_a_users_message_is_distorted_for_one_replication_at_a_time(widths):
+    class Silent(tierflow.Scheme):
+        def signals(self, customer):
+            return []
+
+    tierflow.run(
+        THREE_TIERS, Silent(), replications=2, set={"links.engines.cooperation.noise": 0.2}
+    )
+    assert widths == [1, 1]

@@ -35,7 +35,7 @@ class Run:
         self.reviews, kept, ends = defaultdict(list), defaultdict(list), []
         while model.running:
             model.step()
-            ends.append(model.end_demand.copy())
+            ends.append(model._population.end_demand.copy())
             for key, lost in zip(self.keys, model.books.lost, strict=True):
                 kept[key, "lost"].append(lost.copy())
                 kept[key, "under_way"].append(0 * lost)
@@ -127,7 +127,7 @@ def of_a_total(run, site, expected, found):
     }
     asked = [expected[*key, "demand"] for key in keys]
     served = np.nansum([found[*key, "fill_rate"] for key in keys] * np.array(asked))
-    alarms = run.model.recorder.events.frame().query("kind == 'alarm' and period > @run.warmup")
+    alarms = frame_of(run.model.recorder.events()).query("kind == 'alarm' and period > @run.warmup")
     count = len(run.model.replications)
     sums["alarms"] = (len(alarms) if site == "*" else (alarms["site"] == site).sum()) / count
     return sums | {"fill_rate": share(served, sum(asked))} | of_lines(run, keys) | load(run, site)

@@ -140,3 +140,10 @@ def test_a_users_message_is_distorted_for_one_replication_at_a_time(widths):
         THREE_TIERS, Silent(), replications=2, set={"links.engines.cooperation.noise": 0.2}
     )
     assert widths == [1, 1]
+
+
+@pytest.mark.parametrize("faults", [{"loss": 0.4}, {"loss": 0.3, "noise": 0.2, "delay": 1}])
+def test_each_replication_keeps_the_latest_end_demand_that_reached_it(faults):
+    settings = {"links.engines.cooperation": faults, "run.sharing": "demand", "format": 2}
+    scenario, options = tierflow.load(THREE_TIERS, settings), {"replications": 8, "trace": 8}
+    assert_identical(tierflow.run(scenario, **options), one_at_a_time(scenario, **options))

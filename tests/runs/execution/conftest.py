@@ -4,14 +4,14 @@ import pytest
 from experiments import ARGUMENTS, lay_out
 
 import tierflow
-from tierflow.runs.execution import runner as conductor
+from tierflow.runs.execution import runner
 
 
 @pytest.fixture
 def trap(tmp_path, monkeypatch):
     """Work in a folder that holds the experiment. Write an action to this file to set the trap."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(conductor, "add_report", lambda *_: None)  # it would take most of the time
+    monkeypatch.setattr(runner, "add_report", lambda *_: None)  # it would take most of the time
     yield lay_out(tmp_path)
     tierflow.Policy.catalogue.classes.pop("trapped", None)
 

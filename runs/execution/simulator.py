@@ -94,16 +94,21 @@ class Simulator:
         spans = [slice(*pair) for pair in zip(starts, [*starts[1:], len(numbers)], strict=True)]
         chosen, days = [job.cases[case] for case in cases], 0
         try:
-            with naming(chosen[0].labels), collecting_seldom():
-                network = self._network_of(chosen, spans)
-                model = JobModel(network, numbers, trace=job.trace, agents=job.agents)
-                profile = Profile(network, model.recorder, numbers, spans)
-                while model.running:
+            with naming(chosen[0].labels):
+                with collecting_seldom():  # the first day sizes the stocks, and so builds too
+                    network = self._network_of(chosen, spans)
+                    model = JobModel(network, numbers, trace=job.trace, agents=job.agents)
+                    profile = Profile(network, model.recorder, numbers, spans)
                     model.step()
+                # They are alike in all replications, so the first gives them.
+                stocks = classes_of(model.sites.values() if numbers.min() == 0 else ())
+                while True:
                     profile.record()
-                    if (days := days + 1) == 1:  # alike in all replications, so the first has them
-                        stocks = classes_of(model.sites.values() if numbers.min() == 0 else ())
                     advance(len(numbers))
+                    days += 1
+                    if not model.running:
+                        break
+                    model.step()
                 recorder = model.recorder
                 logs = {"messages": recorder.messages.columns(), "events": recorder.events()}
                 table, trace, profiles = (

@@ -22,7 +22,7 @@ from pydantic import BaseModel
 from .fields import Quantities
 
 T = TypeVar("T")
-Columns = NDArray[np.intp]
+ColumnNumbers = NDArray[np.intp]
 
 
 class ColumnsDiffer(Exception):
@@ -34,7 +34,7 @@ class ColumnsDiffer(Exception):
     def __init__(self, labels: NDArray[Any]) -> None:
         self.labels = labels
 
-    def groups(self) -> list[Columns]:
+    def groups(self) -> list[ColumnNumbers]:
         """The columns that agree, group by group."""
         _, group_of, sizes = np.unique(self.labels, return_inverse=True, return_counts=True)
         if len(sizes) == 1:  # as where all are NaN
@@ -182,7 +182,7 @@ def in_column(value: Any, column: int) -> Any:
     return take(np.array([column])) if take else value
 
 
-def _taker(value: Any) -> Callable[[Columns], Any] | None:
+def _taker(value: Any) -> Callable[[ColumnNumbers], Any] | None:
     """What gives the value as it is in some of the columns, or None if it is alike in all."""
     if isinstance(value, PerColumn):
         return lambda columns: per_column(value.values[columns])
@@ -193,7 +193,7 @@ def _taker(value: Any) -> Callable[[Columns], Any] | None:
     return lambda columns: _rebuilt(value, parts | {k: take(columns) for k, take in takers.items()})
 
 
-def joined(values: Sequence[Any], groups: Sequence[Columns]) -> Any:
+def joined(values: Sequence[Any], groups: Sequence[ColumnNumbers]) -> Any:
     """One value from those of each group of columns. They may differ only in their numbers."""
     first = values[0]
     if all(each is first for each in values):
@@ -209,7 +209,7 @@ def joined(values: Sequence[Any], groups: Sequence[Columns]) -> Any:
     return _rebuilt(first, found) if found else first
 
 
-def _scattered(values: Sequence[Any], groups: Sequence[Columns]) -> NDArray[Any]:
+def _scattered(values: Sequence[Any], groups: Sequence[ColumnNumbers]) -> NDArray[Any]:
     is_whole = all(isinstance(v, int) or getattr(v, "dtype", None) == np.int64 for v in values)
     found = np.empty(sum(map(len, groups)), dtype=np.int64 if is_whole else float)
     for each, columns in zip(values, groups, strict=True):

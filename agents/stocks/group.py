@@ -22,7 +22,7 @@ from ..demand.forecasting import forecast_of
 from ..demand.outlook import Outlook
 from ..rules.building import built
 from ..rules.policies import POLICIES, Policy
-from ..rules.policies.policy import whole_order_up_to
+from ..rules.policies.policy import orders_up_to, whole_order_up_to
 from .observed import ObservedTargets
 from .open_orders import OpenOrders
 from .receipts import Receipts
@@ -152,7 +152,7 @@ class StockGroup:
         timing, policy = self.supply_terms.timing, self.policy
         if not (timing.is_daily or timing.is_review(self.day)):
             return None
-        if type(policy).order is Policy.order and not self.adjustments and self.ended is None:
+        if orders_up_to(policy) and not self.adjustments and self.ended is None:
             self._need = order = whole_order_up_to(policy.target(self), self._counted)
             return order
         order = policy.order(self)

@@ -76,7 +76,9 @@ def prepare(
             network = Network(varied)
             shape = {key: v for key, v in labels.items() if not is_column_key(key, values[key])}
             # These are slow to find, and a risk has no part in them.
-            basis = {key: v for key, v in labels.items() if key in shape or key[-4:] != "risk"}
+            basis = {
+                key: v for key, v in labels.items() if key in shape or not key.endswith("risk")
+            }
             if basis != known:
                 known, footprint = basis, Footprint.of(network)
                 facts = columns_of(spells_of(network)), order_scales_of(network)

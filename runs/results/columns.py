@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...agents.measuring.table import Columns
+
 Labels = dict[str, Any]
 """What names a setting: its scheme, and the value of each key that is varied."""
-Columns = dict[str, Any]
-"""A table as an array for each column."""
 Estimates = dict[tuple[str, str, str], list[float]]
 """The mean and the two ends of its interval, by site, item and metric."""
 

@@ -1,6 +1,7 @@
 """The errors of a stock's forecasts over its whole window, and the safety stock that they ask."""
 
 import heapq
+import inspect
 import math
 from typing import Any, NamedTuple
 
@@ -50,7 +51,7 @@ class WindowErrors:
         prior = self._prior = KNOWN_START if is_start_known else ESTIMATED_START
         self._shape, self._risk, self._tail = mean.shape, risk, by_column(max, risk, _TAIL)
         usual, variance = np.maximum(mean, 0.0).ravel(), variance.ravel()
-        squares = variance / (usual + 0.1 * usual + 0.3)  # over `_squared_size`
+        squares = variance / inspect.unwrap(_squared_size)(usual, usual)
         self._squares = Smoothers(prior.scales, squares, 2 * squares**2)
         self._square = squares
         z, density = by_column(_normal_tail, self._tail)

@@ -1,5 +1,6 @@
 """Stocks that size on the errors of their forecasts keep their promise, and not by stock alone."""
 
+import gc
 import tracemalloc
 from itertools import product
 
@@ -181,6 +182,7 @@ def test_memory_does_not_grow_with_the_run():
     for days_more in 32 * 5, 32 * 25, 32 * 50:  # random numbers are drawn for 32 days at a time
         for _ in range(days_more):
             model.step()
+        gc.collect()  # or the reading depends on when Python last tidied up
         held.append(tracemalloc.get_traced_memory()[0])
         tracemalloc.start()
     tracemalloc.stop()

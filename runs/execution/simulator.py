@@ -92,33 +92,19 @@ class Simulator:
         self._collect_above(_WORTH_COLLECTING)
         cases, starts = np.unique(case_of, return_index=True)
         spans = [slice(*pair) for pair in zip(starts, [*starts[1:], len(numbers)], strict=True)]
-        chosen, days = [job.cases[case] for case in cases], 0
-        try:
-            with naming(chosen[0].labels):
-                with collecting_seldom():  # the first day sizes the stocks, and so builds too
-                    network = self._network_of(chosen, spans)
-                    model = JobModel(network, numbers, trace=job.trace, agents=job.agents)
-                    profile = Profile(network, model.recorder, numbers, spans)
-                    model.step()
-                # They are alike in all replications, so the first gives them.
-                stocks = classes_of(model.sites.values() if numbers.min() == 0 else ())
-                while True:
-                    profile.record()
-                    advance(len(numbers))
-                    days += 1
-                    if not model.running:
-                        break
-                    model.step()
-                recorder = model.recorder
-                logs = {"messages": recorder.messages.columns(), "events": recorder.events()}
-                table, trace, profiles = (
-                    recorder.table(is_last=True),
-                    recorder.trace,
-                    profile.tables(),
-                )
-        except Exception:
-            advance(-days * len(numbers))
-            raise
+        chosen = [job.cases[case] for case in cases]
+        with naming(chosen[0].labels), _undone_on_error(advance) as count:
+            with collecting_seldom():  # the first day sizes the stocks, and so builds too
+                network = self._network_of(chosen, spans)
+                model = JobModel(network, numbers, trace=job.trace, agents=job.agents)
+                profile = Profile(network, model.recorder, numbers, spans)
+                model.step()
+            # They are alike in all replications, so the first gives them.
+            stocks = classes_of(model.sites.values() if numbers.min() == 0 else ())
+            _finish(model, profile, lambda: count(len(numbers)))
+            recorder = model.recorder
+            logs = {"messages": recorder.messages.columns(), "events": recorder.events()}
+            table, trace, profiles = recorder.table(is_last=True), recorder.trace, profile.tables()
         del model, profile, recorder
         self._uncollected += len(numbers) * len(network.stocks)
         self._collect_above(_TOO_MUCH_TO_KEEP)
@@ -144,6 +130,33 @@ class Simulator:
         if self._uncollected > least:
             self._uncollected = 0
             free_memory()
+
+
+def _finish(model: Model, profile: Profile, after_day: Callable[[], None]) -> None:
+    """Run a model that has made its first step to its end."""
+    while True:
+        profile.record()
+        after_day()
+        if not model.running:
+            return
+        model.step()
+
+
+@contextmanager
+def _undone_on_error(advance: Advance) -> Iterator[Advance]:
+    """Pass progress on, and take it all back if the run fails."""
+    done = 0
+
+    def count(days: int) -> None:
+        nonlocal done
+        advance(days)
+        done += days
+
+    try:
+        yield count
+    except Exception:
+        advance(-done)
+        raise
 
 
 def _of_columns(table: dict[str, Any], span: slice, numbers: Numbers) -> dict[str, Any]:

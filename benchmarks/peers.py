@@ -51,6 +51,35 @@ def stockpyl_seconds(replications):
     return time.process_time() - start
 
 
+def stockpyl_tuned(chain):
+    """Its coordinate descent on simulated cost, with its own sample of 10 runs of 1,000 periods."""
+    from stockpyl.meio_general import meio_by_coordinate_descent
+    from stockpyl.supply_chain_network import serial_system
+
+    stages = list(range(1, len(chain["holding"]) + 1))
+    network = serial_system(
+        num_nodes=len(stages),
+        node_order_in_system=stages[::-1],
+        node_order_in_lists=stages,
+        shipment_lead_time=[days + (n == 0) for n, days in enumerate(chain["lead_times"])],
+        local_holding_cost=chain["holding"],
+        stockout_cost=[chain["backlog"]] + [0] * (len(stages) - 1),
+        policy_type="BS",
+        base_stock_level=chain["start"],
+        demand_type="N",
+        mean=chain["mean"],
+        standard_deviation=chain["sd"],
+    )
+    for node in network.sink_nodes:
+        node.demand_source.round_to_int = True
+    start = time.process_time()
+    # Levels are whole here, so it need not search each line to its default of 0.0001.
+    levels, _ = meio_by_coordinate_descent(
+        network, dict.fromkeys(stages, chain["start"]), sim_rand_seed=1, line_search_tol=1
+    )
+    return [levels[stage] for stage in stages], time.process_time() - start
+
+
 def deepbullwhip_stages(service_level):
     from deepbullwhip.chain.config import EchelonConfig
 

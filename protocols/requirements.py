@@ -264,3 +264,8 @@ def summed(plans: Sequence[Daily[float]], today: int) -> Daily[float]:
         max(plan.steady_from for plan in plans),
         math.lcm(*(plan.period for plan in plans)),
     )
+
+
+def after_notice(launches: Requirement, notice: int, today: int) -> Requirement:
+    """Launches as their inputs meet them: so many days after each was decided."""
+    return launches.shipped(always(notice), notice, today) if notice else launches

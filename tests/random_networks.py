@@ -70,6 +70,7 @@ def stock_settings(draw):
         policy=POLICIES,
         forecast=FORECASTS,
         risk=[0.01, 0.3, 0.5],
+        lead_time_risk=[0.2],
         review=[2, 3],
         initial=[0, 25],
         lost_sales=[True],
@@ -165,6 +166,7 @@ def some_recipes(draw, name, held):
             "time": draw(st.sampled_from(TIMES)),
             "uses": {item: draw(st.sampled_from([1, 2, 0.3])) for item in inputs},
             **sometimes(draw, batch=[4], defects=[0.1], overtaking=[True], effort=[0.7, 2]),
+            **sometimes(draw, notice=[1, 4]),
         }
         held.append(f"{name}-{place}")
     return makes

@@ -25,7 +25,7 @@ def sure_scenarios(draw, demand):
             makes[f"{name}-{place}"] = {
                 "time": draw(st.integers(0, 3)),
                 "uses": {item: draw(st.sampled_from([1, 2, 0.3])) for item in inputs},
-                **sometimes(draw, batch=[4, 25]),
+                **sometimes(draw, batch=[4, 25], notice=[1, 3]),
             }
             held.append(f"{name}-{place}")
         stocks = {item: sometimes(draw, review=[2, 3]) for item in held}

@@ -19,6 +19,7 @@ _DECIDING = (
     "learns_lead_time",
     "risk",
     "tolerated_risk",
+    "lead_time_risk",
     "margin",
     "order_inflation",
 )
@@ -73,6 +74,6 @@ def _likeness(stock: Stock) -> Hashable:
         recipe, time = process.recipe, process.time
         if recipe.defects or time.shifts or not isinstance(time.start, Fixed):
             return stock.item
-        source = time.start, process.wait, recipe.batch
+        source = time.start, process.wait, recipe.notice, recipe.batch
     is_sure = settings.sizing == "textbook" or stock.is_start_known
     return source, stock.review.start, stock.first_review, is_sure

@@ -81,13 +81,20 @@ class SupplyTerms:
         """The lot that all orders are multiples of."""
         lot = max([self.lump + 1, *containers])
         self.protection = policy.protection(
-            Protection(settings.risk, tolerated, defects=defects, lot=lot)
+            Protection(
+                settings.risk,
+                tolerated,
+                defects=defects,
+                lot=lot,
+                lead_time_risk=settings.lead_time_risk,
+            )
         )
         self.capacity: int | None = None
         """The most that one order of the whole group can bring."""
         self.overflow: Overflow | None = None
-        self.memory = max((_longest_wait(r) + r.cooperation.delay for r in stock.routes), default=0)
-        """How many days back the suppliers may still ask about."""
+        waits = (_longest_wait(route) + route.cooperation.delay for route in stock.routes)
+        self.memory = max(waits, default=process.recipe.notice if process else 0)
+        """How many days back the suppliers or the inputs may still ask about."""
         ways: list[Process | Route] = [*self._ways, *stock.routes]
         self.news_days = stock.review.news_days.union(*(times_of(way).news_days for way in ways))
         self.update(1)
@@ -128,7 +135,7 @@ class SupplyTerms:
 
     def _lead_by(self, way: Process | Route, day: int, interval: int) -> Lead:
         """That of a day's order, as far as is known. Goods do not come before they are due."""
-        risk, today = self.protection.risk, self._today
+        risk, today = self.protection.timing_risk, self._today
         learnt = self._learnt.get(way)
         if isinstance(way, Route) and way.link.due is not None:
             days = max(way.promised(day, today), way.wait + learnt.exact.end if learnt else 0)

@@ -1,13 +1,13 @@
 """A group of made stocks: their launches, and what these mean for the inputs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...network.fields import Quantities
 from ...network.laws.randomness import Streams
-from ...protocols.requirements import combined
+from ...protocols.requirements import after_notice, combined
 from ...protocols.transport import pipeline_for
 from ..books import Books
 from ..demand.account import Account
@@ -49,13 +49,18 @@ class Production:
         self._batch, self._wait, self.is_plain = recipe.batch, process.wait, recipe.batch == 1
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
+        self.inputs, self._notice = inputs, recipe.notice
+        self.announced: dict[int, Quantities] = {}
+        """What launches will take of the `inputs`, by the day on which their notice ends."""
         self._inspection = Inspection.of(name, recipe.defects, ["made"], streams)
         self._accounts: list[_InputAccount] = []
         if inputs:
             uses = [[recipe.uses.get(item, 0.0) for recipe in self.recipes] for item in inputs]
             self._explode, self._inputs = Explosion(np.array(uses)), books_of(inputs)
             self._accounts = [
-                _InputAccount(inputs, outlooks, relay_of(group, targets), self._explode)
+                _InputAccount(
+                    inputs, outlooks, relay_of(group, targets), self._explode, self._notice
+                )
                 for outlooks, targets in zip(outlooks_of(inputs), group.views, strict=True)
             ]
 
@@ -65,18 +70,28 @@ class Production:
         group.open(day)
         if day == 1:
             for review, quantities in open_stocks(group).items():
-                self.pipeline.preload(review + group.lead_time, quantities)
+                if review + self._notice >= 1:
+                    self._schedule(review, quantities)
+                else:
+                    self.pipeline.preload(review + group.lead_time, quantities)
         launch, needed = group.need(), None
         if launch is not None:
             if self._batch > 1:
                 launch = round_to_containers(launch, self._batch, group.targets.slack)
             group.books.commit(launch)
-            self.scheduled[day + self._wait] = launch
-            if self._accounts:
-                needed = self._explode(launch)
-                self._inputs.reserve(needed)
+            needed = self._schedule(day, launch)
         for account in self._accounts:
-            account.follow(day, needed)
+            account.follow(day, needed, self.announced)
+        if (due := self.announced.pop(day, None)) is not None:
+            self._inputs.reserve(due)
+
+    def _schedule(self, review: int, launch: Quantities) -> Quantities | None:
+        """Enter the launch of a review, and return what it needs of the inputs."""
+        self.scheduled[review + self._wait] = launch
+        if not self._accounts:
+            return None
+        needed = self.announced[review + self._notice] = self._explode(launch)
+        return needed
 
     def plan(self, review: int, need: Quantities, allotted: Any) -> tuple[Quantities, Any]:
         return (round_to_containers(need, self._batch, 0.0) if self._batch > 1 else need)[
@@ -100,23 +115,35 @@ class _InputAccount(Account):
     """The BOM explosion: a plant tells its own inputs all that it knows of its launches."""
 
     def __init__(
-        self, inputs: Sequence[str], outlooks: Sequence[Outlook], relay: Relay, explode: Explosion
+        self,
+        inputs: Sequence[str],
+        outlooks: Sequence[Outlook],
+        relay: Relay,
+        explode: Explosion,
+        notice: int,
     ) -> None:
-        super().__init__(inputs, [0.0] * len(inputs), outlooks)
+        super().__init__(inputs, [0.0] * len(inputs), outlooks, notice)
         self._reader, self._relay, self._explode = RelayReader(relay), relay, explode
         self._end_demand: tuple[int, Quantities | None] = 0, None
 
-    def follow(self, day: int, needed: Quantities | None) -> None:
+    def follow(
+        self, day: int, needed: Quantities | None, announced: Mapping[int, Quantities]
+    ) -> None:
         """Tell the inputs what today's launch needs, and what has changed in the coming ones."""
         self.open(day)
         if needed is not None:
             self.latest = needed
         if self._relay.outlook.is_told and not self.is_told:
             self._be_told()
-        if self._reader.rests(day):
-            return
+        if not self._reader.rests(day):
+            self._relay_changes(day)
+        if self.notice:
+            for due in range(max(self._confirmed_through, day) + 1, day + self.notice + 1):
+                self.confirm(due, announced.get(due, self._nothing))
+
+    def _relay_changes(self, day: int) -> None:
         if self._reader.has_changed():
-            products = self._relay.requirements()
+            products = [after_notice(each, self.notice, day) for each in self._relay.requirements()]
             self.expect(
                 [
                     combined([p.scaled(q) for p, q in zip(products, row, strict=True) if q], day)
@@ -127,7 +154,7 @@ class _InputAccount(Account):
         if whole:
             self.forget_bookings()
         for review, quantities in self._relay.additions(whole).items():
-            self.book(review, self._explode(quantities))
+            self.book(review + self.notice, self._explode(quantities))
 
     def end_demand(self) -> Quantities | None:
         if self._end_demand[0] != self.today:

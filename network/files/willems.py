@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import networkx as nx
 
@@ -13,8 +13,8 @@ from ..errors import InputError, suggest
 from ..scenario.keys import FORMAT
 from .tables import Table, read_table, sheet_names
 
-HOLDING_RATE = 0.25 / 365  # of an item's cumulative cost, a day
-_MEASURED_DAYS = 365
+HOLDING_RATE = 0.25  # of an item's cumulative cost, a year
+YEAR = 365
 _DIGITS = 10
 
 _NOTES = {
@@ -38,7 +38,31 @@ class Imported:
     notes: list[str]
 
 
-def read_chain(path: Path, chain: int | str | None) -> Imported:
+class StageFigures(NamedTuple):
+    """A stage as the workbook gives it, for the guaranteed-service model."""
+
+    suppliers: list[str]
+    time: float  # the mean
+    cost: float  # cumulative
+    sd: float  # of its own market's daily demand
+    service_level: float | None  # None where it has no market
+    most_service_time: float
+
+
+class Chain(NamedTuple):
+    """A chain as a scenario, and its stages' own figures by name, with suppliers first."""
+
+    imported: Imported
+    stages: dict[str, StageFigures]
+
+
+def holds_chains(path: Path) -> bool:
+    """Whether a file is a workbook with the sheets of some chain."""
+    is_workbook = path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods") and path.is_file()
+    return is_workbook and bool(_chain_numbers(path))
+
+
+def read_chain(path: Path, chain: int | str | None, yearly_rate: float = HOLDING_RATE) -> Chain:
     """Each stage becomes a plant that makes one item from one unit of each predecessor's."""
     number = _chain_number(path, chain)
     stages = read_table(path, sheet=f"{number}_SD", expect=["Stage Name", "stageTime"])
@@ -59,17 +83,18 @@ def read_chain(path: Path, chain: int | str | None) -> Imported:
         )
         lag[name] = _longest(times[name]) + max((lag[each] for each in inputs), default=0)
     risks = _risks(graph)
+    holding = {name: _digits(each * (yearly_rate / YEAR), 4) for name, each in cost.items()}
     warmup = max(lag.values())
     data = {
         "format": FORMAT,
         "run": {
-            "periods": warmup + _MEASURED_DAYS,
+            "periods": warmup + YEAR,
             "warmup": warmup,
             "replications": 100,
             "seed": 1,
         },
         "markets": markets,
-        "plants": {name: _plant(name, graph, times[name], cost, risks[name]) for name in graph},
+        "plants": {name: _plant(name, graph, times[name], holding, risks[name]) for name in graph},
         "links": {
             f"{source} to {user}": {"from": source, "to": user, "items": [source], "lead_time": 0}
             for source, user in graph.edges
@@ -79,11 +104,22 @@ def read_chain(path: Path, chain: int | str | None) -> Imported:
         f"Chain {number} of Willems (2008): {len(graph):,} stages, {graph.size():,} arcs and "
         f"{len(markets):,} markets. A period is taken to be a day.",
         "A stage's time is its production time, in which lots may overtake; links take no time.",
-        "Holding costs 25% a year of cumulative cost. The data give no cost of backlog.",
+        f"Holding costs {100 * yearly_rate:g}% a year of cumulative cost. The data give no cost of "
+        "backlog.",
         "A stage's risk is 1 - the highest service level of the markets that it serves.",
         *(text.format(f"{done[kind]:,}") for kind, text in _NOTES.items() if done[kind]),
     ]
-    return Imported(data, notes)
+    figures = {name: _figures(name, graph, each) for name, each in cost.items()}
+    return Chain(Imported(data, notes), figures)
+
+
+def _figures(name: str, graph: Any, cost: float) -> StageFigures:
+    stage = graph.nodes[name]["stage"]
+    own = list(graph.pred[name]), stage.number("stageTime"), cost
+    if not stage.has("avgDemand"):
+        return StageFigures(*own, 0, None, math.inf)
+    sd, most = stage.number("stdDevDemand", 0), stage.number("maxServiceTime", 0)
+    return StageFigures(*own, sd, stage.number("serviceLevel"), most)
 
 
 class _Stage:
@@ -110,10 +146,13 @@ class _Stage:
         return self.table.where(self.row, column)
 
 
-def _chain_number(path: Path, chain: int | str | None) -> str:
+def _chain_numbers(path: Path) -> list[str]:
     found = [re.fullmatch(r"(\d+)_SD", name) for name in sheet_names(path)]
-    numbers = [match[1] for match in found if match and int(match[1])]
-    if not numbers:
+    return [match[1] for match in found if match and int(match[1])]
+
+
+def _chain_number(path: Path, chain: int | str | None) -> str:
+    if not (numbers := _chain_numbers(path)):
         raise InputError(
             str(path), "has no sheet named like 07_SD. Give the workbook of Willems (2008)."
         )
@@ -146,15 +185,15 @@ def _graph(stages: Table, arcs: Table) -> Any:
     return graph
 
 
-def _plant(name: str, graph: Any, time: Any, cost: dict[str, float], risk: float) -> dict[str, Any]:
+def _plant(name: str, graph: Any, time: Any, holding: dict[str, float], risk: float) -> dict[str, Any]:
     inputs = list(graph.pred[name])
     recipe = {"time": time, "uses": dict.fromkeys(inputs, 1), "overtaking": isinstance(time, dict)}
     plant: dict[str, Any] = {
         "risk": risk,
-        "holding_cost": _digits(cost[name] * HOLDING_RATE, 4),
+        "holding_cost": holding[name],
         "makes": {name: {key: value for key, value in recipe.items() if value or key == "time"}},
     }
-    stocks = {each: {"holding_cost": _digits(cost[each] * HOLDING_RATE, 4)} for each in inputs}
+    stocks = {each: {"holding_cost": holding[each]} for each in inputs}
     return plant | ({"stocks": stocks} if stocks else {})
 
 

@@ -61,7 +61,7 @@ class Process:
 
     recipe: Recipe
     time: Timeline[Law]
-    wait: int  # days from the decision to the launch day, under decide = "at-start"
+    wait: int  # days from the decision to the launch: the notice, and any wait for its turn
 
 
 def times_of(way: Process | Route) -> Timeline[Law]:
@@ -135,4 +135,5 @@ def process_of(site: str, item: str, plant: Plant, changes: Changes) -> Process:
         raise InputError(f"{where}.effort", problem)
     time = build_duration(recipe.time, f"{where}.time")
     wait = launch_day - 1 if cycle and cycle.decide == "at-start" else 0
-    return Process(recipe, changes.duration(time, "plant", site, "makes", item), wait)
+    times = changes.duration(time, "plant", site, "makes", item)
+    return Process(recipe, times, recipe.notice + wait)

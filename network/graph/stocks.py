@@ -92,7 +92,7 @@ def _stock(
         process = process_of(name, item, site, changes)
         if site.cycle:
             review, shifts = site.cycle.length, []
-            first_review = (process.recipe.launch_day or 1) - process.wait
+            first_review = ((process.recipe.launch_day or 1) - process.wait - 1) % review + 1
     if first_review > review:
         raise InputError(
             f"{set_in['first_review']}.first_review",

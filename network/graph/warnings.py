@@ -31,7 +31,7 @@ def warnings_about(network: Network) -> Iterator[InputError]:
 
 
 def _high_risks(network: Network) -> Iterator[InputError]:
-    for stock in network.stocks.values():
+    for stock in () if network.scenario.run.tuned else network.stocks.values():
         if (risk := stock.settings.risk) > 0.5:
             yield InputError(
                 stock.where("risk"),

@@ -57,6 +57,7 @@ class Run(Section):
     replications: Count = 100
     seed: Annotated[int, Field(ge=0, lt=2**63, strict=True)] = 0
     sharing: SchemeChoice = "planning-bom"
+    tuned: bool = False
 
 
 class Margin(Section):
@@ -89,6 +90,7 @@ class StockSettings(Section):
     learns_lead_time: bool = True
     risk: Risk = 0.0001
     tolerated_risk: Risk | None = None
+    lead_time_risk: Risk | None = None
     margin: Margin | None = None
     review: SomeDays = 1
     first_review: SomeDays = 1
@@ -189,6 +191,7 @@ class Recipe(Section):
 
     time: Duration
     uses: dict[Name, Positive] = Field(default_factory=dict)
+    notice: Days = 0
     launch_day: SomeDays | None = None
     batch: Count = 1
     defects: Rate = 0

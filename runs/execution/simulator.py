@@ -100,7 +100,8 @@ class Simulator:
                 profile = Profile(network, model.recorder, numbers, spans)
                 model.step()
             # They are alike in all replications, so the first gives them.
-            stocks = classes_of(model.sites.values() if numbers.min() == 0 else ())
+            sites = model.sites.values() if numbers.min() == 0 else ()
+            stocks = classes_of(sites, network.scenario.run.tuned)
             _finish(model, profile, lambda: count(len(numbers)))
             recorder = model.recorder
             logs = {"messages": recorder.messages.columns(), "events": recorder.events()}

@@ -88,7 +88,7 @@ def import_chain(
 
     The result's `data` can be run as it is, and its `notes` say what was rounded or simplified.
     """
-    imported = read_chain(Path(file), chain)
+    imported = read_chain(Path(file), chain).imported
     if out is not None:
         path, about = Path(out), "\n".join(imported.notes)
         _save(plain(imported.data), path, _format_of(path, None), about, overwrite)

@@ -40,10 +40,10 @@ class StockClasses(NamedTuple):
         return typed_columns(rows, _COLUMNS)
 
 
-def classes_of(sites: Iterable[Site]) -> StockClasses:
+def classes_of(sites: Iterable[Site], is_tuned: bool) -> StockClasses:
     """The classes of these sites' stocks, as of their latest decisions.
 
-    Only a level that was sized for a risk promises it.
+    Only a level that was sized for a risk promises it, and not where `tune` chose the risks.
     """
     rows = []
     for site in sites:
@@ -53,7 +53,7 @@ def classes_of(sites: Iterable[Site]) -> StockClasses:
             promises = (
                 orders_up_to_cover(group.policy) and supply_terms.protection.percentage is None
             )
-            promises = promises and not group.adjustments
+            promises = promises and not (group.adjustments or is_tuned)
             risk = supply_terms.protection.risk if promises else math.nan
             found = group.targets.opp_positions(supply_terms.timing.next_review(group.day))
             for stock, opp_position in zip(group.stocks, found, strict=True):

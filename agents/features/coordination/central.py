@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ....network.daily import always
 from ....network.errors import InputError
 from ....network.fields import Quantities
 from ....network.graph.stocks import Stock, StockKey
@@ -19,6 +20,7 @@ from ...population import Population
 from ...rules.building import built
 from ...rules.policies import POLICIES, Planner
 from ...site import Site
+from ...supply.production import Production
 from .coordinator import Coordinator
 from .directed import Directed, EchelonPlan
 from .echelon import Echelon, Use
@@ -72,7 +74,7 @@ class Positions(Message):
     """A site's daily report to the central planner: the position of each of its stocks."""
 
     position: Quantities
-    not_yet_due: tuple[tuple[str, Quantities], ...]  # orders, by supplier
+    not_yet_due: tuple[tuple[str, Quantities], ...]  # orders by supplier, and its own launches
     widening: Quantities | None = None  # by how much its forecasts of end demand understate the sd
 
     def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
@@ -118,6 +120,11 @@ class PlannerContact:
         ]
         for purchase, _ in self._waiting:
             purchase.keeps_recent = True
+        self._announcing: list[tuple[Production, Any]] = [
+            (production, Placement(production.inputs, site.items))
+            for production in site.productions
+            if production.inputs and production.process.recipe.notice
+        ]
         self._policies: list[tuple[Directed, Rows]] = []
         for group in site.groups:
             policy = group.policy = Directed()
@@ -134,6 +141,11 @@ class PlannerContact:
                 ),
             )
             for purchase, place in self._waiting
+        )
+        orders += tuple(
+            (self._site.name, place(sum(production.announced.values())))
+            for production, place in self._announcing
+            if production.announced
         )
         position = self._site.books.position.copy()
         for group, (_, rows) in zip(self._site.groups, self._policies, strict=True):
@@ -196,6 +208,9 @@ class CentralPlanner(Coordinator):
                 safety = [[self._echelons[site, item].local_safety(day)] for item in channel.items]
                 channel.reply(day, Opening(np.array(safety)))
                 continue
+            for supplier, quantities in report.not_yet_due:
+                for item, held in zip(channel.items, quantities, strict=True):
+                    not_yet_due[supplier, item] = not_yet_due.get((supplier, item), 0.0) + held
             orders, levels = np.zeros((2, *report.position.shape))
             for row, item in enumerate(channel.items):
                 key, echelon = (site, item), self._echelons[site, item]
@@ -214,9 +229,6 @@ class CentralPlanner(Coordinator):
                     self._levels[key] = echelon.level(day, self.estimates, widenings.get(echelon))
                     orders[row : row + 1] = np.maximum(self._levels[key] - position, 0)
                 levels[row : row + 1] = self._levels.get(key, 0)
-                for supplier, quantities in report.not_yet_due:
-                    held = not_yet_due.get((supplier, item), 0.0)
-                    not_yet_due[supplier, item] = held + quantities[row]
             channel.reply(day, Instruction(orders, levels))
         for contact in self._contacts:
             contact.listen()
@@ -242,9 +254,9 @@ class CentralPlanner(Coordinator):
             for stage in profile.stages:
                 for row, item in enumerate(stage.items):
                     user = echelons[site, item]
-                    odd = stage.batch - 1
+                    odd, ages = stage.batch - 1, always(stage.notice)
                     feeds = [
-                        ((site, part), Use(user, quantity, lump=quantity * odd, is_recipe=True))
+                        ((site, part), Use(user, quantity, 1, ages, quantity * odd, True))
                         for part, quantity in (stage.uses[row].items() if stage.uses else ())
                     ]
                     for supply in stage.supplies:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from ....protocols.requirements import Requirement, Term, combined
+from ....protocols.requirements import Requirement, Term, after_notice, combined
 from ...demand.outlook import Outlook
 from ...rules.forecasts import Forecast
 from ...signals.relay import NEVER_FIRM, Relay
@@ -48,8 +48,9 @@ class ChainModel:
                         (site, place, None), stage, stage.supply_terms, demands, day
                     )
                     for launch, uses in zip(launches, stage.uses, strict=True):
+                        drawn = after_notice(launch, stage.notice, day)
                         for item, quantity in uses.items():
-                            users[site, item].append(launch.scaled(quantity))
+                            users[site, item].append(drawn.scaled(quantity))
                 for supply in stage.supplies:
                     key = site, place, supply.link
                     orders = self._orders(key, stage, supply.supply_terms, demands, day)

@@ -39,6 +39,7 @@ class Stage(NamedTuple):
     is_foreseeable: bool
     supply_terms: SupplyTerms
     batch: int
+    notice: int
     uses: Sequence[Mapping[str, float]]
     supplies: Sequence[Supply]
 
@@ -118,6 +119,7 @@ class Profiler:
             group.is_foreseeable,
             copy.copy(supply_terms),
             recipes[0].batch if recipes else 1,
+            recipes[0].notice if recipes else 0,
             [recipe.uses for recipe in recipes],
             supplies,
         )

@@ -50,6 +50,7 @@ class WindowErrors:
         """From the mean and the variance that are expected of the first window."""
         prior = self._prior = KNOWN_START if is_start_known else ESTIMATED_START
         self._shape, self._risk, self._tail = mean.shape, risk, by_column(max, risk, _TAIL)
+        self._tail_and_risk = by_row([self._tail, risk])
         usual, variance = np.maximum(mean, 0.0).ravel(), variance.ravel()
         squares = variance / inspect.unwrap(_squared_size)(usual, usual)
         self._squares = Smoothers(prior.scales, squares, 2 * squares**2)
@@ -145,14 +146,15 @@ class WindowErrors:
     def _sized(self, mean: Floats) -> Floats:
         """The tail is exponential, with a mean that rests on so few errors that it has to widen."""
         prior, windows = self._prior, self.windows
-        seen = 3 * self._tail * (min(windows, _MEMORY) + prior.windows)
-        beyond = seen * ((self._tail / self._risk) ** (1 / seen) - 1)
-        doubt = prior.firmness * (1 + beyond) ** 2 / (windows + 100)
+        by_risk = _tail_factors(
+            self._tail_and_risk,
+            float(min(windows, _MEMORY) + prior.windows),
+            float(prior.firmness),
+            windows,
+        )
         widening = (1 + prior.widening / (1 + windows / 10)) ** 2
         unseen = prior.unseen / (1 + windows / 3)
-        found: Floats = _safety(
-            self._state, mean, self._square, by_row([beyond, doubt]), widening, unseen
-        )
+        found: Floats = _safety(self._state, mean, self._square, by_risk, widening, unseen)
         return found
 
     def _by_series(self, number: float) -> Floats:
@@ -166,6 +168,18 @@ def _normal_tail(share: float) -> tuple[float, float]:
     """Where that share of a standard normal law begins, and its density there."""
     z = float(-special.ndtri(share))
     return z, math.exp(-z * z / 2) / math.sqrt(math.tau)
+
+
+@compiled
+def _tail_factors(tail_and_risk: Floats, counted: float, firmness: float, windows: float) -> Floats:
+    """How many mean excesses the quantile lies past the threshold, and the doubt about it."""
+    found = np.empty_like(tail_and_risk)
+    for j in range(found.shape[1]):
+        tail, risk = tail_and_risk[0, j], tail_and_risk[1, j]
+        seen = 3 * tail * counted
+        found[0, j] = seen * ((tail / risk) ** (1 / seen) - 1)
+        found[1, j] = firmness * (1 + found[0, j]) ** 2 / (windows + 100)
+    return found
 
 
 @compiled

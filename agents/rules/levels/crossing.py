@@ -49,7 +49,7 @@ class Crossing:
         means = [usual_mean(list(all_spans(terms, last - interval, last))) for last in lasts]
         spacing = order_spacing(means, interval, max(protection.lot, requirement.lump + 1))
         law = effective_lead_time(drawn, spacing)
-        ends = cases_of(law, leaves + interval - 1, protection.risk)
+        ends = cases_of(law, leaves + interval - 1, protection.timing_risk)
         soonest = leaves + drawn.start
         swaps = any(term.reached(soonest + 1) <= term.known_through(review) for term in terms)
         swaps = swaps and not ignored and protection.percentage is None

@@ -41,6 +41,12 @@ class Protection:
     defects: float = 0
     rejects: Rejects = "window"
     lot: float = 1  # the least that an order brings, which matters where orders overtake
+    lead_time_risk: float | None = None
+
+    @property
+    def timing_risk(self) -> float:
+        """The accepted chance that a random lead time is longer than the one planned on."""
+        return self.risk if self.lead_time_risk is None else self.lead_time_risk
 
     @property
     def window_defects(self) -> float:

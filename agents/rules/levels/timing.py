@@ -19,7 +19,7 @@ class Lead(NamedTuple):
     """The days from a decision to usable goods."""
 
     cases: Cases
-    covered: int  # exceeded no more often than the stock's risk
+    covered: int  # exceeded no more often than the stock's `lead_time_risk`
     typical: int
     overtaking: Law | None = None  # the time as drawn, where orders can overtake each other
 

@@ -1,0 +1,1 @@
+"""`place`: where the safety stock should sit, by the guaranteed-service model."""

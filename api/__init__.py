@@ -27,6 +27,8 @@ _HOMES = {
     ".runs.experiment": ["compare", "run", "sweep"],
     ".runs.model": ["Model"],
     ".runs.studies.explanation": ["explain"],
+    ".runs.studies.placement.study": ["place"],
+    ".runs.studies.tuning.study": ["tune"],
     ".runs.studies.planning": ["plan"],
     ".runs.report.stored": ["report"],
     ".runs.report.results": ["Results"],
@@ -85,7 +87,9 @@ if TYPE_CHECKING:
     from .runs.report.stored import report as report
     from .runs.scenarios import load as load
     from .runs.studies.explanation import explain as explain
+    from .runs.studies.placement.study import place as place
     from .runs.studies.planning import plan as plan
+    from .runs.studies.tuning.study import tune as tune
     from .runs.tools.batches import batches as batches
     from .runs.tools.fitting import fit as fit
     from .runs.tools.lots import LotResults as LotResults

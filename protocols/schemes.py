@@ -57,6 +57,7 @@ class Scheme(Named):
     draws: KeyedDraws
     _tells_only_news = False  # whether it is silent while the schedule and its laws stand
     _is_network_wide = False  # whether it also replaces the links' own `sharing`
+    _includes: tuple[str, ...] = ("orders",)  # what is left where a supplier ignores some of it
 
     def signals(self, customer: Customer) -> Iterable[Message]:
         """The messages to send this morning."""
@@ -71,6 +72,7 @@ class Orders(Scheme):
     """Nothing but firm orders."""
 
     name = "orders"
+    _includes = ()
 
 
 class SharedDemand(Scheme):
@@ -100,6 +102,7 @@ class SharedPlanningBom(Scheme):
     """The schedule, and beyond it the volume and mix, exploded and shifted by the lags."""
 
     name = "planning-bom"
+    _includes: tuple[str, ...] = ("planning-bom-no-lag", "schedule", "orders")
     _tells_only_news = True
 
     def signals(self, customer: Customer) -> Iterator[Message]:
@@ -118,6 +121,7 @@ class PlanningBomWithoutLags(SharedPlanningBom):
     """The schedule, and beyond it the volume and mix, exploded but not shifted."""
 
     name = "planning-bom-no-lag"
+    _includes = ("schedule", "orders")
 
     def as_told(self, requirement: Requirement) -> Requirement:
         return requirement.unshifted()

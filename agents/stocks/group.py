@@ -225,6 +225,11 @@ class StockGroup:
         return self._cover[1]
 
     @property
+    def covered_on(self) -> int:
+        """The last day on which its policy asked for `cover`, or 0."""
+        return self._cover[0] if self._cover else 0
+
+    @property
     def late_cover(self) -> Quantities | float:
         """What `cover` holds because goods take longer than was told. It may be negative."""
         return self._receipts.added_cover if self._receipts else 0.0

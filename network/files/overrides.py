@@ -72,6 +72,17 @@ def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str
     return result
 
 
+def value_at(data: Mapping[str, Any], key: str) -> Any:
+    """What the data has at a dotted key, or None."""
+    value: Any = data
+    for step in _steps(key):
+        if not isinstance(value, dict | list):
+            return None
+        place = _place(value, step, key)
+        value = value.get(place) if isinstance(value, dict) else value[place]
+    return value
+
+
 def _copied(value: Any) -> Any:
     """Quicker than `deepcopy`, and a table that two keys share becomes two tables."""
     if type(value) is dict:

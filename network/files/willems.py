@@ -185,7 +185,9 @@ def _graph(stages: Table, arcs: Table) -> Any:
     return graph
 
 
-def _plant(name: str, graph: Any, time: Any, holding: dict[str, float], risk: float) -> dict[str, Any]:
+def _plant(
+    name: str, graph: Any, time: Any, holding: dict[str, float], risk: float
+) -> dict[str, Any]:
     inputs = list(graph.pred[name])
     recipe = {"time": time, "uses": dict.fromkeys(inputs, 1), "overtaking": isinstance(time, dict)}
     plant: dict[str, Any] = {

@@ -67,6 +67,8 @@ def _experiment(
 
 of_experiment = with_keywords_of(_experiment)
 """Gives a command the flags that `run`, `compare` and `sweep` share, as its `**options`."""
+of_search = with_keywords_of(_experiment, without=("precision", "max_replications"))
+"""The same for `tune`."""
 
 
 def settings_of(given: list[str] | None) -> dict[str, Any]:

@@ -35,10 +35,11 @@ class Executor:
         self._budget = None if request.memory is None else parse_size(request.memory)
         self._simulator = Simulator(0, first)
         self._workers: Workers | None = None
+        self._trace = request.trace
         self._token = uuid.uuid4().hex
 
     def do(
-        self, missing: Sequence[Piece], advance: Callable[[int], None]
+        self, missing: Sequence[Piece], advance: Callable[[int], None], is_traced: bool = True
     ) -> Iterator[tuple[Piece, Tables]]:
         """Simulate these pieces, and yield each part's tables as it is done, in any order.
 
@@ -46,6 +47,7 @@ class Executor:
         """
         if not missing:
             return
+        self._trace = self._request.trace if is_traced else 0
         workers = self._workers = self._workers or self._start_workers(missing)
         if not workers:
             for plan in cut(missing, 1, memory_per_job(self._budget, 1)):
@@ -89,9 +91,7 @@ class Executor:
 
     def _job(self, plan: JobPlan) -> Job:
         settings, span = plan
-        return Job(
-            [each.case for each in settings], span, self._request.trace, self._request.agents
-        )
+        return Job([each.case for each in settings], span, self._trace, self._request.agents)
 
     def _packed(self, plan: JobPlan) -> bytes:
         return pack(self._job(plan), self._rules, self._plugins)

@@ -35,7 +35,7 @@ def identity_of(record: Mapping[str, Any], settings: Sequence[Setting]) -> dict[
         "plug-ins": [[plugin["sha256"], plugin["used"]] for plugin in record["plugins"]],
         "versions": [record["versions"], code_digest()],
     }
-    return {name: _digest(part) for name, part in parts.items()}
+    return {name: digest_of(part) for name, part in parts.items()}
 
 
 @cache
@@ -53,14 +53,15 @@ def code_digest() -> str:
 def _scenario_digest(setting: Setting) -> str:
     data = setting.scenario.as_data()
     run = setting.scenario.run
-    return _digest({**data, "run": [run.periods, run.warmup]})
+    return digest_of({**data, "run": [run.periods, run.warmup]})
 
 
 def _without(table: Mapping[str, Any], key: str) -> dict[str, Any]:
     return {name: value for name, value in table.items() if name != key}
 
 
-def _digest(data: Any) -> str:
+def digest_of(data: Any) -> str:
+    """A short digest of plain data, which may hold rules."""
     text = json.dumps(data, default=_state, skipkeys=True)
     return hashlib.sha256(text.encode()).hexdigest()[:16]
 

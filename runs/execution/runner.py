@@ -5,15 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+from ...network.catalogue import Named
 from ...network.errors import InputError
 from ...network.graph.network import Network
-from ...network.plugins import load_plugins
+from ...network.plugins import Plugin, load_plugins
 from ...network.scenario.keys import Scenario
 from ..report.reported import PAGE, add_report
 from ..report.results import Results
-from ..results.folders import result_folder
+from ..results.folders import ResultFolder, result_folder
 from ..results.provenance import described, described_agents, own_laws, own_rules
 from ..results.record import record_of
 from ..results.runaway import warn_of_runaways
@@ -37,7 +38,9 @@ from .request import Request
 from .settings import Setting, by_label, prepare
 from .variation import Variation
 
-_OPTIONS = {field.name for field in fields(Request)}
+R = TypeVar("R", bound=Results)
+
+_OPTIONS = {"service", "vary", *(field.name for field in fields(Request))}
 
 _USUAL_SCHEMES = ("orders", "demand", "schedule", "planning-bom")
 
@@ -63,71 +66,111 @@ def run_experiment(
     variation.check_against(changed, has_precision=bool(precision))
     with (
         result_folder(request.out, command, request.overwrite, request.resume) as folder,
-        _each_warning_once(),
+        each_warning_once(),
     ):
         checkpoint = Checkpoint(folder) if folder else None
         plugins = load_plugins(request.plugins)
         scenario = load(source, changed)
-        named = _named_schemes(command, schemes, source, scenario, changed, variation)
+        named = named_schemes(command, schemes, source, scenario, changed, variation)
         if (count := variation.count * len(named)) > MOST_SETTINGS:
             check_limits(scenario, request.trace, count)  # before the points are so much as listed
         variation = variation.seeded(scenario.run.seed)
         settings, network = prepare(source, scenario, changed, named, variation, request)
         warn_of_scenario(network, source, [*changed, *variation.axes])
 
-        data = network.scenario.as_data()
-        rules = own_rules([setting.scenario.as_data() for setting in settings])
-        record = record_of(
-            command,
-            data,
-            source=Path(label_of(source)).name,
-            seed=scenario.run.seed,
-            trace=int(request.trace),
-            schemes=named,
-            **variation.as_record(),
-            plugins=described(plugins, rules) + described_agents(request.agents or {}),
-            laws=own_laws(data),
-            **_precision_asked(request),
+        record, rules = experiment_record(
+            command, source, settings, named, plugins, request, variation
         )
         identity = record["identity"] = identity_of(record, settings)
-        if folder and checkpoint and checkpoint.is_finished(identity):
-            results = Results.read(folder.path)
-            if not (folder.path / PAGE).exists():
-                add_report(results, folder.path)
-            results._cautions.warn()
-            return results
-
-        with (
-            closing(Executor(request, network, rules, plugins)) as executor,
-            _saving(checkpoint, identity),
-        ):
-            collector = Collector(settings, executor, checkpoint, request.progress)
-            with _blaming_the_scenario(source, {**changed, **variation.axes}):
-                if precision:
-                    total, is_reached = collector.gather_until(precision, *_span(settings, request))
-                    record["precision"] |= {"reached": is_reached}
-                    _note_replications(total, data, network)
-                else:
-                    collector.gather_all()
-            executor.close()
-            tables, record["one_path"] = collector.tables(), collector.one_path
-            profile = tables.pop("profile")
-            results = Results(record, tables)
-            results.network = network
-            order_scales = [setting.order_scales for setting in settings]
-            record["runaways"] = warn_of_runaways(results.summary, order_scales)
-            scenarios = [setting.scenario for setting in settings]
-            record["starts"] = results._cautions.judge_starts(scenarios, profile)
+        results = finished_results(Results, folder, checkpoint, identity)
+        if results is None:
+            with (
+                closing(Executor(request, network, rules, plugins)) as executor,
+                saving(checkpoint, identity),
+            ):
+                collector = Collector(settings, executor, checkpoint, request.progress)
+                with blaming_the_scenario(source, {**changed, **variation.axes}):
+                    if precision:
+                        span = _span(settings, request)
+                        total, is_reached = collector.gather_until(precision, *span)
+                        record["precision"] |= {"reached": is_reached}
+                        _note_replications(total, record["scenario"], network)
+                    else:
+                        collector.gather_all()
+                executor.close()
+                results = results_of(Results, collector, record, settings, network, folder)
             if folder:
-                with folder.draft() as draft:
-                    results.fill(draft)
-        if folder:
-            add_report(results, folder.path)
+                add_report(results, folder.path)
         results._cautions.warn()
     return results
 
 
-def _named_schemes(
+def experiment_record(
+    command: str,
+    source: ScenarioLike,
+    settings: Sequence[Setting],
+    schemes: Mapping[str, Any],
+    plugins: Sequence[Plugin],
+    request: Request,
+    variation: Variation | None = None,
+) -> tuple[dict[str, Any], list[type[Named]]]:
+    """What run.json can say before anything is run, and the user's own rules that are used."""
+    data = settings[0].scenario.as_data()
+    rules = own_rules([setting.scenario.as_data() for setting in settings])
+    record = record_of(
+        command,
+        data,
+        source=Path(label_of(source)).name,
+        seed=variation.seed if variation else settings[0].scenario.run.seed,
+        trace=int(request.trace),
+        schemes=schemes,
+        **(variation.as_record() if variation else {}),
+        plugins=described(plugins, rules) + described_agents(request.agents or {}),
+        laws=own_laws(data),
+        **_precision_asked(request),
+    )
+    return record, rules
+
+
+def finished_results(
+    kind: type[R],
+    folder: ResultFolder | None,
+    checkpoint: Checkpoint | None,
+    identity: dict[str, str],
+) -> R | None:
+    """The results that `--resume` finds already whole, if it does."""
+    if not (folder and checkpoint and checkpoint.is_finished(identity)):
+        return None
+    results = kind.read(folder.path)
+    if not (folder.path / PAGE).exists():
+        add_report(results, folder.path)
+    return results
+
+
+def results_of(
+    kind: type[R],
+    collector: Collector,
+    record: dict[str, Any],
+    settings: Sequence[Setting],
+    network: Network,
+    folder: ResultFolder | None,
+) -> R:
+    """Join what was collected, judge it, and write all but the report to the folder."""
+    tables, record["one_path"] = collector.tables(), collector.one_path
+    profile = tables.pop("profile")
+    results = kind(record, tables)
+    results.network = network
+    order_scales = [setting.order_scales for setting in settings]
+    record["runaways"] = warn_of_runaways(results.summary, order_scales)
+    scenarios = [setting.scenario for setting in settings]
+    record["starts"] = results._cautions.judge_starts(scenarios, profile)
+    if folder:
+        with folder.draft() as draft:
+            results.fill(draft)
+    return results
+
+
+def named_schemes(
     command: str,
     schemes: Any,
     source: ScenarioLike,
@@ -135,6 +178,7 @@ def _named_schemes(
     changed: Mapping[str, Any],
     variation: Variation,
 ) -> dict[str, Any]:
+    """The schemes to run, each under the name that it has in the results."""
     if schemes is not None:
         _check_none_is_replaced(changed)
         return by_label(schemes, "sharing", variation.axes)
@@ -174,7 +218,7 @@ def _span(settings: Sequence[Setting], request: Request) -> tuple[int, int]:
 
 
 @contextmanager
-def _blaming_the_scenario(source: ScenarioLike, changed: Mapping[str, Any]) -> Iterator[None]:
+def blaming_the_scenario(source: ScenarioLike, changed: Mapping[str, Any]) -> Iterator[None]:
     """But not for what is wrong with an option, such as --memory."""
     try:
         yield
@@ -184,7 +228,8 @@ def _blaming_the_scenario(source: ScenarioLike, changed: Mapping[str, Any]) -> I
 
 
 @contextmanager
-def _saving(checkpoint: Checkpoint | None, identity: dict[str, str]) -> Iterator[None]:
+def saving(checkpoint: Checkpoint | None, identity: dict[str, str]) -> Iterator[None]:
+    """Keep the checkpoint open for a block, and after it only if the block was cut short."""
     if not checkpoint:
         yield
         return
@@ -192,8 +237,7 @@ def _saving(checkpoint: Checkpoint | None, identity: dict[str, str]) -> Iterator
     try:
         yield
     except BaseException as error:
-        # A precision that cannot be had belongs to an experiment that can never be finished.
-        if checkpoint.count and not (isinstance(error, InputError) and error.where == "precision"):
+        if checkpoint.count and not _is_final(error):
             error.add_note(f"What is done is kept in {checkpoint.folder}. Add --resume to finish.")
         else:
             with suppress(OSError):
@@ -202,8 +246,13 @@ def _saving(checkpoint: Checkpoint | None, identity: dict[str, str]) -> Iterator
     checkpoint.remove()
 
 
+def _is_final(error: BaseException) -> bool:
+    """A precision or a service that cannot be had will not be had on resuming either."""
+    return isinstance(error, InputError) and error.where in ("precision", "service", "vary")
+
+
 @contextmanager
-def _each_warning_once() -> Iterator[None]:
+def each_warning_once() -> Iterator[None]:
     """Every setting and every job would otherwise repeat it."""
     show, seen = warnings.showwarning, set()
 

@@ -62,8 +62,7 @@ class Variation:
     @classmethod
     def of(cls, vary: Mapping[str, Any], sample: str | None, points: int | None) -> "Variation":
         """Check and read the arguments of `sweep`."""
-        if not (isinstance(vary, Mapping) and vary):
-            raise InputError("vary", "names no key. Give one like --vary defaults.risk=0.01,0.001.")
+        _check_names_keys(vary)
         if sample is not None and sample not in SAMPLES:
             raise InputError(
                 "sample", f'"{sample}" is not a method. {suggest(str(sample), SAMPLES)}'
@@ -79,6 +78,16 @@ class Variation:
             raise InputError("sample", "has no key to draw. Add one with --vary.")
         axes = {key: _axis(key, vary[key], bool(sample)) for key in keys}
         return cls(axes, sample, points or 0)
+
+    @classmethod
+    def of_ranges(cls, vary: Mapping[str, Any]) -> "Variation":
+        """Check and read the keys that `tune` is to search, each with a range or a list."""
+        _check_names_keys(vary)
+        return cls({key: _axis(key, given, True) for key, given in vary.items()})
+
+    def ranges(self) -> dict[str, Any]:
+        """Each key's range as text, or its list of values."""
+        return {k: str(a) if isinstance(a, Span) else list(a) for k, a in self.axes.items()}
 
     @property
     def count(self) -> int:
@@ -133,8 +142,8 @@ class Variation:
         vary = {key: list({ls[key]: vs[key] for vs, ls in points}.values()) for key in self.axes}
         if not self.sample:
             return {"vary": vary}
-        over = {k: str(a) if isinstance(a, Span) else list(a) for k, a in self.axes.items()}
-        return {"vary": vary, "sample": {"method": self.sample, "points": self.size, "over": over}}
+        sample = {"method": self.sample, "points": self.size, "over": self.ranges()}
+        return {"vary": vary, "sample": sample}
 
     def _rows(self) -> list[tuple[Any, ...]]:
         axes: list[Any] = list(self.axes.values())
@@ -177,6 +186,11 @@ def split_values(text: str) -> list[Any]:
         else:
             parts[-1] += token
     return [parse_value(part) for part in parts]
+
+
+def _check_names_keys(vary: Any) -> None:
+    if not (isinstance(vary, Mapping) and vary):
+        raise InputError("vary", "names no key. Give one like --vary defaults.risk=0.01,0.001.")
 
 
 def _axis(key: str, given: Any, is_sampled: bool) -> Axis:

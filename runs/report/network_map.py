@@ -40,9 +40,11 @@ _COLOURS = {
     "bullwhip": "Highest bullwhip",
     "cost": "Cost a day",
     "safety_stock": "Safety stock",
+    "safety_cost": "Cost of safety stock",
+    "net_time": "Longest net time in days",
     "max_lag": "Longest lag in days",
 }
-_HIGHEST = ("stockout_risk", "bullwhip", "max_lag")
+_HIGHEST = ("stockout_risk", "bullwhip", "net_time", "max_lag")
 _SHARES = ("stockout_risk", "unserved")
 
 

@@ -1,10 +1,10 @@
-"""The report of `run`, `compare` and `sweep`."""
+"""The report of `run`, `compare`, `sweep` and `tune`."""
 
 from ..results.tables import ResultTables
 from ..wording import counted, listed
-from . import by_tier, facts, over_time, totals
+from . import by_tier, facts, over_time, totals, tuned
 from .cases import Experiment
-from .document import Chart, Report, Section, Table
+from .document import Chart, Finding, Report, Section, Table
 from .finding import finding_of
 from .replay import network_chart
 from .sweeps import Sweep
@@ -29,16 +29,24 @@ def experiment_report(results: ResultTables) -> Report:
         Section("Day by day", [over_time.orders_and_stock(experiment), over_time.mix(experiment)]),
         Section("Stocks", [totals.stocks(experiment)]),
     ]
-    title = experiment.record.get("source") or "Scenario"
-    return Report(
-        title, _subtitle(experiment), finding_of(experiment), lead, sections, _facts(experiment)
-    )
+    record, finding = experiment.record, finding_of(experiment)
+    if "tuning" in record:
+        lead = [tuned.gains_table(record), tuned.curves_chart(record), *lead]
+        sections.insert(0, Section("Settings", [tuned.settings_table(record)]))
+        sentences = [finding.sentences[0], *tuned.sentences_of(record), *finding.sentences[1:]]
+        finding = Finding(
+            finding.headline, sentences, [*finding.cautions, *tuned.cautions_of(record)]
+        )
+    title = record.get("source") or "Scenario"
+    return Report(title, _subtitle(experiment), finding, lead, sections, _facts(experiment))
 
 
 def _subtitle(experiment: Experiment) -> str:
     run, counts = experiment.network.scenario.run, {case.replications for case in experiment.cases}
     what = [counted(len(experiment.looks), "scheme")] * (len(experiment.looks) > 1)
     what += [counted(len(experiment.points), "setting")] * bool(experiment.varied)
+    if "tuning" in experiment.record:
+        what = [f"{what[0]}, each tuned" if what else "tuned"]
     length = f"{min(counts):,} to " * (len(counts) > 1) + counted(max(counts), "replication")
     length = "one path" if experiment.is_certain else length
     if not {"run.periods", "run.warmup"} & set(experiment.varied):

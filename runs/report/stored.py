@@ -16,6 +16,7 @@ from ..results.tables import ResultTables
 from .document import Report
 from .of_experiment import experiment_report
 from .of_lots import lots_report
+from .of_placement import placement_report
 from .of_plan import plan_report
 from .of_tactical import tactical_report
 from .page import write_page
@@ -55,6 +56,8 @@ def _report_of(folder: Path, record: Mapping[str, Any]) -> Report:
     match record["command"]:
         case "plan":
             return plan_report(_csv(folder / "plan.csv"), record, stored_network(record))
+        case "place":
+            return placement_report(_csv(folder / "placement.csv"), record, stored_network(record))
         case "lots":
             names = ("summary", "lots", "curve", "forecast")
             return lots_report({name: _csv(folder / f"{name}.csv") for name in names}, record)

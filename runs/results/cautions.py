@@ -191,7 +191,8 @@ class Cautions:
             f"A promised risk is missed{self._scope(list(worst), setting)} "
             f"{_place(row.site, row['item'])} is short in {percent(row.risk)} of cycles, for a "
             f"promised {percent(row.promised_risk)}{also * bool(others)}. Quote the achieved risk, "
-            f"or try a lower one there and at its suppliers.{self._textbook_hint(row)}",
+            f"or try a lower one there and at its suppliers.{self._textbook_hint(row)}"
+            + self._fair_way,
         )
 
     def _textbook_hint(self, row: Any) -> str:
@@ -202,6 +203,8 @@ class Cautions:
 
     def _free_shortages(self) -> Iterator[Caution]:
         """Shortages that a promise allows do not count: there the risk stands in for a price."""
+        if self._record.get("is_fair"):  # `tune` has weighed all that reaches end demand
+            return
         gaps = []
         for numbers in self._points.values():
             for number in numbers if len(numbers) > 1 else ():
@@ -220,8 +223,14 @@ class Cautions:
         yield Caution(
             "some shortages cost nothing",
             f"Shortages that differ between schemes cost nothing, which flatters {flattered}: "
-            f"{self._described(gap)}. Give such stocks {costs}, or compare at equal service.",
+            f"{self._described(gap)}. Give such stocks {costs}, or compare at equal service."
+            + self._fair_way,
         )
+
+    @property
+    def _fair_way(self) -> str:
+        is_untuned = self._is_comparison and "tuning" not in self._record
+        return " `tierflow tune --sharing A,B` compares schemes at their best." * is_untuned
 
     @cached_property
     def _objective(self) -> str:

@@ -4,9 +4,11 @@ import json
 import re
 from fnmatch import translate
 from pathlib import Path
+from typing import Any
 
 RECORD = "run.json"
 PAGE = "report.html"
+TUNED = "tuned"
 _REPORT = (RECORD, PAGE, f"{PAGE}.part")
 _EXPERIMENT = (
     *_REPORT,
@@ -17,6 +19,8 @@ RESULT_FILES = {
     "run": tuple(name for name in _EXPERIMENT if name != "differences.csv"),
     "compare": _EXPERIMENT,
     "sweep": _EXPERIMENT,
+    "tune": (*_EXPERIMENT, "tuning.csv", "curves.csv", TUNED),
+    "place": (*_REPORT, "placement.csv", "placed.toml", "achieved.csv"),
     "plan": (*_REPORT, "plan.csv"),
     "lots": (*_REPORT, "lots.csv", "summary.csv", "forecast.csv", "curve.csv"),
     "tactical": (*_REPORT, "summary.csv", "differences.csv", "plan.csv", "replications.parquet"),
@@ -48,18 +52,22 @@ def results_in(folder: Path) -> list[str]:
 
     A name alone does not tell, since a user's own forecast.csv or summary.csv may lie there too.
     """
-    names = [*RESULT_FILES.get(_recorded_command(folder), ())]
+    record = _record_in(folder)
+    names = [*RESULT_FILES.get(str(record.get("command")), ())]
     if _is_batches_table(folder / "batches.csv"):
         names.append("batches.csv")
-    return [name for name in names if (folder / name).is_file()]
+    found = [name for name in names if (folder / name).is_file()]
+    if TUNED in names and (folder / TUNED).is_dir():  # unless the user keeps a file in it too
+        found += [TUNED] * set(names_in(folder / TUNED)).issubset(record.get("tuned_files", ()))
+    return found
 
 
-def _recorded_command(folder: Path) -> str:
+def _record_in(folder: Path) -> dict[str, Any]:
     try:
         record = json.loads((folder / RECORD).read_bytes())
-        return str(record["command"]) if "tierflow" in record["versions"] else ""
+        return dict(record) if "tierflow" in record["versions"] else {}
     except (OSError, ValueError, KeyError, TypeError):
-        return ""
+        return {}
 
 
 def _is_batches_table(path: Path) -> bool:

@@ -78,7 +78,7 @@ class ResultTables:
         """Read back the folder of a `run`, a `compare` or a `sweep`."""
         folder = Path(folder)
         record, paths = read_record(folder), [folder / f"{name}.parquet" for name in _TABLES]
-        if (command := record.get("command")) in ("plan", "lots", "tactical"):
+        if (command := record.get("command")) in ("plan", "place", "lots", "tactical"):
             problem = f"was written by `{command}`. Read its CSV files with pandas.read_csv."
             raise InputError(str(folder), problem)
         try:

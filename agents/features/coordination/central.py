@@ -34,6 +34,7 @@ class Central(Coordinated):
 
     name = "central"
     _is_network_wide = True
+    _includes = ()
 
     def signals(self, customer: Customer) -> Iterator[Message]:
         """Suppliers open with the right pipeline by these, and keep track of their lags."""

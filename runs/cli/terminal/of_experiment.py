@@ -27,28 +27,28 @@ _OF_PLANNING = {"obsolete": "Obsolete", "plan_changes": "Plan\nchanges"}
 
 
 @contextmanager
-def progress_bar() -> Iterator[Progress]:
+def progress_bar(title: str = "Simulating") -> Iterator[Progress]:
     """Yield a function that reports progress: on a terminal as a bar, and otherwise not at all."""
     console = Console(stderr=True)
     if not console.is_terminal:
         yield lambda done, total: None
         return
     with Bar(console=console, transient=True) as bar:
-        task = bar.add_task("Simulating", total=None)
+        task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def show(results: Results, out: Path | None) -> None:
     """Print the main figures of an experiment, and where its results were written."""
     console = plain_console()
-    console.print(f"{results.record['source']}: {_extent(results)}\n")
+    console.print(f"{results.record['source']}: {extent_of(results)}\n")
     if "vary" in results.record:
         table, notes = _sweep_table(results)
         console.print(table)
     else:
         console.print(_tier_table(results))
         console.print(_risk_note(results), end="\n\n")
-        console.print(_total_table(results))
+        console.print(total_table(results))
         notes = [*_interval_note(results), *_no_winner(results), *_alarms(results)]
     console.print()
     if "precision" in results.record:
@@ -58,7 +58,8 @@ def show(results: Results, out: Path | None) -> None:
     console.print(f"Wrote {out}" if out else "Add --out DIR to keep the results.", soft_wrap=True)
 
 
-def _extent(results: Results) -> str:
+def extent_of(results: Results) -> str:
+    """How many replications and days the results rest on."""
     run, varied = results.network.scenario.run, results.record.get("vary", {})
     if any(key.startswith("run.") and not key.startswith("run.sharing") for key in varied):
         return "settings that differ in their [run]"
@@ -170,7 +171,8 @@ def _objective(results: Results) -> str:
     return "cost" if _overall(results.summary, "cost")["mean"].any() else "stock"
 
 
-def _total_table(results: Results) -> Table:
+def total_table(results: Results) -> Table:
+    """Each scheme's totals, and its difference from the first."""
     metric = _objective(results)
     totals, gaps = _overall(results.summary, metric), _overall(results.differences, metric)
     shares = {heading: _overall(results.summary, name) for name, heading in _SERVICES.items()}
@@ -201,6 +203,7 @@ def _no_winner(results: Results) -> Iterator[str]:
     totals = _overall(results.summary, _objective(results))["mean"]
     if results._cautions.unfair_lead(int(totals.argmin())):
         yield f"No winner: {totals.idxmin()} is lowest, but runs short far more often."
+        yield "For a fair comparison, with each scheme at its best, use `tierflow tune`."
 
 
 def _alarms(results: Results) -> Iterator[str]:

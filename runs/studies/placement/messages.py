@@ -148,7 +148,9 @@ def _pass(
                 given[x] = share * (belief[x] - least) - messages[heard + x]
             first, last = ranges[0, other], ranges[1, other]
             sent = messages[told : told + last + 1]
-            _send(given, low, high, sent, first, is_forward, terms[term, _TIME], weights[term], roots)
+            _send(
+                given, low, high, sent, first, is_forward, terms[term, _TIME], weights[term], roots
+            )
             lowest = sent[first:].min()
             sent[first:] -= lowest
             bound += lowest

@@ -38,7 +38,9 @@ def placed_scenario(network: Network, service_times: Mapping[StockKey, int]) -> 
     for name, route in network.routes.items():
         by_wait: dict[int, list[str]] = {}
         for item in route.link.items:
-            is_usual = route.link.supplier and network.stocks[route.link.customer, item].routes[route]
+            is_usual = (
+                route.link.supplier and network.stocks[route.link.customer, item].routes[route]
+            )
             wait = quoted((route.link.supplier or "", item)) if is_usual else 0
             by_wait.setdefault(wait, []).append(item)
         if len(by_wait) > 1 and is_one_delivery(route, network):

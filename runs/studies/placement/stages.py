@@ -14,6 +14,7 @@ from ....network.fields import LONGEST, ROUNDING
 from ....network.files.willems import StageFigures
 from ....network.graph.network import Network
 from ....network.graph.routes import Route, times_of
+from ....network.graph.sources import Station
 from ....network.graph.stocks import Stock, StockKey
 from ....network.laws.families import Fixed
 from ...wording import counted
@@ -45,7 +46,9 @@ def numbered(stages: Stages) -> list[Stage]:
         inbound = max((longest[each] for each in stage.suppliers), default=0)
         longest[key] = max(inbound + stage.time, stage.least)
         if longest[key] > _MOST_DAYS:
-            problem = f"is {longest[key]:,} days from its sources, and `place` takes {_MOST_DAYS:,}."
+            problem = (
+                f"is {longest[key]:,} days from its sources, and `place` takes {_MOST_DAYS:,}."
+            )
             raise InputError("/".join(key), f"{problem} Count time in longer periods.")
     return [
         Stage(s.time, s.spread * s.holding_cost, tuple(place[k] for k in s.suppliers), *s[-2:])
@@ -56,11 +59,16 @@ def numbered(stages: Stages) -> list[Stage]:
 def stages_of(network: Network) -> Stages:
     """Each stock is a stage. Where nothing has a holding cost, a unit counts 1 everywhere."""
     granted: dict[StockKey, float] = {}
-    for end in network.end_items:
-        days = min(end.source.firm_horizon.values)
-        granted[end.stock] = min(granted.get(end.stock, days), days)
+    lines = network.scenario.lines
+    ends = [
+        (e.stock, lines[e.stock[0]]) for e in network.end_items if isinstance(e.source, Station)
+    ]
+    markets = [((market.at, market.item), market) for market in network.scenario.markets.values()]
+    for key, end in (*ends, *markets):
+        granted[key] = min(granted.get(key, math.inf), end.firm_horizon)
     is_costed, stages = has_holding_costs(network), {}
-    for key in sorted(network.stocks, key=lambda k: (-network.tiers[k[0]], -network.depths[k])):
+    order = sorted(network.stocks, key=lambda key: (network.tiers[key[0]], network.depths[key]))
+    for key in reversed(order):
         stock = network.stocks[key]
         # An order must last until the next one has come, and end demand follows the day's order.
         time = _supply_time(stock) + stock.review.start - 1 + (key in granted)
@@ -150,7 +158,9 @@ def bounded(stages: Stages, service_times: Any) -> Stages:
                     )
                 raise InputError(where, problem)
             if least > stage.least or most < stage.most:
-                stages[key] = stage._replace(least=max(least, stage.least), most=min(most, stage.most))
+                stages[key] = stage._replace(
+                    least=max(least, stage.least), most=min(most, stage.most)
+                )
                 set_by[key] = where
     return stages
 
@@ -197,7 +207,8 @@ def left_out(network: Network) -> Iterator[str]:
         "batches and containers": any(each.batch > 1 for each in recipes)
         or any(route.link.container > 1 for route in routes),
         "the stock that periodic reviews add": any(stock.review.start > 1 for stock in stocks),
-        "capacities": any(route.link.capacity for route in routes) or any(p.capacity for p in plants),
+        "capacities": any(route.link.capacity for route in routes)
+        or any(p.capacity for p in plants),
         "defects": any(each.defects for each in recipes) or any(r.link.defects for r in routes),
         "patterns and correlation in demand": any(
             isinstance(law, Mapping) and patterns & law.keys() for law in laws

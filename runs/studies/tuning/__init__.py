@@ -1,0 +1,1 @@
+"""`tune`: each scheme's best settings, found by simulation."""

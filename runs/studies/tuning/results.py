@@ -1,0 +1,58 @@
+"""What `tune` returns: the results of the tuned scenarios, and how they were found."""
+
+import re
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ....network.files.overrides import overridden
+from ....network.files.tables import write_csv
+from ....network.files.toml_writer import scenario_toml
+from ...report.results import Results
+from ...report.tuned import curves_of, settings_of
+from ...results.contents import TUNED
+
+
+class Tuning(Results):
+    """The results of each scheme at its best setting, on numbers that the search did not see."""
+
+    @cached_property
+    def tuning(self) -> pd.DataFrame:
+        """For each scheme and each key that was searched, its `start` and its `best` value."""
+        return settings_of(self.record)
+
+    @cached_property
+    def curves(self) -> pd.DataFrame:
+        """For each scheme, the cost and the service of its best setting and of some near it."""
+        return curves_of(self.record)
+
+    @cached_property
+    def scenarios(self) -> dict[str, dict[str, Any]]:
+        """Each scheme's tuned scenario, as data that can be run."""
+        found = self.record["tuning"]
+        return {name: overridden(self.record["scenario"], found[name]["set"]) for name in found}
+
+    def fill(self, folder: Path) -> None:
+        super().fill(folder)
+        write_csv(self.tuning, folder / "tuning.csv")
+        write_csv(self.curves, folder / "curves.csv")
+        (folder / TUNED).mkdir()
+        for name, data in zip(self.record["tuned_files"], self.scenarios.values(), strict=True):
+            text = scenario_toml(
+                data, "The best setting that `tierflow tune` found for this scheme."
+            )
+            (folder / TUNED / name).write_text(text, encoding="utf-8")
+
+
+def file_names(schemes: Iterable[str]) -> list[str]:
+    """A name for each scheme's scenario that any file system takes, and tells from the others."""
+    names: list[str] = []
+    for scheme in schemes:
+        name = re.sub(r"[^\w-]+", "-", scheme).strip("-")[:100] or "scheme"
+        while name.lower() in map(str.lower, names):
+            name += "_"
+        names.append(name)
+    return [f"{name}.toml" for name in names]

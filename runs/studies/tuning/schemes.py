@@ -1,0 +1,176 @@
+"""Tuning the schemes one after another, and measuring what was gained on fresh numbers."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ....network.errors import InputError
+from ....network.graph.network import Network
+from ...execution.chance import Chance
+from ...execution.request import Progress
+from ...execution.settings import Setting
+from ...recording.stock_classes import shortage_cost
+from ...results.estimate import Estimate
+from ...wording import listed, number, percent, value_text
+from .curves import at_equal_service, curve_points, service_of
+from .parameters import Point
+from .problem import Problem, poorer_than
+from .ranking import Goal
+from .search import Effort, Outcome, Search
+from .stock_parameters import priced_stocks
+from .trials import Totals, Trials
+
+_FEWEST_TO_CONFIRM = 50  # replications. A margin for fewer would cost more than it is worth
+_TICKS = 1000  # of progress, for each scheme
+
+
+def objective_of(network: Network, service: float | None, is_named: bool) -> str:
+    """The metric to minimise."""
+    settings = [stock.settings for stock in network.stocks.values()]
+    names = [name for name in type(settings[0]).model_fields if name.endswith("_cost")]
+    is_costed = any(getattr(each, name) for each in settings for name in names)
+    if service or (is_costed and (is_named or priced_stocks(network))):
+        return "cost" if is_costed else "stock"
+    lack = (
+        "no shortage has a cost, so the best stock would be none"
+        if is_costed
+        else "nothing has a cost"
+    )
+    raise InputError(
+        "",
+        f"there is nothing to minimise: {lack}. Give a holding_cost and a backlog_cost, or ask for "
+        "a service, as in --service 0.99.",
+    )
+
+
+def tune_schemes(
+    problem: Problem,
+    starts: Sequence[Setting],
+    trials: Trials,
+    service: float | None,
+    budget: int | None,
+    progress: Progress | None,
+) -> dict[str, Any]:
+    """Search under each scheme, and return the entries for run.json."""
+    _check_has_parameters(problem)
+    is_random = any(_is_random(start, trials) for start in starts)
+    effort = Effort.of(problem, budget, is_random)
+    fresh = range(starts[0].scenario.run.replications if is_random else 1)
+    doubt = math.sqrt(1 / len(effort.samples[-1]) + 1 / max(len(fresh), _FEWEST_TO_CONFIRM))
+    goal = Goal(1 - service, doubt) if service else Goal()
+    best: dict[str, Point] = {}
+    found, curves = {}, {}
+    # A scheme can do whatever a poorer one does, so those come first.
+    for start in sorted(starts, key=lambda each: len(poorer_than(each.scenario.run.sharing))):
+        label, scheme = start.labels["scheme"], start.scenario.run.sharing
+
+        def tell(tried: float) -> None:
+            if progress:
+                share = len(found) + min(tried / effort.budget, 0.99)
+                progress(int(_TICKS * share), _TICKS * len(starts))
+
+        poorer = [name for name in poorer_than(scheme) if name in best]
+        search = Search(problem, start, trials, goal, effort, tell)
+        outcome = search.run(
+            [problem.heeding(best[name]) for name in poorer],
+            [problem.ignoring(best[name], name) for name in poorer],
+        )
+        best[label] = outcome.best.point
+        settings = [problem.settings(scheme, p) for p in curve_points(problem, search, outcome)]
+        rows = problem.rows(settings[0], label)
+        if not goal.is_met(outcome.best):
+            raise _out_of_reach(outcome, label, rows, service or 0)
+        before, *curve = trials.run(start, [{}, *settings], fresh)
+        assert before and curve[0]
+        curves[label] = list(filter(None, curve))
+        found[label] = {
+            "set": {"run.sharing": scheme, **settings[0]},
+            "keys": rows,
+            "at_limit": _at_limits(problem, outcome.best.point),
+            "tried": outcome.tried,
+            "last_gain": outcome.last_gain,
+            "has_effect": len({each.cost for each in outcome.first.trials.values()}) > 1,
+            **_figures(before, curves[label]),
+        }
+    if not any([each.pop("has_effect") for each in found.values()]) and not service:  # noqa: C419
+        keys = listed([key for each in problem.space.parameters for key in each.keys], 3)
+        reason = f"there is nothing to vary: no value of {keys} changes the cost."
+        raise InputError("vary", f"{reason} Name other keys, as in --vary KEY=LOW..HIGH.")
+    if progress:
+        progress(_TICKS * len(starts), _TICKS * len(starts))
+    order = [start.labels["scheme"] for start in starts]
+    network = problem.network
+    return {
+        "budget": effort.budget,
+        "samples": [len(sample) for sample in effort.samples] if is_random else [],
+        "left_alone": ["/".join(key) for key in problem.left_alone],
+        "is_fair": bool(service)
+        or all(shortage_cost(network.stocks[end.stock].settings) for end in network.end_items),
+        "tuning": _without_nan({label: found[label] for label in order}),
+        "equal_service": _without_nan(at_equal_service({s: curves[s] for s in order}, service)),
+    }
+
+
+def _check_has_parameters(problem: Problem) -> None:
+    if problem.switches.start:
+        return
+    reason = "no stock has a risk, a level, a gain or a gamma that matters"
+    if problem.left_alone:
+        reason += ", but for those whose shortages cost nothing"
+    remedy = "Name keys of your own, as in --vary plants.NAME.policy.level=0..100."
+    raise InputError("", f"there is nothing to vary: {reason}. {remedy}")
+
+
+def _is_random(start: Setting, trials: Trials) -> bool:
+    """A user's rule may draw numbers of its own, so it is run to see."""
+    if start.chance is not Chance.UNKNOWN:
+        return start.chance is Chance.SOME
+    (totals,) = trials.run(start, [{}], range(8))
+    return totals is None or bool(np.ptp(totals, axis=1).any())
+
+
+def _figures(before: Totals, curve: Sequence[Totals]) -> dict[str, Any]:
+    """All on the fresh numbers. The curve begins with the best setting."""
+    return {
+        "start": {"cost": Estimate.of(before.cost), "service": service_of(before)},
+        "gain": Estimate.paired(before.cost, curve[0].cost),
+        "curve": [{"cost": Estimate.of(each.cost), "service": service_of(each)} for each in curve],
+    }
+
+
+def _at_limits(problem: Problem, point: Point) -> list[str]:
+    """The keys that came to rest on an end of the user's range, other than 0 and 1."""
+    pairs = zip(problem.space.parameters, point.tolist(), strict=True)
+    return [
+        each.keys[0]
+        for each, at in pairs
+        if problem.is_named
+        and not each.choices
+        and at in each.limits
+        and each.value(at) not in (0, 1)
+    ]
+
+
+def _out_of_reach(outcome: Outcome, scheme: str, rows: Sequence[Any], service: float) -> InputError:
+    best = outcome.best
+    setting = listed([f"{key} = {value_text(value, 4)}" for key, _, value in rows], 4)
+    served, sure = percent(1 - best.totals.late_share), percent(max(1 - best.late, 0))
+    margin = f", or {sure} allowing for chance" * (sure != served)
+    return InputError(
+        "service",
+        f"no setting that was tried under {scheme} serves {percent(service)} of end demand on time. "
+        f"The best serves {served}{margin}, for {number(best.cost)}"
+        f"{f', with {setting}' * bool(rows)}. Ask for less, vary other keys or wider ranges, or "
+        "raise --budget.",
+    )
+
+
+def _without_nan(data: Any) -> Any:
+    """JSON has no such number."""
+    if isinstance(data, dict):
+        return {key: _without_nan(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_without_nan(each) for each in data]
+    return None if isinstance(data, float) and math.isnan(data) else data

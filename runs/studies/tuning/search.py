@@ -1,0 +1,238 @@
+"""The search for one scheme's best setting: a wide look, descents, and a choice on new numbers."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ....network.graph.network import Network
+from ...execution.limits import MOST_REPLICATIONS
+from ...execution.settings import Setting
+from ...streams import BLOCK
+from .descent import Descent
+from .directions import Directions
+from .parameters import Point
+from .problem import Problem
+from .ranking import Goal, Trial
+from .trials import Totals, Trials
+
+_DAYS = 10_000  # measured, in the first sample
+_GROWTH = 6  # from one sample to the next
+_AFFORDABLE = 3_000_000  # stocks x days x replications of a setting that is tried many times
+_FIRST_SHARE = 0.8  # of the budget, on the first sample
+_MOST_SCATTERED = 8  # parameters, over which random settings can still find another valley
+_VALLEYS = 3
+_NOTICEABLE = 0.001  # of the cost
+
+
+class Effort(NamedTuple):
+    """What each scheme gets: so many settings, on these samples of replications."""
+
+    budget: int
+    samples: list[range]
+    polished: int  # the first samples, on which the search moves. On the others it only chooses
+
+    @classmethod
+    def of(cls, problem: Problem, budget: int | None, is_random: bool) -> "Effort":
+        """Samples grow, and lie past any replication that a run can have."""
+        network: Network = problem.network
+        run = network.scenario.run
+        work = len(network.stocks) * run.periods
+        first = min(max(math.ceil(_DAYS / (run.periods - run.warmup)), 16), 2 * BLOCK)
+        sizes = [n for k in range(3) if work * (n := first * _GROWTH**k) <= _AFFORDABLE or not k]
+        polished = len(sizes)
+        sizes += [4 * first] * (polished == 1)
+        starts = BLOCK * (MOST_REPLICATIONS // BLOCK + 1 + 1000 * np.arange(len(sizes)))
+        samples = [range(start, start + n) for start, n in zip(starts.tolist(), sizes, strict=True)]
+        if budget is None:
+            wanted = 300 + 150 * len(problem.space.origin[: problem.switches.start])
+            budget = min(
+                wanted, 3000, max(400, 250_000_000 // (work * (first if is_random else 1)))
+            )
+        return cls(budget, samples, polished) if is_random else cls(budget, [range(1)], 1)
+
+
+class Outcome(NamedTuple):
+    """The best setting, with what is known of the search that found it."""
+
+    best: Trial
+    first: Descent  # on the first sample
+    tried: int
+    last_gain: float | None  # in the last quarter of the budget, where that cut the search short
+
+
+class Search:
+    """Searches one scheme's settings."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        base: Setting,
+        trials: Trials,
+        goal: Goal,
+        effort: Effort,
+        progress: Callable[[float], None],
+    ) -> None:
+        """`progress` is told of the settings tried so far."""
+        self._problem, self._base, self._trials, self._goal = problem, base, trials, goal
+        self._effort, self._progress, self._scheme = effort, progress, base.scenario.run.sharing
+        self._known: dict[tuple[range, str], Totals | None] = {}
+        self._tried, self._limit = 0, math.inf
+
+    def run(self, hints: Sequence[Point], fallbacks: Sequence[Point]) -> Outcome:
+        """`hints` are worth a try. `fallbacks` are kept unless they are clearly beaten."""
+        effort, goal = self._effort, self._goal
+        self._limit = int(effort.budget * (_FIRST_SHARE if effort.polished > 1 else 1))
+        first = descent = self.on(effort.samples[0])
+        finalists, is_done = self._explore(first, hints, fallbacks)
+        last_gain = None if is_done else _last_gain(first)
+        origin = self._problem.space.origin
+        for number, sample in enumerate(effort.samples):
+            if number:
+                earlier, descent, self._limit = descent, self.on(sample), math.inf
+                pair = goal.bracket(list(earlier.trials.values())) or ()
+                descent.try_all([*(each.point for each in (*finalists, *pair)), *fallbacks, origin])
+                descent.size, self._limit = earlier.size, effort.budget
+                if number < effort.polished:
+                    best = descent.best()
+                    descent.descend(best, self.directions(best), min(2 * earlier.size, 1))
+                finalists = sorted(descent.trials.values(), key=descent.merit())[:3]
+        if goal.most_late < math.inf:
+            self._limit, directions = math.inf, self.directions(descent.best())
+            descent.meet_service(directions)
+            if effort.polished == len(effort.samples) and not directions.is_large:
+                self._limit = effort.budget
+                descent.cheapest_near(directions)
+        self._limit = math.inf
+        kept = descent.try_all([*fallbacks, origin])
+        best = _chosen(min(descent.trials.values(), key=goal.strictly), kept, goal)
+        return Outcome(best, first, self._tried, last_gain)
+
+    def on(self, sample: range) -> Descent:
+        """A search on these replications, which has tried nothing yet."""
+        evaluate = partial(self._evaluate, sample)
+        return Descent(self._problem.space, self._goal, evaluate, lambda: self._left)
+
+    def directions(self, trial: Trial) -> Directions:
+        """Those in which to move from a setting."""
+        return self._problem.directions(self._scheme, trial.point)
+
+    @property
+    def _left(self) -> int:
+        return int(min(max(self._limit - self._tried, 0), 1e9))
+
+    def _explore(
+        self, descent: Descent, hints: Sequence[Point], fallbacks: Sequence[Point]
+    ) -> tuple[list[Trial], bool]:
+        """The best setting of each valley that was found, and whether the best was bottomed."""
+        starts = [*self._problem.starts(self._scheme), *hints]
+        descent.try_all([*starts, *self._scattered()])
+        if not descent.trials:
+            assert self._trials.refusal
+            raise self._trials.refusal
+        seeds = sorted(descent.trials.values(), key=descent.merit())
+        directions = self.directions(seeds[0])
+        limit, self._limit = self._limit, self._limit - self._left // 3
+        best, is_done = descent.descend(seeds[0], directions, 0.5)
+        self._limit = limit
+        for _ in range(3):
+            turned = descent.try_all(
+                [*fallbacks, *self._problem.switched(self._scheme, best.point)]
+            )
+            if _gain(descent, best, other := descent.best([best, *turned])) > _NOTICEABLE:
+                best, is_done = descent.descend(other, self.directions(other), 0.5)
+            elif not is_done:
+                best, is_done = descent.descend(best, self.directions(best), descent.size)
+            else:
+                break
+        found, visited, size = [best], [seeds[0].point, best.point], descent.size
+        if not directions.is_large and is_done:
+            for seed in self._elsewhere(descent, best, seeds, visited):
+                end, has_ended = descent.descend(seed, self.directions(seed), 0.5)
+                found.append(end)
+                visited += [seed.point, end.point]
+                if descent.best(found) is end:
+                    is_done, size = has_ended, descent.size
+        descent.size = size
+        return [*found, descent.best()], is_done
+
+    def _scattered(self) -> list[Point]:
+        """Settings spread evenly over the likely ranges, where there are few parameters."""
+        from scipy.stats import qmc
+
+        space = self._problem.space
+        places = np.flatnonzero(self._problem.active(self._scheme, space.origin))
+        if not len(places) or (len(places) > _MOST_SCATTERED and not self._problem.is_named):
+            return []
+        count = min(24 * len(places), self._effort.budget // 5)
+        random = np.random.default_rng(self._base.scenario.run.seed)
+        low, high = np.transpose([space.parameters[place].likely for place in places])
+        points = np.tile(space.origin, (count, 1))
+        is_whole = space.is_whole[places]  # its ends get a whole share too
+        shares = qmc.Halton(len(places), seed=random).random(count)
+        points[:, places] = low - is_whole / 2 + (high - low + is_whole) * shares
+        return list(points)
+
+    def _elsewhere(
+        self, descent: Descent, best: Trial, seeds: Sequence[Trial], visited: Sequence[Point]
+    ) -> Iterator[Trial]:
+        """Good settings that lie apart from all that was `visited`, which grows meanwhile."""
+        directions = self.directions(best)
+        if self._left > 30 * len(directions.singles):
+            if _gain(descent, best, far := descent.look_far(best, directions)) > 0:
+                yield far
+        steps, count = self._problem.space.steps, 1
+        for seed in seeds:
+            if count == _VALLEYS or self._left < 10 * len(directions.rounds[0]):
+                return
+            if all(np.abs((seed.point - point) / steps).max(initial=0) > 1.5 for point in visited):
+                count += 1
+                yield seed
+
+    def _evaluate(self, sample: range, points: Sequence[Point]) -> list[Trial | None]:
+        settings = [self._problem.settings(self._scheme, point) for point in points]
+        keys = [(sample, repr(each)) for each in settings]
+        new: dict[Any, Any] = {
+            k: s for k, s in zip(keys, settings, strict=True) if k not in self._known
+        }
+        new = dict(list(new.items())[: self._left])
+        done = float(self._tried)
+
+        def advance(count: float) -> None:
+            nonlocal done
+            self._progress(done := done + count)
+
+        if new:
+            found = self._trials.run(self._base, list(new.values()), sample, advance)
+            self._known |= zip(new, found, strict=True)
+            self._tried += len(new)
+            self._progress(self._tried)
+        return [
+            self._goal.trial(point, totals) if (totals := self._known.get(key)) else None
+            for point, key in zip(points, keys, strict=True)
+        ]
+
+
+def _gain(descent: Descent, before: Trial, after: Trial) -> float:
+    merit = descent.merit()
+    return (merit(before) - merit(after)) / (abs(merit(before)) or 1)
+
+
+def _last_gain(descent: Descent) -> float:
+    trials = list(descent.trials.values())
+    return _gain(descent, descent.best(trials[: max(len(trials) * 3 // 4, 1)]), descent.best())
+
+
+def _chosen(best: Trial, fallbacks: Sequence[Trial | None], goal: Goal) -> Trial:
+    """A lead of less than its standard error may be luck, and fresh numbers may reverse it."""
+    for other in sorted(filter(None, fallbacks), key=goal.strictly)[:1]:
+        gaps = other.totals.cost - best.totals.cost
+        if (
+            goal.is_met(other)
+            and len(gaps) > 1
+            and gaps.mean() < gaps.std(ddof=1) / len(gaps) ** 0.5
+        ):
+            return other
+    return best

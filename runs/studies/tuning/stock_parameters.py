@@ -1,0 +1,248 @@
+"""Each stock's own parameters, which `tune` searches where no `--vary` names others."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from ....agents.checks.policy import orders_up_to_cover
+from ....agents.rules.building import built
+from ....agents.rules.forecasts import FORECASTS
+from ....agents.rules.policies import POLICIES, Planner
+from ....agents.stocks.group import StockGroup
+from ....network.catalogue import Named
+from ....network.fields import LARGEST
+from ....network.files.toml_writer import toml_key
+from ....network.graph.network import Network
+from ....network.graph.routes import times_of
+from ....network.graph.stocks import Stock, StockKey
+from ....network.laws.families import Fixed
+from ...model import Model
+from ...recording.stock_classes import shortage_cost
+from .parameters import Parameter, Scale, coordinate_of, is_number
+
+_FACTORS = -2.5, 4.75  # the safety factors of the highest and the lowest risk
+
+
+class Size(NamedTuple):
+    """The demand in a stock's window."""
+
+    days: int
+    mean: float
+    sd: float
+
+    @classmethod
+    def of(cls, group: StockGroup, stock: Stock, network: Network) -> "Size":
+        """From the usual end demand. Where that is constant, a part of it stands in for the sd."""
+        usual, days = network.usual[stock.key], group.window
+        sd = math.sqrt(usual.variance * max(days, 1)) or usual.mean / 2
+        return cls(days, usual.mean * days, sd)
+
+
+def groups_under(network: Network) -> list[StockGroup]:
+    """The agents' groups of stocks, once each has decided on a day after the first."""
+    model = Model(network, replications=1, trace=0)
+    reviews = (stock.review.start for stock in network.stocks.values())
+    for _ in range(min(1 + max(reviews), network.scenario.run.periods)):
+        model.step()
+    return [group for site in model.sites.values() for group in site.groups]
+
+
+def priced_stocks(network: Network) -> set[StockKey]:
+    """Those whose shortage has a cost, there or downstream. Any other is cheapest left empty."""
+    priced = {key for key, stock in network.stocks.items() if shortage_cost(stock.settings)}
+    for key in sorted(network.stocks, key=network.depths.__getitem__):
+        if not priced.isdisjoint(network.bom.succ[key]):
+            priced.add(key)
+    return priced
+
+
+def effective_names(group: StockGroup, network: Network) -> dict[StockKey, set[str]]:
+    """For each stock of a group, the parameters that can change what it orders."""
+    policy, settings = group.policy, group.stocks[0].settings
+    if group.echelon_plans:  # a planner reads the risk alone, and only where there is no price
+        priced = priced_stocks(network)
+        return {s.key: set() if s.key in priced else {"risk"} for s in group.stocks}
+    own = set(_POLICY_PARAMETERS) if built(POLICIES, settings.policy, "").is_built_in() else set()
+    is_by_risk = group.supply_terms.protection.percentage is None and (
+        isinstance(policy, Planner) or group.covered_on > 1 or network.scenario.run.periods == 1
+    )
+    review = group.supply_terms.timing.next_review(group.day)
+    retimes = any(c.link or c.plant or c.firm_horizon is not None for c in network.scenario.changes)
+    found = {}
+    for stock, place, demand in zip(
+        group.stocks, group.targets.opp_positions(review), group.outlook.requirements, strict=True
+    ):
+        is_sure = place.opp_class == "to-order" and not _has_random_supply(group, stock)
+        is_sure = is_sure and orders_up_to_cover(policy) and not retimes
+        names = own | ({"risk"} if is_by_risk else set())
+        serves_end = group.outlook.has_end_demand
+        if settings.forecast is not None if serves_end else any(not t.source for t in demand.terms):
+            names |= {"gamma"} if policy.follows != "consumption" else set()
+        found[stock.key] = set() if is_sure or not network.usual[stock.key].mean else names
+    return found
+
+
+def _has_random_supply(group: StockGroup, stock: Stock) -> bool:
+    return has_random_time(stock) or bool(group.supply_terms.protection.defects) or _is_joint(group)
+
+
+def has_random_time(stock: Stock) -> bool:
+    """Whether its goods take a random time, on any day of the run."""
+    return any(not isinstance(law, Fixed) for way in stock.ways for law in times_of(way).values)
+
+
+def _is_joint(group: StockGroup) -> bool:
+    """Whether the group is sized or planned as a whole, and so has to keep one risk."""
+    links = (route.link for route in group.stocks[0].routes)
+    return isinstance(group.policy, Planner) or any(e.capacity or e.constant_size for e in links)
+
+
+def stock_parameters(
+    group: StockGroup, network: Network, varied: Mapping[StockKey, set[str]]
+) -> Iterator[Parameter]:
+    """The parameters of a group's stocks, as far as `varied` has their names."""
+    stocks = [network.stocks[stock.key] for stock in group.stocks]
+    if risky := [stock for stock in stocks if "risk" in varied.get(stock.key, ())]:
+        for together in [stocks] if _is_joint(group) else ([stock] for stock in risky):
+            yield _risk(together, network)
+    for stock in stocks:
+        names = varied.get(stock.key, set())
+        if names & _POLICY_PARAMETERS:
+            yield from _of_policy(stock, Size.of(group, stock, network), network)
+        if "gamma" in names:
+            yield from _gamma(stock, network)
+
+
+def key_of(stock: Stock, setting: str, network: Network) -> str:
+    """The shortest dotted key that sets something for this stock alone."""
+    kind = "lines" if stock.site in network.scenario.lines else "plants"
+    site, table = network.scenario.sites[stock.site], f"{kind}.{quoted(stock.site)}"
+    made = getattr(site, "makes", {})
+    is_alone = len(made) + len(_bought_items(stock.site, network)) == 1
+    if is_alone and stock.item not in site.stocks:
+        return f"{table}.{setting}"
+    return f"{table}.stocks.{quoted(stock.item)}.{setting}"
+
+
+def _bought_items(site: str, network: Network) -> set[str]:
+    links = network.scenario.links.values()
+    return {item for link in links if link.customer == site for item in link.items}
+
+
+def quoted(name: str) -> str:
+    """As `--set` reads it, which knows no escapes."""
+    if toml_key(name) == name:
+        return name
+    return f"'{name}'" if '"' in name else f'"{name}"'
+
+
+def _risk(stocks: Sequence[Stock], network: Network) -> Parameter:
+    risk, tolerated = stocks[0].settings.risk, stocks[0].settings.tolerated_risk
+    own = coordinate_of(risk, "risk")
+    least = coordinate_of(tolerated, "risk") if tolerated else min(_FACTORS[0], own)
+    # Otherwise a risk would move the planned lead time, and no two settings could share a model.
+    fixed = {
+        key_of(stock, "lead_time_risk", network): risk
+        for stock in stocks
+        if has_random_time(stock) and stock.settings.lead_time_risk is None
+    }
+    keys, limits = tuple(key_of(s, "risk", network) for s in stocks), (least, max(_FACTORS[1], own))
+    likely = max(least, -1), max(least + 1, 3.5)
+    return Parameter(keys, risk, "risk", limits, likely, 1, 0, stock=stocks[0].key, needs=fixed)
+
+
+_POLICY_PARAMETERS = {
+    *("level", "reorder_point", "quantity", "cards", "percent"),
+    *("gain", "supply_line", "desired"),
+}
+
+
+def _of_policy(stock: Stock, size: Size, network: Network) -> Iterator[Parameter]:
+    policy = built(POLICIES, stock.settings.policy, stock.where("policy"))
+    key = key_of(stock, "policy", network)
+    needs = {key: _as_table(stock.settings.policy, policy)}
+    step, daily = max(size.sd, 1), network.usual[stock.key].mean
+    settings = stock.settings
+    fixed_cost = settings.setup_cost if stock.process else settings.order_cost
+    lot = policy.lump + 1
+    if fixed_cost and settings.holding_cost:
+        lot = math.sqrt(2 * fixed_cost * daily / settings.holding_cost)  # the economic quantity
+    lots = 2.5 * max(lot, daily, 2)
+
+    def amount(middle: float, least: float, reach: float = 0, unit: float = 1) -> Any:
+        likely = (
+            max((middle - 2 * step - reach / 2) / unit, least),
+            (middle + 4 * step + reach) / unit,
+        )
+        return "whole", (least, LARGEST), likely, max(step / unit, 1), middle / unit
+
+    def share(least: float, most: float) -> Any:
+        return "linear", (least, most), (max(least, 0.1), 1), 0.2, 1
+
+    has_lots = hasattr(policy, "reorder_point")
+    percent = 100 * size.sd / max(size.mean, size.sd)
+    shapes: dict[str, tuple[Scale, Any, Any, float, float]] = {
+        "reorder_point": amount(size.mean, -LARGEST, min(lot, size.mean) * has_lots),
+        "level": amount(size.mean + lot, 0, lots - lot) if has_lots else amount(size.mean, 0),
+        "quantity": ("whole", (1, LARGEST), (1, lots), max(step, lot / 4), lot),
+        "cards": amount(size.mean, 1, unit=getattr(policy, "size", 1)),
+        "percent": ("linear", (0, LARGEST), (0, 4 * percent), percent, 0),
+        "gain": share(0.02, 1.9 if policy.name == "proportional" else 1),
+        "supply_line": share(0, 1),
+        "desired": amount(size.mean - daily, 0),
+    }
+    for name, shape in shapes.items():
+        if is_number(start := getattr(policy, name, None)):
+            yield Parameter((f"{key}.{name}",), start, *shape, stock=stock.key, needs=needs)
+
+
+def _gamma(stock: Stock, network: Network) -> Iterator[Parameter]:
+    choice = stock.settings.forecast
+    if choice is None and stock.settings.sizing == "textbook":
+        choice = "smoothing"
+    if choice is None:
+        return
+    forecast = built(FORECASTS, choice, stock.where("forecast"))
+    if forecast.is_built_in() and is_number(start := getattr(forecast, "gamma", None)):
+        key, span = key_of(stock, "forecast", network), (math.log(min(start or 1, 0.001)), 0.0)
+        found = Parameter((f"{key}.gamma",), start, "log", span, span, 1.2, math.log(0.02))
+        yield replace(found, stock=stock.key, needs={key: _as_table(choice, forecast)})
+
+
+def _as_table(choice: Any, rule: Named) -> dict[str, Any]:
+    if isinstance(choice, str):
+        return {rule.catalogue.key: choice}
+    return rule.as_table() if isinstance(choice, Named) else dict(choice)
+
+
+class Buffer(NamedTuple):
+    """A stock whose safety stock the search can move."""
+
+    size: Size
+    raising: Any  # the direction that adds one sd
+    suppliers: dict[StockKey, float]  # the nearest other buffers, with the units that it takes
+
+
+def buffers_among(
+    parameters: Sequence[Parameter],
+    sizes: Mapping[StockKey, Size],
+    is_active: Any,
+    network: Network,
+) -> dict[StockKey, Buffer]:
+    """The stocks that have an active parameter for their safety stock, suppliers first."""
+    raising: dict[StockKey, Any] = {}
+    for place, each in enumerate(parameters):
+        is_safety = each.name not in ("quantity", "gain", "supply_line", "gamma")
+        if is_active[place] and each.stock and is_safety:
+            raising.setdefault(each.stock, np.zeros(len(parameters)))[place] = each.step
+    behind: dict[StockKey, dict[StockKey, float]] = {}
+    for key in nx.topological_sort(network.bom):
+        own = behind[key] = {}
+        for source, edge in network.bom.pred[key].items():
+            for supplier, units in ({source: 1.0} if source in raising else behind[source]).items():
+                own[supplier] = own.get(supplier, 0) + units * edge["quantity"]
+    return {key: Buffer(sizes[key], raising[key], behind[key]) for key in behind if key in raising}

@@ -11,7 +11,7 @@ from ...results.estimate import Estimate
 from .parameters import Point
 from .problem import Problem
 from .ranking import Trial, lower_hull
-from .search import Outcome, Search
+from .search import Search
 from .trials import Totals
 
 _SHIFTS = (-1.2, -0.7, -0.3, 0.3, 0.7, 1.2, 1.8)  # sds of safety stock
@@ -20,10 +20,10 @@ _EACH_SIDE = 4
 _GROUPS = 20  # of replications, in a jackknife
 
 
-def curve_points(problem: Problem, search: Search, outcome: Outcome) -> list[Point]:
+def curve_points(problem: Problem, search: Search, best: Trial) -> list[Point]:
     """The best setting, and the best buys that were found for more service and for less."""
-    first, point = outcome.first, outcome.best.point
-    directions = search.directions(outcome.best)
+    first, point = search.first, best.point
+    directions = search.directions(best)
     ways = [directions.raising, directions.raising_last] if directions.raising is not None else []
     centre, *_ = first.try_all([point, *(point + n * way for way in ways for n in _SHIFTS)])
     alike = [

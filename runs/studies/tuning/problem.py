@@ -25,6 +25,7 @@ from .stock_parameters import (
 )
 
 _LEAD_TIME_RISKS = (None, 0.5, 0.2, 0.05, 0.005)
+_RUGGED = ("reorder_point", "gain")
 _MOST_SUPPLIERS = 8  # that each choose what to ignore. More choose tier by tier
 
 
@@ -52,6 +53,8 @@ class Problem:
         else:
             parameters = self._of_stocks([*schemes, *self._poorer[1:]])
         self._count = len(parameters)
+        self.is_rugged = self.is_named or any(each.name in _RUGGED for each in parameters)
+        """Whether the cost may have several valleys, as it has where orders come in lots."""
         planned = [key for each in parameters for key in each.needs if key.endswith("_time_risk")]
         parameters += [choice_among(planned, _LEAD_TIME_RISKS)] if planned else []
         self._listening = slice(len(parameters), None)
@@ -142,7 +145,11 @@ class Problem:
         places = range(len(point))
         heard = [n for n, name in enumerate(self._poorer) if not n or name in poorer_than(scheme)]
         turns: list[tuple[Any, int]] = [(self._listening, n) for n in heard]
-        turns += [(p, n) for p in places[self._count : self._listening.start] for n in range(5)]
+        turns += [
+            (p, n)
+            for p in places[self._count : self._listening.start]
+            for n in range(len(_LEAD_TIME_RISKS))
+        ]
         turns += [(place, n) for place in places[self._listening] for n in heard]
         for where, choice in turns:
             turned = point.copy()

@@ -17,8 +17,8 @@ from ...wording import listed, number, percent, value_text
 from .curves import at_equal_service, curve_points, service_of
 from .parameters import Point
 from .problem import Problem, poorer_than
-from .ranking import Goal
-from .search import Effort, Outcome, Search
+from .ranking import Goal, Trial
+from .search import Effort, Search
 from .stock_parameters import priced_stocks
 from .trials import Totals, Trials
 
@@ -60,47 +60,60 @@ def tune_schemes(
     fresh = range(starts[0].scenario.run.replications if is_random else 1)
     doubt = math.sqrt(1 / len(effort.samples[-1]) + 1 / max(len(fresh), _FEWEST_TO_CONFIRM))
     goal = Goal(1 - service, doubt) if service else Goal()
-    best: dict[str, Point] = {}
-    found, curves = {}, {}
     # A scheme can do whatever a poorer one does, so those come first.
-    for start in sorted(starts, key=lambda each: len(poorer_than(each.scenario.run.sharing))):
-        label, scheme = start.labels["scheme"], start.scenario.run.sharing
+    poorer = {each.labels["scheme"]: poorer_than(each.scenario.run.sharing) for each in starts}
+    in_turn = sorted(starts, key=lambda each: len(poorer[each.labels["scheme"]]))
+    searches: dict[str, Search] = {}
+    best: dict[str, Trial] = {}
+    total = _TICKS * len(starts) + _TICKS // 10
 
-        def tell(tried: float) -> None:
-            if progress:
-                share = len(found) + min(tried / effort.budget, 0.99)
-                progress(int(_TICKS * share), _TICKS * len(starts))
+    def tell(tried: float) -> None:
+        if progress and len(best) < len(starts):
+            progress(int(_TICKS * (len(best) + min(tried / effort.budget, 1))), total)
 
-        poorer = [name for name in poorer_than(scheme) if name in best]
-        search = Search(problem, start, trials, goal, effort, tell)
-        outcome = search.run(
-            [problem.heeding(best[name]) for name in poorer],
-            [problem.ignoring(best[name], name) for name in poorer],
-        )
-        best[label] = outcome.best.point
-        settings = [problem.settings(scheme, p) for p in curve_points(problem, search, outcome)]
-        rows = problem.rows(settings[0], label)
-        if not goal.is_met(outcome.best):
-            raise _out_of_reach(outcome, label, rows, service or 0)
-        before, *curve = trials.run(start, [{}, *settings], fresh)
-        assert before and curve[0]
-        curves[label] = list(filter(None, curve))
-        found[label] = {
-            "set": {"run.sharing": scheme, **settings[0]},
-            "keys": rows,
-            "at_limit": _at_limits(problem, outcome.best.point),
-            "tried": outcome.tried,
-            "last_gain": outcome.last_gain,
-            "has_effect": len({each.cost for each in outcome.first.trials.values()}) > 1,
-            **_figures(before, curves[label]),
-        }
-    if not any([each.pop("has_effect") for each in found.values()]) and not service:  # noqa: C419
+    def fallbacks(label: str) -> list[Point]:
+        return [problem.ignoring(best[name].point, name) for name in poorer[label] if name in best]
+
+    def hints() -> list[Point]:
+        return [problem.heeding(each.point) for each in best.values()]
+
+    for start in in_turn:
+        label = start.labels["scheme"]
+        search = searches[label] = Search(problem, start, trials, goal, effort, tell)
+        search.run(hints(), fallbacks(label))
+        best[label] = search.choose([], fallbacks(label))
+    if not service and all(
+        len({t.cost for t in s.first.trials.values()}) == 1 for s in searches.values()
+    ):
         keys = listed([key for each in problem.space.parameters for key in each.keys], 3)
         reason = f"there is nothing to vary: no value of {keys} changes the cost."
         raise InputError("vary", f"{reason} Name other keys, as in --vary KEY=LOW..HIGH.")
+    # Each now tries what the others found, so that none gains merely by coming later.
+    for label, search in searches.items():
+        best[label] = search.choose(hints(), fallbacks(label))
+        if not goal.is_met(best[label]):
+            raise _out_of_reach(problem, search, best[label], label, service or 0)
+
+    found, curves = {}, {}
+    for start in starts:
+        label, scheme = start.labels["scheme"], start.scenario.run.sharing
+        search = searches[label]
+        settings = [problem.settings(scheme, p) for p in curve_points(problem, search, best[label])]
+        before, *curve = trials.run(start, [{}, *settings], fresh)
+        if not (before and curve[0]):
+            assert trials.refusal
+            raise trials.refusal
+        curves[label] = list(filter(None, curve))
+        found[label] = {
+            "set": {"run.sharing": scheme, **settings[0]},
+            "keys": problem.rows(settings[0], label),
+            "at_limit": _at_limits(problem, best[label].point),
+            "tried": search.tried,
+            "last_gain": search.last_gain,
+            **_figures(before, curves[label]),
+        }
     if progress:
-        progress(_TICKS * len(starts), _TICKS * len(starts))
-    order = [start.labels["scheme"] for start in starts]
+        progress(total, total)
     network = problem.network
     return {
         "budget": effort.budget,
@@ -108,8 +121,8 @@ def tune_schemes(
         "left_alone": ["/".join(key) for key in problem.left_alone],
         "is_fair": bool(service)
         or all(shortage_cost(network.stocks[end.stock].settings) for end in network.end_items),
-        "tuning": _without_nan({label: found[label] for label in order}),
-        "equal_service": _without_nan(at_equal_service({s: curves[s] for s in order}, service)),
+        "tuning": _without_nan(found),
+        "equal_service": _without_nan(at_equal_service(curves, service)),
     }
 
 
@@ -153,8 +166,10 @@ def _at_limits(problem: Problem, point: Point) -> list[str]:
     ]
 
 
-def _out_of_reach(outcome: Outcome, scheme: str, rows: Sequence[Any], service: float) -> InputError:
-    best = outcome.best
+def _out_of_reach(
+    problem: Problem, search: Search, best: Trial, scheme: str, service: float
+) -> InputError:
+    rows = problem.rows(problem.settings(search.scheme, best.point), scheme)
     setting = listed([f"{key} = {value_text(value, 4)}" for key, _, value in rows], 4)
     served, sure = percent(1 - best.totals.late_share), percent(max(1 - best.late, 0))
     margin = f", or {sure} allowing for chance" * (sure != served)

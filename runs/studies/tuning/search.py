@@ -54,15 +54,6 @@ class Effort(NamedTuple):
         return cls(budget, samples, polished) if is_random else cls(budget, [range(1)], 1)
 
 
-class Outcome(NamedTuple):
-    """The best setting, with what is known of the search that found it."""
-
-    best: Trial
-    first: Descent  # on the first sample
-    tried: int
-    last_gain: float | None  # in the last quarter of the budget, where that cut the search short
-
-
 class Search:
     """Searches one scheme's settings."""
 
@@ -77,57 +68,68 @@ class Search:
     ) -> None:
         """`progress` is told of the settings tried so far."""
         self._problem, self._base, self._trials, self._goal = problem, base, trials, goal
-        self._effort, self._progress, self._scheme = effort, progress, base.scenario.run.sharing
+        self._effort, self._progress, self.scheme = effort, progress, base.scenario.run.sharing
         self._known: dict[tuple[range, str], Totals | None] = {}
-        self._tried, self._limit = 0, math.inf
+        self.tried, self._limit = 0, math.inf
+        self.first = self._last = self._on(effort.samples[0])
+        """The search on the first sample, which has seen the most settings."""
+        self.last_gain: float | None = None
+        """In the last quarter of that search, if the budget cut it short."""
 
-    def run(self, hints: Sequence[Point], fallbacks: Sequence[Point]) -> Outcome:
-        """`hints` are worth a try. `fallbacks` are kept unless they are clearly beaten."""
+    def run(self, hints: Sequence[Point], fallbacks: Sequence[Point]) -> None:
+        """Search. `hints` are settings to start from, and `fallbacks` ones to turn to later."""
         effort, goal = self._effort, self._goal
         self._limit = int(effort.budget * (_FIRST_SHARE if effort.polished > 1 else 1))
-        first = descent = self.on(effort.samples[0])
-        finalists, is_done = self._explore(first, hints, fallbacks)
-        last_gain = None if is_done else _last_gain(first)
-        origin = self._problem.space.origin
-        for number, sample in enumerate(effort.samples):
-            if number:
-                earlier, descent, self._limit = descent, self.on(sample), math.inf
-                pair = goal.bracket(list(earlier.trials.values())) or ()
-                descent.try_all([*(each.point for each in (*finalists, *pair)), *fallbacks, origin])
-                descent.size, self._limit = earlier.size, effort.budget
-                if number < effort.polished:
-                    best = descent.best()
-                    descent.descend(best, self.directions(best), min(2 * earlier.size, 1))
-                finalists = sorted(descent.trials.values(), key=descent.merit())[:3]
+        descent = self.first
+        finalists, is_done = self._explore(descent, hints, fallbacks)
+        self.last_gain = None if is_done else _last_gain(descent)
+        for number, sample in list(enumerate(effort.samples))[1:]:
+            earlier, descent, self._limit = descent, self._on(sample), math.inf
+            pair = goal.bracket(list(earlier.trials.values())) or ()
+            descent.try_all(each.point for each in (*finalists, *pair))
+            descent.size, self._limit = earlier.size, effort.budget
+            if number < effort.polished:
+                best = descent.best()
+                descent.descend(best, self.directions(best), min(2 * earlier.size, 1))
+            finalists = sorted(descent.trials.values(), key=descent.merit())[:3]
         if goal.most_late < math.inf:
             self._limit, directions = math.inf, self.directions(descent.best())
             descent.meet_service(directions)
             if effort.polished == len(effort.samples) and not directions.is_large:
                 self._limit = effort.budget
                 descent.cheapest_near(directions)
-        self._limit = math.inf
-        kept = descent.try_all([*fallbacks, origin])
-        best = _chosen(min(descent.trials.values(), key=goal.strictly), kept, goal)
-        return Outcome(best, first, self._tried, last_gain)
+        self._last, self._limit = descent, math.inf
 
-    def on(self, sample: range) -> Descent:
-        """A search on these replications, which has tried nothing yet."""
+    def choose(self, hints: Sequence[Point], fallbacks: Sequence[Point]) -> Trial:
+        """The best on the last sample. A fallback, or the start, is kept unless clearly beaten.
+
+        A lead of less than its standard error may be luck, which fresh numbers could reverse.
+        """
+        goal, origin = self._goal, self._problem.space.origin
+        kept = self._last.try_all([*hints, *fallbacks, origin])[len(hints) :]
+        best = min(self._last.trials.values(), key=goal.strictly)
+        other = min(filter(None, kept), key=goal.strictly, default=best)
+        gaps = other.totals.cost - best.totals.cost
+        is_close = len(gaps) > 1 and gaps.mean() < gaps.std(ddof=1) / math.sqrt(len(gaps))
+        return other if is_close and goal.is_met(other) else best
+
+    def _on(self, sample: range) -> Descent:
         evaluate = partial(self._evaluate, sample)
         return Descent(self._problem.space, self._goal, evaluate, lambda: self._left)
 
     def directions(self, trial: Trial) -> Directions:
         """Those in which to move from a setting."""
-        return self._problem.directions(self._scheme, trial.point)
+        return self._problem.directions(self.scheme, trial.point)
 
     @property
     def _left(self) -> int:
-        return int(min(max(self._limit - self._tried, 0), 1e9))
+        return int(min(max(self._limit - self.tried, 0), 1e9))
 
     def _explore(
         self, descent: Descent, hints: Sequence[Point], fallbacks: Sequence[Point]
     ) -> tuple[list[Trial], bool]:
         """The best setting of each valley that was found, and whether the best was bottomed."""
-        starts = [*self._problem.starts(self._scheme), *hints]
+        starts = [*self._problem.starts(self.scheme), *hints]
         descent.try_all([*starts, *self._scattered()])
         if not descent.trials:
             assert self._trials.refusal
@@ -138,9 +140,7 @@ class Search:
         best, is_done = descent.descend(seeds[0], directions, 0.5)
         self._limit = limit
         for _ in range(3):
-            turned = descent.try_all(
-                [*fallbacks, *self._problem.switched(self._scheme, best.point)]
-            )
+            turned = descent.try_all([*fallbacks, *self._problem.switched(self.scheme, best.point)])
             if _gain(descent, best, other := descent.best([best, *turned])) > _NOTICEABLE:
                 best, is_done = descent.descend(other, self.directions(other), 0.5)
             elif not is_done:
@@ -148,7 +148,7 @@ class Search:
             else:
                 break
         found, visited, size = [best], [seeds[0].point, best.point], descent.size
-        if not directions.is_large and is_done:
+        if self._problem.is_rugged and not directions.is_large and is_done:
             for seed in self._elsewhere(descent, best, seeds, visited):
                 end, has_ended = descent.descend(seed, self.directions(seed), 0.5)
                 found.append(end)
@@ -163,7 +163,7 @@ class Search:
         from scipy.stats import qmc
 
         space = self._problem.space
-        places = np.flatnonzero(self._problem.active(self._scheme, space.origin))
+        places = np.flatnonzero(self._problem.active(self.scheme, space.origin))
         if not len(places) or (len(places) > _MOST_SCATTERED and not self._problem.is_named):
             return []
         count = min(24 * len(places), self._effort.budget // 5)
@@ -192,13 +192,13 @@ class Search:
                 yield seed
 
     def _evaluate(self, sample: range, points: Sequence[Point]) -> list[Trial | None]:
-        settings = [self._problem.settings(self._scheme, point) for point in points]
+        settings = [self._problem.settings(self.scheme, point) for point in points]
         keys = [(sample, repr(each)) for each in settings]
         new: dict[Any, Any] = {
             k: s for k, s in zip(keys, settings, strict=True) if k not in self._known
         }
         new = dict(list(new.items())[: self._left])
-        done = float(self._tried)
+        done = float(self.tried)
 
         def advance(count: float) -> None:
             nonlocal done
@@ -207,8 +207,8 @@ class Search:
         if new:
             found = self._trials.run(self._base, list(new.values()), sample, advance)
             self._known |= zip(new, found, strict=True)
-            self._tried += len(new)
-            self._progress(self._tried)
+            self.tried += len(new) * (self._limit < math.inf)  # a mere choice is no search
+            self._progress(self.tried)
         return [
             self._goal.trial(point, totals) if (totals := self._known.get(key)) else None
             for point, key in zip(points, keys, strict=True)
@@ -223,16 +223,3 @@ def _gain(descent: Descent, before: Trial, after: Trial) -> float:
 def _last_gain(descent: Descent) -> float:
     trials = list(descent.trials.values())
     return _gain(descent, descent.best(trials[: max(len(trials) * 3 // 4, 1)]), descent.best())
-
-
-def _chosen(best: Trial, fallbacks: Sequence[Trial | None], goal: Goal) -> Trial:
-    """A lead of less than its standard error may be luck, and fresh numbers may reverse it."""
-    for other in sorted(filter(None, fallbacks), key=goal.strictly)[:1]:
-        gaps = other.totals.cost - best.totals.cost
-        if (
-            goal.is_met(other)
-            and len(gaps) > 1
-            and gaps.mean() < gaps.std(ddof=1) / len(gaps) ** 0.5
-        ):
-            return other
-    return best

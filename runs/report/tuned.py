@@ -141,7 +141,12 @@ def cautions_of(record: Record) -> Iterator[str]:
             f"{'up to ' * (len(gaining) > 1)}{percent(most)}. Raise --budget from {record['budget']}."
         )
     if edges := list(dict.fromkeys(key for found in tuning.values() for key in found["at_limit"])):
-        yield f"The best value is at an end of its range for {listed(edges)}. Try a wider range."
+        yield (
+            f"The best value is at an end of its range for {listed(edges, 3)}. Try a wider range."
+            if record["ranges"]
+            else f"No risk is low enough for {listed(edges, 3)}: more stock would pay than a risk can "
+            'ask for, as before a change that nobody announces. Try the policy "percentage" there.'
+        )
     for scheme, found in tuning.items():
         if (served := found["curve"][0]["service"][0]) < (record["service"] or 0) - 1e-12:
             yield (

@@ -47,6 +47,7 @@ class Tactical(Planner):
     """
 
     name = "tactical"
+    _work = 500
     plans_alone = has_own_costs = True
     method: Literal["free", "reference", "frozen"] = "reference"
     horizon: Annotated[Count, Field(ge=3, le=200)] = 12

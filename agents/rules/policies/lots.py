@@ -35,6 +35,7 @@ class Lots(Planner):
     """
 
     name = "lots"
+    _work = 10
     method: Method = "wagner-whitin"
     horizon: Annotated[Count, Field(ge=2, le=2000)] = 26
     safety_stock: Amount | None = None

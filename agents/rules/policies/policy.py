@@ -84,6 +84,7 @@ class Rule(Named):
 
     catalogue = POLICIES
     draws: KeyedDraws
+    _work: ClassVar[float] = 1  # roughly, of one more replication beside that under `cover`
 
     follows: ClassVar[Follows] = "level"
     """What the site tells its suppliers that the orders will do, under a scheme that asks.

@@ -61,6 +61,8 @@ class ScalarView:
 class ScalarPolicy(Rule):
     """A `Policy` for one item and one replication. Each of them has a copy of its own."""
 
+    _work = 50
+
     def target(self, stock: ScalarView) -> float:
         """The position after a usual order. A steady start begins from it."""
         return stock.cover()

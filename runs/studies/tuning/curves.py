@@ -15,7 +15,7 @@ from .search import Search
 from .trials import Totals
 
 _SHIFTS = (-1.2, -0.7, -0.3, 0.3, 0.7, 1.2, 1.8)  # sds of safety stock
-_APART = 1.5  # the ratio in lateness between two points of a curve
+_APART = 1.5  # the ratio in lateness between two points of a curve, where there is room
 _EACH_SIDE = 4
 _GROUPS = 20  # of replications, in a jackknife
 
@@ -38,9 +38,14 @@ def curve_points(problem: Problem, search: Search, best: Trial) -> list[Point]:
 
 
 def _spaced(trials: Sequence[Trial], late: float) -> list[Point]:
-    points = []
+    """Some of the trials, which come in the order of their distance from that lateness."""
+
+    def ratio(other: float) -> float:
+        return max(other, late) / (min(other, late) or 1e-12)
+
+    points, apart = [], min(_APART, ratio(trials[-1].late) ** (1 / _EACH_SIDE)) if trials else 0
     for trial in trials:
-        if max(trial.late, late) > _APART * min(trial.late, late) and len(points) < _EACH_SIDE:
+        if ratio(trial.late) >= apart and len(points) < _EACH_SIDE:
             points.append(trial.point)
             late = trial.late
     return points

@@ -12,7 +12,7 @@ from .ranking import Goal, Merit, Trial
 
 Evaluate = Callable[[Sequence[Point]], list[Trial | None]]
 
-_WORTH = 5e-4  # of the merit: a round that gains less is followed by one with shorter steps
+_WORTH = 1e-3  # of the merit: a round that gains less is followed by one with shorter steps
 _SHORTEST = 1 / 256
 _FAR = (1.5, 2, 3, 4, 6, 8, 12)  # steps
 
@@ -89,7 +89,7 @@ class Descent:
             if pair := self._goal.bracket(trials):
                 lates = [math.log(each.late + 1e-9) for each in pair]
                 share = (math.log(self._goal.most_late + 1e-9) - lates[0]) / (lates[1] - lates[0])
-                if share < 0.02 or pair[0].cost < pair[1].cost * (1 + 2 * _WORTH):
+                if share < 0.02 or pair[0].cost < pair[1].cost * (1 + _WORTH):
                     return
                 way = pair[1].point - pair[0].point
                 self.try_all(pair[0].point + way * share * n for n in (0.7, 0.9, 1))

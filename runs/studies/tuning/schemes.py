@@ -15,10 +15,11 @@ from ...recording.stock_classes import shortage_cost
 from ...results.estimate import Estimate
 from ...wording import listed, number, percent, value_text
 from .curves import at_equal_service, curve_points, service_of
+from .effort import Effort
 from .parameters import Point
 from .problem import Problem, poorer_than
 from .ranking import Goal, Trial
-from .search import Effort, Search
+from .search import Search
 from .stock_parameters import priced_stocks
 from .trials import Totals, Trials
 
@@ -56,7 +57,7 @@ def tune_schemes(
     """Search under each scheme, and return the entries for run.json."""
     _check_has_parameters(problem)
     is_random = any(_is_random(start, trials) for start in starts)
-    effort = Effort.of(problem, budget, is_random)
+    effort = Effort.of(problem, starts, budget, is_random)
     fresh = range(starts[0].scenario.run.replications if is_random else 1)
     doubt = math.sqrt(1 / len(effort.samples[-1]) + 1 / max(len(fresh), _FEWEST_TO_CONFIRM))
     goal = Goal(1 - service, doubt) if service else Goal()
@@ -154,16 +155,15 @@ def _figures(before: Totals, curve: Sequence[Totals]) -> dict[str, Any]:
 
 
 def _at_limits(problem: Problem, point: Point) -> list[str]:
-    """The keys that came to rest on an end of the user's range, other than 0 and 1."""
-    pairs = zip(problem.space.parameters, point.tolist(), strict=True)
-    return [
-        each.keys[0]
-        for each, at in pairs
-        if problem.is_named
-        and not each.choices
-        and at in each.limits
-        and each.value(at) not in (0, 1)
-    ]
+    """The keys that came to rest on an end of the user's range, or on the lowest risk there is."""
+    found = []
+    for each, at in zip(problem.space.parameters, point.tolist(), strict=True):
+        if problem.is_named:
+            is_stopped = not each.choices and at in each.limits and each.value(at) not in (0, 1)
+        else:
+            is_stopped = each.scale == "risk" and at == each.limits[1] != each.origin
+        found += each.keys[:1] * is_stopped
+    return found
 
 
 def _out_of_reach(

@@ -3,55 +3,23 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ....network.graph.network import Network
-from ...execution.limits import MOST_REPLICATIONS
 from ...execution.settings import Setting
-from ...streams import BLOCK
 from .descent import Descent
 from .directions import Directions
+from .effort import Effort
 from .parameters import Point
 from .problem import Problem
 from .ranking import Goal, Trial
 from .trials import Totals, Trials
 
-_DAYS = 10_000  # measured, in the first sample
-_GROWTH = 6  # from one sample to the next
-_AFFORDABLE = 3_000_000  # stocks x days x replications of a setting that is tried many times
 _FIRST_SHARE = 0.8  # of the budget, on the first sample
 _MOST_SCATTERED = 8  # parameters, over which random settings can still find another valley
 _VALLEYS = 3
 _NOTICEABLE = 0.001  # of the cost
-
-
-class Effort(NamedTuple):
-    """What each scheme gets: so many settings, on these samples of replications."""
-
-    budget: int
-    samples: list[range]
-    polished: int  # the first samples, on which the search moves. On the others it only chooses
-
-    @classmethod
-    def of(cls, problem: Problem, budget: int | None, is_random: bool) -> "Effort":
-        """Samples grow, and lie past any replication that a run can have."""
-        network: Network = problem.network
-        run = network.scenario.run
-        work = len(network.stocks) * run.periods
-        first = min(max(math.ceil(_DAYS / (run.periods - run.warmup)), 16), 2 * BLOCK)
-        sizes = [n for k in range(3) if work * (n := first * _GROWTH**k) <= _AFFORDABLE or not k]
-        polished = len(sizes)
-        sizes += [4 * first] * (polished == 1)
-        starts = BLOCK * (MOST_REPLICATIONS // BLOCK + 1 + 1000 * np.arange(len(sizes)))
-        samples = [range(start, start + n) for start, n in zip(starts.tolist(), sizes, strict=True)]
-        if budget is None:
-            wanted = 300 + 150 * len(problem.space.origin[: problem.switches.start])
-            budget = min(
-                wanted, 3000, max(400, 250_000_000 // (work * (first if is_random else 1)))
-            )
-        return cls(budget, samples, polished) if is_random else cls(budget, [range(1)], 1)
 
 
 class Search:
@@ -164,7 +132,8 @@ class Search:
 
         space = self._problem.space
         places = np.flatnonzero(self._problem.active(self.scheme, space.origin))
-        if not len(places) or (len(places) > _MOST_SCATTERED and not self._problem.is_named):
+        most = math.inf if self._problem.is_named else _MOST_SCATTERED
+        if not (self._problem.is_rugged and 0 < len(places) <= most):
             return []
         count = min(24 * len(places), self._effort.budget // 5)
         random = np.random.default_rng(self._base.scenario.run.seed)

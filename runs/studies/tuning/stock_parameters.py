@@ -11,7 +11,7 @@ import numpy as np
 from ....agents.checks.policy import orders_up_to_cover
 from ....agents.rules.building import built
 from ....agents.rules.forecasts import FORECASTS
-from ....agents.rules.policies import POLICIES, Planner
+from ....agents.rules.policies import POLICIES
 from ....agents.stocks.group import StockGroup
 from ....network.catalogue import Named
 from ....network.fields import LARGEST
@@ -24,7 +24,7 @@ from ...model import Model
 from ...recording.stock_classes import shortage_cost
 from .parameters import Parameter, Scale, coordinate_of, is_number
 
-_FACTORS = -2.5, 4.75  # the safety factors of the highest and the lowest risk
+_HIGHEST_RISK, _LOWEST_RISK = 0.99, 1e-9
 
 
 class Size(NamedTuple):
@@ -68,7 +68,7 @@ def effective_names(group: StockGroup, network: Network) -> dict[StockKey, set[s
         return {s.key: set() if s.key in priced else {"risk"} for s in group.stocks}
     own = set(_POLICY_PARAMETERS) if built(POLICIES, settings.policy, "").is_built_in() else set()
     is_by_risk = group.supply_terms.protection.percentage is None and (
-        isinstance(policy, Planner) or group.covered_on > 1 or network.scenario.run.periods == 1
+        group.covered_on > 1 or network.scenario.run.periods == 1
     )
     review = group.supply_terms.timing.next_review(group.day)
     retimes = any(c.link or c.plant or c.firm_horizon is not None for c in network.scenario.changes)
@@ -96,9 +96,9 @@ def has_random_time(stock: Stock) -> bool:
 
 
 def _is_joint(group: StockGroup) -> bool:
-    """Whether the group is sized or planned as a whole, and so has to keep one risk."""
+    """Whether the group is sized as a whole, and so has to keep one risk."""
     links = (route.link for route in group.stocks[0].routes)
-    return isinstance(group.policy, Planner) or any(e.capacity or e.constant_size for e in links)
+    return any(link.capacity or link.constant_size for link in links)
 
 
 def stock_parameters(
@@ -142,21 +142,21 @@ def quoted(name: str) -> str:
 
 def _risk(stocks: Sequence[Stock], network: Network) -> Parameter:
     risk, tolerated = stocks[0].settings.risk, stocks[0].settings.tolerated_risk
-    own = coordinate_of(risk, "risk")
-    least = coordinate_of(tolerated, "risk") if tolerated else min(_FACTORS[0], own)
+    least = coordinate_of(tolerated or max(_HIGHEST_RISK, risk), "risk")
+    limits = least, coordinate_of(min(_LOWEST_RISK, risk), "risk")
     # Otherwise a risk would move the planned lead time, and no two settings could share a model.
     fixed = {
         key_of(stock, "lead_time_risk", network): risk
         for stock in stocks
         if has_random_time(stock) and stock.settings.lead_time_risk is None
     }
-    keys, limits = tuple(key_of(s, "risk", network) for s in stocks), (least, max(_FACTORS[1], own))
+    keys = tuple(key_of(stock, "risk", network) for stock in stocks)
     likely = max(least, -1), max(least + 1, 3.5)
     return Parameter(keys, risk, "risk", limits, likely, 1, 0, stock=stocks[0].key, needs=fixed)
 
 
 _POLICY_PARAMETERS = {
-    *("level", "reorder_point", "quantity", "cards", "percent"),
+    *("level", "reorder_point", "quantity", "cards", "percent", "safety_stock"),
     *("gain", "supply_line", "desired"),
 }
 
@@ -193,6 +193,7 @@ def _of_policy(stock: Stock, size: Size, network: Network) -> Iterator[Parameter
         "percent": ("linear", (0, LARGEST), (0, 4 * percent), percent, 0),
         "gain": share(0.02, 1.9 if policy.name == "proportional" else 1),
         "supply_line": share(0, 1),
+        "safety_stock": amount(0, 0),
         "desired": amount(size.mean - daily, 0),
     }
     for name, shape in shapes.items():

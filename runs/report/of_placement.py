@@ -27,13 +27,9 @@ def placement_report(table: pd.DataFrame, record: Mapping[str, Any], network: Ne
     """The report of a table with the columns of placement.csv."""
     lead: list[Chart | Table] = [_map(table, record, network)]
     if "achieved" in record:
-        shown, caption = (
-            comparison(table, record),
-            (
-                f"placed.toml in {counted(record['achieved']['replications'], 'replication')}, with 95% "
-                "intervals. In the agents a supplier that runs short is late, and delays its customers."
-            ),
-        )
+        shown, count = comparison(table, record), record["achieved"]["replications"]
+        caption = f"placed.toml in {counted(count, 'replication')}, with 95% intervals. Among the "
+        caption += "agents, a supplier that runs short is late, and delays its customers."
         lead.insert(0, Table("achieved", "The model and the agents", caption, shown, shown))
     rows = table.assign(tier=table["site"].map(network.tiers))
     stocks = Table("stocks", "Every stock", "As in placement.csv.", rows, filters=["tier"])

@@ -116,8 +116,8 @@ def sentences_of(record: Record) -> Iterator[str]:
         size = gain if gain.mean >= 0 else Estimate(-gain.mean, -gain.high, -gain.low)
         change = f"{size.text()} {what}{share} {'less' if gain.mean > 0 else 'more'} than"
         yield (
-            f"That is {change if gain.mean else 'the same as'} at the scenario's own setting, which "
-            f"serves {percent(start['service'][0])}."
+            f"That is {change if gain.mean else 'the same as'} at the scenario's own setting, "
+            f"which serves {percent(start['service'][0])}."
         )
     yield from equal_service_of(record)
     for scheme, found in record["tuning"].items():
@@ -137,21 +137,23 @@ def cautions_of(record: Record) -> Iterator[str]:
     if gaining := [scheme for scheme, found in tuning.items() if is_improving(found)]:
         most = max(tuning[scheme]["last_gain"] for scheme in gaining)
         yield (
-            f"The search was still improving under {listed(gaining)}: the last quarter of it gained "
-            f"{'up to ' * (len(gaining) > 1)}{percent(most)}. Raise --budget from {record['budget']}."
+            f"The search was still improving under {listed(gaining)}: its last quarter gained "
+            f"{'up to ' * (len(gaining) > 1)}{percent(most)}. Raise --budget from "
+            f"{record['budget']}."
         )
-    if edges := list(dict.fromkeys(key for found in tuning.values() for key in found["at_limit"])):
+    edges = listed(list({key: 0 for found in tuning.values() for key in found["at_limit"]}), 3)
+    if edges and record["ranges"]:
+        yield f"The best value is at an end of its range for {edges}. Try a wider range."
+    elif edges:
         yield (
-            f"The best value is at an end of its range for {listed(edges, 3)}. Try a wider range."
-            if record["ranges"]
-            else f"No risk is low enough for {listed(edges, 3)}: more stock would pay than a risk can "
-            'ask for, as before a change that nobody announces. Try the policy "percentage" there.'
+            f"No risk is low enough for {edges}: more stock would pay than a risk can ask for, as "
+            'before a change that nobody announces. Try the policy "percentage" there.'
         )
     for scheme, found in tuning.items():
         if (served := found["curve"][0]["service"][0]) < (record["service"] or 0) - 1e-12:
             yield (
                 f"On fresh numbers {scheme} serves {percent(served)}, below the "
-                f"{percent(record['service'])} asked for. More --replications would measure it better."
+                f"{percent(record['service'])} asked for. Give more --replications."
             )
     if not record["samples"]:
         yield (
@@ -161,7 +163,7 @@ def cautions_of(record: Record) -> Iterator[str]:
 
 
 def curves_chart(record: Record) -> Chart:
-    """Cost against service. Lateness is on a log scale, since each further nine costs about as much."""
+    """Cost against service. Lateness is on a log scale, so 99% and 99.9% lie well apart."""
     curves, metric = curves_of(record), record["objective"]
     lates = 1 - curves["service"]
     floor = lates[lates > 0].min() / 3 if (lates > 0).any() else 1e-3

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from textwrap import fill
 from typing import NamedTuple
 
-from . import batches, engine, forecasts, information, planning, risk, rules, sizing
+from . import batches, engine, forecasts, information, optima, planning, risk, rules, sizing
 from .row import Row
 
 
@@ -27,7 +27,7 @@ replications, so about one in twenty misses by chance. This page is written by
 $ python -m tierflow.runs.validation docs/validation.md
 ```
 
-which takes about five minutes of one core, most of it for the last section.
+which takes about seven minutes of one core, most of it for the last section.
 """
 
 SECTIONS = [
@@ -70,6 +70,15 @@ SECTIONS = [
         "Classic studies, set up with built-in rules, in 200 runs of 1,000 days.",
         "Known",
         information.rows,
+    ),
+    Section(
+        "Best settings",
+        "What [`tune`](tuning.md) finds from a poor start, with its cost in 200 fresh runs of "
+        "1,000 days, and what [`place`](placement.md) finds. The capacitated supplier makes 25 a "
+        "day for a shop that orders by (20, 60). Its optima are over all rules that have the "
+        "scheme's information, and `tune` searches only the risk and gamma of `cover`.",
+        "Optimum",
+        optima.rows,
     ),
     Section(
         "Rules inside runs",

@@ -75,7 +75,7 @@ def test_the_folder_of_a_tool_is_not_taken_for_a_broken_experiment(tmp_path):
         tierflow.Results.read(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["run", "compare", "sweep"])
+@pytest.mark.parametrize("name", ["run", "compare", "sweep", "tune"])
 def test_an_experiment_shows_its_options_and_refuses_a_misspelt_one(name):
     function, vary = getattr(tierflow, name), [{"defaults.risk": [0.1]}] * (name == "sweep")
     trace = inspect.signature(function).parameters["trace"]
@@ -84,7 +84,7 @@ def test_an_experiment_shows_its_options_and_refuses_a_misspelt_one(name):
         function("automotive", *vary, sead=1)
 
 
-@pytest.mark.parametrize("name", ["run", "compare", "sweep"])
+@pytest.mark.parametrize("name", ["run", "compare", "sweep", "tune"])
 def test_the_command_of_an_experiment_has_the_options_and_defaults_of_its_function(name):
     command = import_module(f"tierflow.runs.cli.commands.{name}").command
     flags, keywords = (

@@ -16,7 +16,7 @@ from .stages import is_one_delivery
 
 
 def placed_scenario(network: Network, service_times: Mapping[StockKey, int]) -> dict[str, Any]:
-    """The scenario's data with these service times. A stock that has none passes its source's on."""
+    """The scenario's data with these service times. A stock with none passes its source's on."""
     data = network.scenario.as_data()
 
     def quoted(key: StockKey) -> int:
@@ -59,7 +59,7 @@ def has_other_rule(stock: Stock) -> bool:
 
 
 def _link(given: dict[str, Any], route: Route, items: list[str], wait: int) -> dict[str, Any]:
-    link = given | {"items": items}
+    link: dict[str, Any] = given | {"items": items}
     if "in_transit" in link:
         link["in_transit"] = {k: days for k, days in link["in_transit"].items() if k in items}
     if wait or "due" in link:

@@ -59,13 +59,12 @@ def numbered(stages: Stages) -> list[Stage]:
 def stages_of(network: Network) -> Stages:
     """Each stock is a stage. Where nothing has a holding cost, a unit counts 1 everywhere."""
     granted: dict[StockKey, float] = {}
-    lines = network.scenario.lines
-    ends = [
-        (e.stock, lines[e.stock[0]]) for e in network.end_items if isinstance(e.source, Station)
-    ]
-    markets = [((market.at, market.item), market) for market in network.scenario.markets.values()]
-    for key, end in (*ends, *markets):
-        granted[key] = min(granted.get(key, math.inf), end.firm_horizon)
+    for end in network.end_items:
+        if isinstance(end.source, Station):
+            granted[end.stock] = network.scenario.lines[end.stock[0]].firm_horizon
+    for market in network.scenario.markets.values():
+        key = market.at, market.item
+        granted[key] = min(granted.get(key, math.inf), market.firm_horizon)
     is_costed, stages = has_holding_costs(network), {}
     order = sorted(network.stocks, key=lambda key: (network.tiers[key[0]], network.depths[key]))
     for key in reversed(order):

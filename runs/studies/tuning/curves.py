@@ -43,7 +43,8 @@ def _spaced(trials: Sequence[Trial], late: float) -> list[Point]:
     def ratio(other: float) -> float:
         return max(other, late) / (min(other, late) or 1e-12)
 
-    points, apart = [], min(_APART, ratio(trials[-1].late) ** (1 / _EACH_SIDE)) if trials else 0
+    points: list[Point] = []
+    apart = min(_APART, ratio(trials[-1].late) ** (1 / _EACH_SIDE)) if trials else 0
     for trial in trials:
         if ratio(trial.late) >= apart and len(points) < _EACH_SIDE:
             points.append(trial.point)

@@ -65,9 +65,8 @@ class Descent:
                 path.append(centre.point)
             idle = 0 if merit(earlier) - merit(centre) > _WORTH * abs(before) else idle + 1
             if idle >= min(len(rounds), 2) and self._left():
-                is_flat = np.abs(changes[np.isfinite(changes)]).max(initial=0) <= _WORTH * abs(
-                    before
-                )
+                felt = np.abs(changes[np.isfinite(changes)])
+                is_flat = not len(felt) or np.quantile(felt, 0.75) <= 2 * _WORTH * abs(before)
                 shorter = [
                     self._space.stride(each, size / 2) for each in rounds[turn % len(rounds)]
                 ]
@@ -119,9 +118,10 @@ def _combined(strides: Sequence[Point], changes: Point) -> list[Point]:
     moves = [move for _, move in sorted(found, key=lambda pair: -pair[0])]
     if not moves:
         return []
-    joined = [sum(moves[:n]) for n in (1, 2, 4) if n < len(moves)]
-    joined += [sum(moves) * share for share in (0.3, 0.6, 1)]
-    return [*joined, *(moves[0] * n for n in (2, 4) if changes.min() < 0)]  # type: ignore[list-item]
+    totals = np.cumsum(moves, axis=0)
+    joined = [totals[n - 1] for n in (1, 2, 4) if n < len(moves)]
+    joined += [totals[-1] * share for share in (0.3, 0.6, 1)]
+    return [*joined, *(moves[0] * n for n in (2, 4) if changes.min() < 0)]
 
 
 def _onward(path: Sequence[Point], rounds: int) -> list[Point]:

@@ -102,16 +102,17 @@ class Directions:
             lambda key: (bool(buffers[key].suppliers), buffers[key].size.days),
             lambda key: (network.depths[key], dearness[key]),
         ]
-        others = [p for p in self._places if self.raising is None or not self.raising[p]]
+        others = np.array([p for p in self._places if self.raising is None or not self.raising[p]])
         for turn, order in enumerate(orders if buffers else orders[:2]):
             groups = _cut(sorted(buffers, key=order), stakes)
             found = [self._raising(group) for group in groups]
             if turn == len(orders) - 1:
                 found = [self._shift_of(group) for group in groups]
-            count = min(len(others), _GROUPS)
-            parts = [others[n::count] for n in range(count)]
-            parts = np.array_split(others, count) if count and not turn % 2 else parts  # type: ignore[assignment]
-            yield [*found, *(self._along(list(part)) for part in parts), *self._by_name()]
+            # The other parameters move in runs, and in the next round in other company.
+            places = np.arange(len(others))
+            parts = places % _GROUPS if turn % 2 else places * _GROUPS // max(len(others), 1)
+            found += [self._along(others[parts == n].tolist()) for n in range(_GROUPS)]
+            yield [*found, *self._by_name()]
 
     def _shift_of(self, keys: Sequence[StockKey]) -> Point:
         """A supplier that several of them share gives up no more than one step."""
@@ -122,9 +123,13 @@ class Directions:
 
 def _cut(keys: Sequence[StockKey], stakes: Mapping[StockKey, float]) -> list[list[StockKey]]:
     """Runs of stocks. Those with much money in their safety stock get shorter ones."""
+    if not keys:
+        return []
     weights = np.sqrt([stakes[key] for key in keys])
     numbers = ((np.cumsum(weights) - weights / 2) / weights.sum() * _GROUPS).astype(int)
-    return [[keys[n] for n in np.flatnonzero(numbers == each)] for each in np.unique(numbers)]
+    return [
+        [keys[n] for n in np.flatnonzero(numbers == each).tolist()] for each in np.unique(numbers)
+    ]
 
 
 def _distinct(directions: Sequence[Point]) -> list[Point]:

@@ -1,4 +1,4 @@
-"""What is to be searched in one scenario: its parameters, and which of them count under a scheme."""
+"""What is to be searched in a scenario: its parameters, and which count under each scheme."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -70,7 +70,7 @@ class Problem:
             for key, own in self._names_under(scheme).items():
                 names[key] = names.get(key, set()) | own
         network = self._under("orders")
-        found = []
+        found: list[Parameter] = []
         for group in groups_under(network):
             self._sizes |= {stock.key: Size.of(group, stock, network) for stock in group.stocks}
             found += stock_parameters(group, network, names)
@@ -157,7 +157,7 @@ class Problem:
             yield turned
 
     def ignoring(self, point: Point, poorer: str) -> Point:
-        """The setting under which a richer scheme does exactly what a poorer one does at a point."""
+        """The setting under which a richer scheme does just what a poorer one does at a point."""
         same, heard = point.copy(), point[self._listening]
         same[self._listening] = np.where(heard, heard, self._poorer.index(poorer))
         return same

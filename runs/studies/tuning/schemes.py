@@ -156,7 +156,7 @@ def _figures(before: Totals, curve: Sequence[Totals]) -> dict[str, Any]:
 
 def _at_limits(problem: Problem, point: Point) -> list[str]:
     """The keys that came to rest on an end of the user's range, or on the lowest risk there is."""
-    found = []
+    found: list[str] = []
     for each, at in zip(problem.space.parameters, point.tolist(), strict=True):
         if problem.is_named:
             is_stopped = not each.choices and at in each.limits and each.value(at) not in (0, 1)
@@ -175,8 +175,8 @@ def _out_of_reach(
     margin = f", or {sure} allowing for chance" * (sure != served)
     return InputError(
         "service",
-        f"no setting that was tried under {scheme} serves {percent(service)} of end demand on time. "
-        f"The best serves {served}{margin}, for {number(best.cost)}"
+        f"no setting that was tried under {scheme} serves {percent(service)} of end demand on "
+        f"time. The best serves {served}{margin}, for {number(best.cost)}"
         f"{f', with {setting}' * bool(rows)}. Ask for less, vary other keys or wider ranges, or "
         "raise --budget.",
     )

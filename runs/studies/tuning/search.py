@@ -131,7 +131,7 @@ class Search:
         from scipy.stats import qmc
 
         space = self._problem.space
-        places = np.flatnonzero(self._problem.active(self.scheme, space.origin))
+        places = np.flatnonzero(self._problem.active(self.scheme, space.origin)).tolist()
         most = math.inf if self._problem.is_named else _MOST_SCATTERED
         if not (self._problem.is_rugged and 0 < len(places) <= most):
             return []
@@ -149,9 +149,9 @@ class Search:
     ) -> Iterator[Trial]:
         """Good settings that lie apart from all that was `visited`, which grows meanwhile."""
         directions = self.directions(best)
-        if self._left > 30 * len(directions.singles):
-            if _gain(descent, best, far := descent.look_far(best, directions)) > 0:
-                yield far
+        is_affordable = self._left > 30 * len(directions.singles)
+        if is_affordable and (far := descent.look_far(best, directions)) is not best:
+            yield far
         steps, count = self._problem.space.steps, 1
         for seed in seeds:
             if count == _VALLEYS or self._left < 10 * len(directions.rounds[0]):

@@ -11,7 +11,7 @@ import numpy as np
 from ....agents.checks.policy import orders_up_to_cover
 from ....agents.rules.building import built
 from ....agents.rules.forecasts import FORECASTS
-from ....agents.rules.policies import POLICIES
+from ....agents.rules.policies import POLICIES, Planner
 from ....agents.stocks.group import StockGroup
 from ....network.catalogue import Named
 from ....network.fields import LARGEST
@@ -163,8 +163,14 @@ _POLICY_PARAMETERS = {
 
 def _of_policy(stock: Stock, size: Size, network: Network) -> Iterator[Parameter]:
     policy = built(POLICIES, stock.settings.policy, stock.where("policy"))
-    key = key_of(stock, "policy", network)
-    needs = {key: _as_table(stock.settings.policy, policy)}
+    together = [stock]
+    if isinstance(policy, Planner) and policy.has_own_costs:  # its inputs share the product's plan
+        if not stock.process:
+            return
+        inputs = (network.stocks[stock.site, item] for item in stock.process.recipe.uses)
+        together += [each for each in inputs if each.settings.policy == stock.settings.policy]
+    table = _as_table(stock.settings.policy, policy)
+    needs = {key_of(each, "policy", network): table for each in together}
     step, daily = max(size.sd, 1), network.usual[stock.key].mean
     settings = stock.settings
     fixed_cost = settings.setup_cost if stock.process else settings.order_cost
@@ -198,7 +204,8 @@ def _of_policy(stock: Stock, size: Size, network: Network) -> Iterator[Parameter
     }
     for name, shape in shapes.items():
         if is_number(start := getattr(policy, name, None)):
-            yield Parameter((f"{key}.{name}",), start, *shape, stock=stock.key, needs=needs)
+            keys = tuple(f"{key}.{name}" for key in needs)
+            yield Parameter(keys, start, *shape, stock=stock.key, needs=needs)
 
 
 def _gamma(stock: Stock, network: Network) -> Iterator[Parameter]:

@@ -33,7 +33,7 @@ def experiment_report(results: ResultTables) -> Report:
     if "tuning" in record:
         lead = [tuned.gains_table(record), tuned.curves_chart(record), *lead]
         sections.insert(0, Section("Settings", [tuned.settings_table(record)]))
-        sentences = [finding.sentences[0], *tuned.sentences_of(record), *finding.sentences[1:]]
+        sentences = [*finding.sentences, *tuned.sentences_of(record)]
         finding = Finding(
             finding.headline, sentences, [*finding.cautions, *tuned.cautions_of(record)]
         )

@@ -51,13 +51,13 @@ def finding_of(table: pd.DataFrame, record: Mapping[str, Any]) -> Finding:
     amount = f"costs {number(record['cost'])} {_period(record)}"
     amount = amount if is_costed else f"comes to {number(record['cost'])} units"
     headline = f"Safety stock sits at {holding:,} of {counted(len(table), 'stock')}, and {amount}."
-    proof = "No placement does better."
+    proof = "In the model, no placement does better."
     if record["gap"]:
         proof = (
             f"This is not proved to be the best: the lower bound is "
             f"{number(record['lower_bound'])}, a gap of {percent(record['gap'])}."
         )
-    sentences = [f"{proof} {len(table) - holding:,} can be run to order."]
+    sentences = [f"{proof} The others can be run to order." if holding < len(table) else proof]
     if not is_costed:
         sentences[0] += " Nothing has a holding cost, so every unit counts alike."
     if record["cost"] and holding > 1:
@@ -80,6 +80,8 @@ def _period(record: Mapping[str, Any]) -> str:
 def _cautions(record: Mapping[str, Any]) -> Iterator[str]:
     if record["left_out"]:
         yield f"The model leaves out {listed(record['left_out'], 9)}. placed.toml keeps them."
+    if "holding_rate" in record and "achieved" in record:
+        yield "The agents order before the day's sales, so an end stock covers one day more."
     if count := record["rules_replaced"]:
         yield f'In placed.toml, "cover" replaces the policy of {counted(count, "stock")}.'
     yield from record.get("achieved", {}).get("cautions", ())

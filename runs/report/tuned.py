@@ -8,7 +8,7 @@ import pandas as pd
 
 from ...network.files.toml_writer import toml_value
 from ..results.estimate import Estimate
-from ..wording import counted, listed, percent
+from ..wording import counted, listed, number, percent
 from .cases import METRICS, SERVICE
 from .document import Chart, Choice, Table
 from .style import MUTED, Figure, axis, figure, hover, looks, series, whiskers
@@ -60,8 +60,8 @@ def gains_of(record: Record) -> pd.DataFrame:
         rows.append(
             {
                 "Scheme": scheme,
-                "Start": _estimate(start["cost"]).text(),
-                "Best": _estimate(best["cost"]).text(),
+                "Start": number(start["cost"][0]),
+                "Best": number(best["cost"][0]),
                 "Gain": gain.text() + share,
                 "Served at the start": percent(start["service"][0]),
                 "Served at best": percent(best["service"][0]),
@@ -112,12 +112,12 @@ def sentences_of(record: Record) -> Iterator[str]:
         (found,) = record["tuning"].values()
         start, gain = found["start"], _estimate(found["gain"])
         what = "a day" if record["objective"] == "cost" else "units"
-        share = f", or {percent(abs(gain.mean) / start['cost'][0])}," if start["cost"][0] else ""
+        share = f" ({percent(abs(gain.mean) / start['cost'][0])})" if start["cost"][0] else ""
         size = gain if gain.mean >= 0 else Estimate(-gain.mean, -gain.high, -gain.low)
-        change = f"{size.text()} {what}{share} {'less' if gain.mean > 0 else 'more'} than"
+        change = f"{'saves' if gain.mean > 0 else 'adds'} {size.text()} {what}{share}"
         yield (
-            f"That is {change if gain.mean else 'the same as'} at the scenario's own setting, "
-            f"which serves {percent(start['service'][0])}."
+            f"Beside the scenario's own setting, which serves {percent(start['service'][0])}, "
+            f"tuning {change if gain.mean else 'changes nothing'}."
         )
     yield from equal_service_of(record)
     for scheme, found in record["tuning"].items():

@@ -27,14 +27,14 @@ class Descent:
         self._space, self._goal, self._evaluate, self._left = space, goal, evaluate, left
         self.trials: dict[bytes, Trial] = {}
         """All that was tried on this sample, in turn."""
+        self._turns = count()
         self.size = 1.0
         """Of the latest moves, in usual steps."""
 
     def try_all(self, points: Iterable[Point]) -> list[Trial | None]:
         """The trial of each point, or None where it is not valid or the budget is spent."""
         found = self._evaluate([self._space.allowed(point) for point in points])
-        self.trials |= {each.point.tobytes(): each for each in found if each}
-        return found
+        return [each and self.trials.setdefault(each.point.tobytes(), each) for each in found]
 
     def merit(self) -> Merit:
         """The number to minimise, by what is known so far."""
@@ -47,7 +47,7 @@ class Descent:
     def descend(self, start: Trial, directions: Directions, size: float) -> tuple[Trial, bool]:
         """The best setting near `start`, and whether the search ended before the budget did."""
         centre, path, rounds, idle = start, [start.point], directions.rounds, 0
-        for turn in count():
+        for turn in self._turns:
             strides = [self._space.stride(each, size) for each in rounds[turn % len(rounds)]]
             if self._left() < 2:
                 return centre, not strides

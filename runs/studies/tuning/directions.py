@@ -1,5 +1,6 @@
 """The directions in which a search moves. Each has the length of one usual step."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import combinations, pairwise
 from typing import Any
@@ -8,12 +9,12 @@ import numpy as np
 
 from ....network.graph.network import Network
 from ....network.graph.stocks import StockKey
+from .buffers import Buffer, last_among
 from .parameters import Point, Space
-from .stock_parameters import Buffer
 
 _FEW = 5  # parameters or stocks, of which every pair is tried
 _MOST_SINGLES = 24  # parameters that are each moved alone in every round
-_GROUPS = 12
+_GROUPS = 20
 
 
 class Directions:
@@ -32,8 +33,7 @@ class Directions:
         self.is_large = len(self.singles) > _MOST_SINGLES
         self.raising = self._raising(list(buffers)) if buffers else None
         """That in which every stock holds more."""
-        served = {supplier for buffer in buffers.values() for supplier in buffer.suppliers}
-        self.raising_last = self._raising([key for key in buffers if key not in served])
+        self.raising_last = self._raising(last_among(buffers))
         """That in which only the stocks nearest to end demand do."""
         self.rounds = list(self._in_groups()) if self.is_large else [list(self._each_alone())]
         """What to try, round after round."""
@@ -91,16 +91,13 @@ class Directions:
     def _in_groups(self) -> Iterator[list[Point]]:
         """The groups are cut in several ways, so that in the end any two stocks can part."""
         buffers, network = self._buffers, self._network
-        stakes = {
-            key: (network.stocks[key].settings.holding_cost or 1e-9) * buffer.size.sd
-            for key, buffer in buffers.items()
-        }
-        dearness = {key: stakes[key] / buffers[key].size.sd for key in buffers}
+        stakes = {key: buffer.stake for key, buffer in buffers.items()}
+        dearness = {key: math.log(each.stake / each.served) for key, each in buffers.items()}
         orders: list[Any] = [
-            lambda key: (network.depths[key], stakes[key]),
-            stakes.__getitem__,
-            lambda key: (bool(buffers[key].suppliers), buffers[key].size.days),
             lambda key: (network.depths[key], dearness[key]),
+            stakes.__getitem__,
+            lambda key: (network.depths[key], buffers[key].size.days),
+            lambda key: (network.depths[key], stakes[key]),
         ]
         others = np.array([p for p in self._places if self.raising is None or not self.raising[p]])
         for turn, order in enumerate(orders if buffers else orders[:2]):
@@ -112,7 +109,7 @@ class Directions:
             places = np.arange(len(others))
             parts = places % _GROUPS if turn % 2 else places * _GROUPS // max(len(others), 1)
             found += [self._along(others[parts == n].tolist()) for n in range(_GROUPS)]
-            yield [*found, *self._by_name()]
+            yield [*found, *self._by_name(), self.raising_last]
 
     def _shift_of(self, keys: Sequence[StockKey]) -> Point:
         """A supplier that several of them share gives up no more than one step."""

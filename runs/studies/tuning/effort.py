@@ -40,7 +40,7 @@ class Effort(NamedTuple):
         first = max(min(wanted, _MOST, int(_FOR_A_SETTING // work)), _FEWEST) if is_random else 1
         if budget is None:
             count = problem.switches.start
-            affordable = max(_FOR_A_SCHEME // (work * first), min(400, 50 * count))
+            affordable = max(_FOR_A_SCHEME // (work * first), min(600, 50 * count))
             budget = int(min(300 + 150 * count, 3000, affordable))
         if not is_random:
             return cls(budget, [range(1)], 1)

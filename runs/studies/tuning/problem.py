@@ -10,13 +10,11 @@ from ....network.graph.stocks import StockKey
 from ....protocols.schemes import SCHEMES
 from ...execution.simulator import network_under, under
 from ...execution.variation import Variation
+from .buffers import Buffer, Size, buffers_among
 from .directions import Directions
 from .parameters import Parameter, Point, Space, choice_among, named_parameters
 from .starts import Factors, starting_factors
 from .stock_parameters import (
-    Buffer,
-    Size,
-    buffers_among,
     effective_names,
     groups_under,
     priced_stocks,

@@ -108,13 +108,13 @@ class Search:
         best, is_done = descent.descend(seeds[0], directions, 0.5)
         self._limit = limit
         for _ in range(3):
-            turned = descent.try_all([*fallbacks, *self._problem.switched(self.scheme, best.point)])
-            if _gain(descent, best, other := descent.best([best, *turned])) > _NOTICEABLE:
-                best, is_done = descent.descend(other, self.directions(other), 0.5)
-            elif not is_done:
-                best, is_done = descent.descend(best, self.directions(best), descent.size)
-            else:
+            switched = self._problem.switched(self.scheme, best.point)
+            other = descent.best([best, *descent.try_all([*fallbacks, *switched])])
+            if _gain(descent, best, other) <= _NOTICEABLE:
                 break
+            best, is_done = descent.descend(other, self.directions(other), 0.5)
+        if not is_done:
+            best, is_done = descent.descend(best, self.directions(best), descent.size)
         found, visited, size = [best], [seeds[0].point, best.point], descent.size
         if self._problem.is_rugged and not directions.is_large and is_done:
             for seed in self._elsewhere(descent, best, seeds, visited):

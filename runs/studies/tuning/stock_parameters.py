@@ -3,15 +3,14 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
-
-import networkx as nx
-import numpy as np
+from typing import Any
 
 from ....agents.checks.policy import orders_up_to_cover
 from ....agents.rules.building import built
 from ....agents.rules.forecasts import FORECASTS
+from ....agents.rules.levels.window import unknown_spans
 from ....agents.rules.policies import POLICIES, Planner
+from ....agents.stock_plan import reviews_in_turn
 from ....agents.stocks.group import StockGroup
 from ....network.catalogue import Named
 from ....network.fields import LARGEST
@@ -20,26 +19,13 @@ from ....network.graph.network import Network
 from ....network.graph.routes import times_of
 from ....network.graph.stocks import Stock, StockKey
 from ....network.laws.families import Fixed
+from ....protocols.requirements import Requirement
 from ...model import Model
 from ...recording.stock_classes import shortage_cost
+from .buffers import Size
 from .parameters import Parameter, Scale, coordinate_of, is_number
 
 _HIGHEST_RISK, _LOWEST_RISK = 0.99, 1e-9
-
-
-class Size(NamedTuple):
-    """The demand in a stock's window."""
-
-    days: int
-    mean: float
-    sd: float
-
-    @classmethod
-    def of(cls, group: StockGroup, stock: Stock, network: Network) -> "Size":
-        """From the usual end demand. Where that is constant, a part of it stands in for the sd."""
-        usual, days = network.usual[stock.key], group.window
-        sd = math.sqrt(usual.variance * max(days, 1)) or usual.mean / 2
-        return cls(days, usual.mean * days, sd)
 
 
 def groups_under(network: Network) -> list[StockGroup]:
@@ -70,24 +56,33 @@ def effective_names(group: StockGroup, network: Network) -> dict[StockKey, set[s
     is_by_risk = group.supply_terms.protection.percentage is None and (
         group.covered_on > 1 or network.scenario.run.periods == 1
     )
-    review = group.supply_terms.timing.next_review(group.day)
-    retimes = any(c.link or c.plant or c.firm_horizon is not None for c in network.scenario.changes)
     found = {}
-    for stock, place, demand in zip(
-        group.stocks, group.targets.opp_positions(review), group.outlook.requirements, strict=True
-    ):
-        is_sure = place.opp_class == "to-order" and not _has_random_supply(group, stock)
-        is_sure = is_sure and orders_up_to_cover(policy) and not retimes
+    for stock, demand in zip(group.stocks, group.outlook.requirements, strict=True):
         names = own | ({"risk"} if is_by_risk else set())
-        serves_end = group.outlook.has_end_demand
-        if settings.forecast is not None if serves_end else any(not t.source for t in demand.terms):
-            names |= {"gamma"} if policy.follows != "consumption" else set()
-        found[stock.key] = set() if is_sure or not network.usual[stock.key].mean else names
+        is_open = any(term.source is None for term in demand.terms)
+        forecasts = settings.forecast is not None if group.outlook.has_end_demand else is_open
+        names |= {"gamma"} if forecasts and policy.follows != "consumption" else set()
+        is_idle = not network.usual[stock.key].mean and not network.scenario.changes
+        found[stock.key] = set() if is_idle or _is_sure(group, stock, demand, network) else names
     return found
 
 
-def _has_random_supply(group: StockGroup, stock: Stock) -> bool:
-    return has_random_time(stock) or bool(group.supply_terms.protection.defects) or _is_joint(group)
+def _is_sure(group: StockGroup, stock: Stock, demand: Requirement, network: Network) -> bool:
+    """Whether it orders just what is firm, and will do so all through the run."""
+    timing, protection = group.supply_terms.timing, group.supply_terms.protection
+    if not orders_up_to_cover(group.policy) or protection.firm_days != "all":
+        return False
+    if has_random_time(stock) or protection.defects or _is_joint(group):
+        return False
+    for change in network.scenario.changes:
+        if change.link or change.plant or change.review or change.firm_horizon is not None:
+            return False
+    if group.window and any(
+        r.cooperation.delay or r.cooperation.loss for r in network.routes.values()
+    ):
+        return False
+    windows = ((review, timing.window_end(review)) for review in reviews_in_turn(group))
+    return not any(list(unknown_spans(demand.terms, *window, ())) for window in windows)
 
 
 def has_random_time(stock: Stock) -> bool:
@@ -225,32 +220,3 @@ def _as_table(choice: Any, rule: Named) -> dict[str, Any]:
     if isinstance(choice, str):
         return {rule.catalogue.key: choice}
     return rule.as_table() if isinstance(choice, Named) else dict(choice)
-
-
-class Buffer(NamedTuple):
-    """A stock whose safety stock the search can move."""
-
-    size: Size
-    raising: Any  # the direction that adds one sd
-    suppliers: dict[StockKey, float]  # the nearest other buffers, with the units that it takes
-
-
-def buffers_among(
-    parameters: Sequence[Parameter],
-    sizes: Mapping[StockKey, Size],
-    is_active: Any,
-    network: Network,
-) -> dict[StockKey, Buffer]:
-    """The stocks that have an active parameter for their safety stock, suppliers first."""
-    raising: dict[StockKey, Any] = {}
-    for place, each in enumerate(parameters):
-        is_safety = each.name not in ("quantity", "gain", "supply_line", "gamma")
-        if is_active[place] and each.stock and is_safety:
-            raising.setdefault(each.stock, np.zeros(len(parameters)))[place] = each.step
-    behind: dict[StockKey, dict[StockKey, float]] = {}
-    for key in nx.topological_sort(network.bom):
-        own = behind[key] = {}
-        for source, edge in network.bom.pred[key].items():
-            for supplier, units in ({source: 1.0} if source in raising else behind[source]).items():
-                own[supplier] = own.get(supplier, 0) + units * edge["quantity"]
-    return {key: Buffer(sizes[key], raising[key], behind[key]) for key in behind if key in raising}

@@ -162,6 +162,10 @@ def test_a_service_gets_the_lowest_level_that_gives_it(costs, vary):
     assert best(shop, service=0.978, vary=vary, replications=400) == [22]
 
 
+def test_a_service_is_sought_at_the_end_of_a_range_without_going_round_for_ever():
+    assert best(newsvendor(), service=0.5, vary={LEVEL: (30, 40)}) == [30]
+
+
 def test_a_service_that_the_least_cost_passes_changes_nothing():
     assert best(newsvendor(backlog_cost=9), service=0.5) == [20]
 

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..errors import InputError, TierflowWarning, suggest
 
-_STEP = re.compile(r"""\s*(?:"([^"]*)"|'([^']*)'|\[(\d+)\]|([^.\["']+))\s*\.?""")
+_STEP = re.compile(r"""\s*(?:"((?:[^"]|"")*)"|'([^']*)'|\[(\d+)\]|([^.\["']+))\s*\.?""")
 _KEY = re.compile(r"""((?:"[^"]*"|'[^']*'|[^="'])*)(=)(.*)""", re.DOTALL)
 _NAMED = ("lines", "plants", "links", "markets")
 _NAMING_KEYS = {"policy": "rule", "forecast": "method", "sharing": "scheme"}
@@ -72,6 +72,11 @@ def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str
     return result
 
 
+def quoted(name: str) -> str:
+    """A name as one step of a dotted key. A quote inside quotes is doubled."""
+    return name if re.fullmatch(r"[\w-]+", name) else '"' + name.replace('"', '""') + '"'
+
+
 def value_at(data: Mapping[str, Any], key: str) -> Any:
     """What the data has at a dotted key, or None."""
     value: Any = data
@@ -106,7 +111,10 @@ def _steps(key: str) -> list[str]:
     found = list(_STEP.finditer(key))
     if not found or "".join(match[0] for match in found) != key:
         raise InputError(key, "is not a dotted key. Write it like links.heads.lead_time.")
-    return [match[match.lastindex or 0].strip() for match in found]
+    return [
+        match[1].replace('""', '"').strip() if match[1] else match[match.lastindex or 0].strip()
+        for match in found
+    ]
 
 
 def _place(table: Any, step: str, key: str) -> Any:

@@ -65,7 +65,9 @@ def run_experiment(
     variation = variation or Variation({})
     variation.check_against(changed, has_precision=bool(precision))
     with (
-        result_folder(request.out, command, request.overwrite, request.resume) as folder,
+        result_folder(
+            request.out, command, request.overwrite, request.resume, label_of(source)
+        ) as folder,
         each_warning_once(),
     ):
         checkpoint = Checkpoint(folder) if folder else None

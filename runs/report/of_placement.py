@@ -46,7 +46,7 @@ def placement_report(table: pd.DataFrame, record: Mapping[str, Any], network: Ne
 
 def finding_of(table: pd.DataFrame, record: Mapping[str, Any]) -> Finding:
     """What the placement costs, whether it is the best, and what the model leaves out."""
-    holding = int((table["net_time"] > 0).sum())
+    holding, to_order = int((table["safety_stock"] > 0).sum()), int((table["net_time"] == 0).sum())
     is_costed = record["objective"] == "cost"
     amount = f"costs {number(record['cost'])} {_period(record)}"
     amount = amount if is_costed else f"comes to {number(record['cost'])} units"
@@ -57,7 +57,7 @@ def finding_of(table: pd.DataFrame, record: Mapping[str, Any]) -> Finding:
             f"This is not proved to be the best: the lower bound is "
             f"{number(record['lower_bound'])}, a gap of {percent(record['gap'])}."
         )
-    sentences = [f"{proof} The others can be run to order." if holding < len(table) else proof]
+    sentences = [f"{proof} {counted(to_order, 'stock')} can be run to order."]
     if not is_costed:
         sentences[0] += " Nothing has a holding cost, so every unit counts alike."
     if record["cost"] and holding > 1:
@@ -67,7 +67,9 @@ def finding_of(table: pd.DataFrame, record: Mapping[str, Any]) -> Finding:
             f"{top['site']}, for a net time of {counted(int(top['net_time']), 'day')}."
         )
     if "achieved" not in record:
-        sentences.append("It was not simulated. Add --replications N, or run placed.toml.")
+        sentences.append(
+            "It was not simulated. Add --replications N to see what the agents achieve."
+        )
     return Finding(headline, sentences, list(_cautions(record)))
 
 
@@ -80,6 +82,16 @@ def _period(record: Mapping[str, Any]) -> str:
 def _cautions(record: Mapping[str, Any]) -> Iterator[str]:
     if record["left_out"]:
         yield f"The model leaves out {listed(record['left_out'], 9)}. placed.toml keeps them."
+    if count := record["free_stocks"]:
+        yield (
+            f"A risk of 0.5 or more, at {counted(count, 'stock')}, asks for no safety stock, and "
+            "the model still takes every promise to be kept. Place a scenario with lower risks."
+        )
+    if record["is_replayed"]:
+        yield (
+            "For a replayed history the model takes the sd of the warm-up days, or of day 1 if "
+            "there are none, unless the demand gives `mean` and `sd`. The agents meet one path."
+        )
     if "holding_rate" in record and "achieved" in record:
         yield "The agents order before the day's sales, so an end stock covers one day more."
     if count := record["rules_replaced"]:

@@ -94,11 +94,13 @@ def equal_service_of(record: Record) -> Iterator[str]:
     (first, cost), *others = equal["costs"].items()
     verb, unit = ("costs", "a day") if record["objective"] == "cost" else ("holds", "units")
     parts = []
-    for scheme, _ in others:
+    for scheme, other in others:
+        if other is None:
+            parts.append(f"no setting of {scheme} that was found serves so well")
+            continue
         saving = _estimate(equal["savings"][scheme])
-        share = f" ({percent(saving.mean / cost[0])})" if cost[0] and saving.mean else ""
         is_noise = saving.high > saving.low and not saving.is_clear
-        parts.append(f"{scheme} saves {saving.text()}{share}{', within noise' * is_noise}")
+        parts.append(f"{scheme} {_change(saving, cost[0])}{', within noise' * is_noise}")
     if parts:
         yield (
             f"To serve at least {percent(equal['service'])} on time, {first} {verb} "
@@ -106,18 +108,22 @@ def equal_service_of(record: Record) -> Iterator[str]:
         )
 
 
+def _change(saving: Estimate, base: float, unit: str = "") -> str:
+    if not saving.mean:
+        return "changes nothing"
+    size = saving if saving.mean > 0 else Estimate(-saving.mean, -saving.high, -saving.low)
+    share = f" ({percent(size.mean / base)})" if base else ""
+    return f"{'saves' if saving.mean > 0 else 'adds'} {size.text()}{unit}{share}"
+
+
 def sentences_of(record: Record) -> Iterator[str]:
     """What a finding adds for tuned schemes."""
     if len(record["tuning"]) == 1:
         (found,) = record["tuning"].values()
-        start, gain = found["start"], _estimate(found["gain"])
-        what = "a day" if record["objective"] == "cost" else "units"
-        share = f" ({percent(abs(gain.mean) / start['cost'][0])})" if start["cost"][0] else ""
-        size = gain if gain.mean >= 0 else Estimate(-gain.mean, -gain.high, -gain.low)
-        change = f"{'saves' if gain.mean > 0 else 'adds'} {size.text()} {what}{share}"
+        start, unit = found["start"], " a day" if record["objective"] == "cost" else " units"
         yield (
             f"Beside the scenario's own setting, which serves {percent(start['service'][0])}, "
-            f"tuning {change if gain.mean else 'changes nothing'}."
+            f"tuning {_change(_estimate(found['gain']), start['cost'][0], unit)}."
         )
     yield from equal_service_of(record)
     for scheme, found in record["tuning"].items():
@@ -146,8 +152,8 @@ def cautions_of(record: Record) -> Iterator[str]:
         yield f"The best value is at an end of its range for {edges}. Try a wider range."
     elif edges:
         yield (
-            f"No risk is low enough for {edges}: more stock would pay than a risk can ask for, as "
-            'before a change that nobody announces. Try the policy "percentage" there.'
+            f"The cost was still falling at the lowest or the highest risk there is, for {edges}. "
+            'Such a stock needs another policy to be at its best: try "base-stock" or "percentage".'
         )
     for scheme, found in tuning.items():
         if (served := found["curve"][0]["service"][0]) < (record["service"] or 0) - 1e-12:

@@ -102,12 +102,16 @@ class ResultFolder:
 
 @contextmanager
 def result_folder(
-    out: str | Path | None, command: str, overwrite: bool, resume: bool = False
+    out: str | Path | None, command: str, overwrite: bool, resume: bool = False, source: str = ""
 ) -> Iterator[ResultFolder | None]:
-    """Hold `out` for the whole of a command's work, if there is an `out`."""
+    """Hold `out` for the whole of a command's work on the file `source`, if there is an `out`."""
     if out is None:
         yield None
         return
+    path, read = Path(os.path.realpath(out)), Path(os.path.realpath(source))
+    if any(read.is_relative_to(path / name) for name in results_in(path) if name != RECORD):
+        problem = f"holds {source}, which new results would replace. Give --out a new folder."
+        raise InputError(str(out), problem)
     with ResultFolder(out, command, overwrite, resume) as folder:
         yield folder
 

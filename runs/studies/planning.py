@@ -38,7 +38,7 @@ def plan(
     `safety_stock` are for the part of the window that is not firm. With `out`, the plan is also
     written to that folder.
     """
-    with result_folder(out, "plan", overwrite) as folder:
+    with result_folder(out, "plan", overwrite, source=label_of(scenario)) as folder:
         files = load_plugins(plugins)
         model = model_on(day, scenario, sharing, set)
         frame = plan_of(model)

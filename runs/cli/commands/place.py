@@ -5,7 +5,6 @@ from typing import Annotated
 import typer
 
 from ....network.errors import InputError
-from ....network.files.overrides import split_setting
 from .. import options
 from ..startup import importing
 
@@ -67,7 +66,7 @@ def command(
 
 
 def _limit(text: str) -> tuple[str, str]:
-    name, days = split_setting(text)
+    name, _, days = text.rpartition("=")
     if not name:
         problem = "is not SITE/ITEM=DAYS. Write it like foundry/H1=0 or foundry=2..5."
         raise InputError(f"--service-time {text}", problem)

@@ -16,7 +16,7 @@ def show_placement(found: Placement, out: Path | None) -> None:
     """Print the stocks, the finding, and the model's figures beside the simulated ones."""
     console, rows, record = plain_console(), found.placement, found.record
     if len(rows) > _MOST_ROWS:
-        rows = rows[rows["net_time"] > 0].nlargest(_MOST_ROWS, "cost")
+        rows = rows[rows["safety_stock"] > 0].nlargest(_MOST_ROWS, "cost")
         console.print(f"The {len(rows)} stocks whose safety stock counts for most:\n")
     costs = ["Cost"] * (record["objective"] == "cost")
     table = plain_table(

@@ -36,13 +36,15 @@ def simulate(
     stocks = sample.values("stock", sample.is_stock)
     rates = [network.stocks[key].settings.holding_cost * days for key in keys]
     ends = sorted({end.stock for end in network.end_items})
-    risks = sample.values("cycle_risk", sample.rows_of(ends))
+    rows = sample.rows_of(ends)
+    spell = float(sample.spell("cycle_risk")[rows].max()) / len(rows)
+    risk = Estimate.of(sample.values("cycle_risk", rows).mean(axis=1), "cycle_risk", spell)
     overall = results.summary[results.summary["site"] == TOTAL].set_index("metric")
     served = overall.reindex(["customer_fill_rate"]).iloc[0]
     totals = {
         "cost": Estimate.of((stocks * rates if has_holding_costs(network) else stocks).sum(axis=1)),
         "stock": Estimate.of(stocks.sum(axis=1)),
-        "cycle_service": Estimate.of(1 - risks.mean(axis=1)),
+        "cycle_service": Estimate(1 - risk.mean, 1 - risk.high, 1 - risk.low),
         "served": Estimate(served["mean"], served["ci_low"], served["ci_high"]),
     }
     return table, {

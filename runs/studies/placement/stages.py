@@ -150,11 +150,9 @@ def bounded(stages: Stages, service_times: Any) -> Stages:
                 if key in set_by and (most < stage.least or least > stage.most):
                     problem = f"conflicts with {set_by[key]} for {place}. Change one of them."
                 else:
-                    problem = (
-                        f"conflicts with end demand, which waits {counted(int(stage.most), 'day')} "
-                        f"at most for {place}. Give {int(stage.most)} or less, or a longer "
-                        "firm_horizon."
-                    )
+                    waits = f"waits at most {counted(int(stage.most), 'day')} for {place}"
+                    problem = f"conflicts with end demand, which {waits}. Give no more than that, "
+                    problem += "or a longer firm_horizon."
                 raise InputError(where, problem)
             if least > stage.least or most < stage.most:
                 stages[key] = stage._replace(
@@ -206,6 +204,7 @@ def left_out(network: Network) -> Iterator[str]:
         "batches and containers": any(each.batch > 1 for each in recipes)
         or any(route.link.container > 1 for route in routes),
         "the stock that periodic reviews add": any(stock.review.start > 1 for stock in stocks),
+        "the quicker of several suppliers": any(len(stock.ways) > 1 for stock in stocks),
         "capacities": any(route.link.capacity for route in routes)
         or any(p.capacity for p in plants),
         "defects": any(each.defects for each in recipes) or any(r.link.defects for r in routes),

@@ -87,7 +87,7 @@ def place(
     if replications is not None:
         check_count("replications", replications, 0)
     changed = run_settings(set, sharing=sharing, seed=seed, replications=replications or None)
-    with result_folder(out, "place", overwrite) as folder:
+    with result_folder(out, "place", overwrite, source=label_of(scenario)) as folder:
         files = load_plugins(plugins)
         network, stages, options = _problem(scenario, chain, holding_rate, changed)
         limits = service_times.items() if isinstance(service_times, Mapping) else service_times
@@ -108,6 +108,8 @@ def place(
             lower_bound=solution.lower_bound,
             gap=gap if gap > 2 * PROVED else 0.0,
             left_out=list(left_out(network)),
+            free_stocks=sum(stock.settings.risk >= 0.5 for stock in network.stocks.values()),
+            is_replayed=any(stock.is_behind_replay for stock in network.stocks.values()),
             rules_replaced=sum(map(has_other_rule, network.stocks.values())),
             plugins=described(files, own_rules(data)),
             laws=own_laws(data),

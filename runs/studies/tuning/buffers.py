@@ -24,7 +24,7 @@ class Size(NamedTuple):
     def of(cls, group: StockGroup, stock: Stock, network: Network) -> "Size":
         """From the usual end demand. Where that is constant, a part of it stands in for the sd."""
         usual, days = network.usual[stock.key], group.window
-        sd = math.sqrt(usual.variance * max(days, 1)) or usual.mean / 2
+        sd = math.sqrt(usual.variance * max(days, 1)) or usual.mean / 2 or 1
         return cls(days, usual.mean * days, sd)
 
 

@@ -59,15 +59,15 @@ def service_of(totals: Totals) -> Estimate:
 
 def at_equal_service(
     curves: Mapping[str, Sequence[Totals]], service: float | None
-) -> dict[str, Any] | None:
+) -> dict[str, Any]:
     """For run.json: what each scheme costs to serve a common share, and saves on the first.
 
     Each curve begins with its tuned setting. Unless a service was asked for, the share is the
-    highest of theirs, as far as all curves reach it.
+    highest of theirs, as far as the first curve reaches. A scheme that falls short of it has None.
     """
-    reached = max(min(each.late_share for each in curve) for curve in curves.values())
+    reach = {scheme: min(each.late_share for each in curve) for scheme, curve in curves.items()}
     wanted = 1 - service if service else min(curve[0].late_share for curve in curves.values())
-    late = max(wanted, reached)
+    late = max(wanted, next(iter(reach.values())))
     count = len(next(iter(curves.values()))[0].cost)
     groups = np.arange(count) % _GROUPS
     # The service on each curve is an estimate too, so its error is carried into the costs.
@@ -75,22 +75,23 @@ def at_equal_service(
     costs = {
         scheme: np.array([_cost_at(curve, late, rows) for rows in (groups >= 0, *parts)])
         for scheme, curve in curves.items()
+        if reach[scheme] <= late
     }
     first = next(iter(costs.values()))
     return {
         "service": 1 - late,
-        "costs": {scheme: _jackknifed(each) for scheme, each in costs.items()},
+        "costs": {s: _jackknifed(costs[s]) if s in costs else None for s in curves},
         "savings": {scheme: _jackknifed(first - each) for scheme, each in costs.items()},
     }
 
 
 def _cost_at(curve: Sequence[Totals], late: float, rows: Any) -> float:
-    """The least cost for that service or a better one, between points by the log of lateness."""
-    parts = (Totals(*(column[rows] for column in each)) for each in curve)
+    """Between two points by the log of lateness, unless the best setting does it for less."""
+    parts = [Totals(*(column[rows] for column in each)) for each in curve]
     lates, costs = np.array(sorted((each.late_share, each.cost.mean()) for each in parts)).T
     floor = lates[lates > 0].min(initial=1) / 4
     between = np.interp(math.log(max(late, floor)), np.log(np.maximum(lates, floor)), costs)
-    return float(costs[lates <= late].min(initial=between))
+    return float(min(between, parts[0].cost.mean() if parts[0].late_share <= late else between))
 
 
 def _jackknifed(values: Any) -> Estimate:

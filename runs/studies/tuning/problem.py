@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from ....network.files.overrides import quoted
+from ....network.files.tables.cells import int_if_whole
 from ....network.graph.network import Network
 from ....network.graph.stocks import StockKey
 from ....protocols.schemes import SCHEMES
@@ -18,7 +20,6 @@ from .stock_parameters import (
     effective_names,
     groups_under,
     priced_stocks,
-    quoted,
     stock_parameters,
 )
 
@@ -175,7 +176,9 @@ class Problem:
                 if self._count <= place < self._listening.start:
                     start = next(p.needs[key] for p in self.space.parameters if key in p.needs)
                 if place < self._count or settings[key] != start:
-                    rows.append([key, start, settings[key]])
+                    rows.append(
+                        [key, int_if_whole(start) if type(start) is float else start, settings[key]]
+                    )
         return rows
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from ....network.errors import InputError
 from ....network.graph.network import Network
+from ....protocols.schemes import SCHEMES
 from ...execution.chance import Chance
 from ...execution.request import Progress
 from ...execution.settings import Setting
@@ -24,6 +25,7 @@ from .stock_parameters import priced_stocks
 from .trials import Totals, Trials
 
 _FEWEST_TO_CONFIRM = 50  # replications. A margin for fewer would cost more than it is worth
+_NO_KEYS = "or leave out this scheme, under which there is nothing to search"
 _TICKS = 1000  # of progress, for each scheme
 
 
@@ -39,11 +41,9 @@ def objective_of(network: Network, service: float | None, is_named: bool) -> str
         if is_costed
         else "nothing has a cost"
     )
-    raise InputError(
-        "",
-        f"there is nothing to minimise: {lack}. Give a holding_cost and a backlog_cost, or ask for "
-        "a service, as in --service 0.99.",
-    )
+    price = "lost_sale_cost" if any(each.lost_sales for each in settings) else "backlog_cost"
+    remedy = f"Give a holding_cost and a {price}, or ask for a service, as in --service 0.99."
+    raise InputError("", f"there is nothing to minimise: {lack}. {remedy}")
 
 
 def tune_schemes(
@@ -55,7 +55,7 @@ def tune_schemes(
     progress: Progress | None,
 ) -> dict[str, Any]:
     """Search under each scheme, and return the entries for run.json."""
-    _check_has_parameters(problem)
+    _check_has_parameters(problem, starts)
     is_random = any(_is_random(start, trials) for start in starts)
     effort = Effort.of(problem, starts, budget, is_random)
     fresh = range(starts[0].scenario.run.replications if is_random else 1)
@@ -93,7 +93,7 @@ def tune_schemes(
     for label, search in searches.items():
         best[label] = search.choose(hints(), fallbacks(label))
         if not goal.is_met(best[label]):
-            raise _out_of_reach(problem, search, best[label], label, service or 0)
+            raise _out_of_reach(problem, search, best[label], label, service or 0, trials.objective)
 
     found, curves = {}, {}
     for start in starts:
@@ -108,7 +108,7 @@ def tune_schemes(
         found[label] = {
             "set": {"run.sharing": scheme, **settings[0]},
             "keys": problem.rows(settings[0], label),
-            "at_limit": _at_limits(problem, best[label].point),
+            "at_limit": search.held_back(best[label]),
             "tried": search.tried,
             "last_gain": search.last_gain,
             **_figures(before, curves[label]),
@@ -127,12 +127,14 @@ def tune_schemes(
     }
 
 
-def _check_has_parameters(problem: Problem) -> None:
+def _check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:
     if problem.switches.start:
         return
     reason = "no stock has a risk, a level, a gain or a gamma that matters"
     if problem.left_alone:
         reason += ", but for those whose shortages cost nothing"
+    if all(SCHEMES.build(s.scenario.run.sharing, "sharing")._is_network_wide for s in starts):
+        reason = "the planner sets every level from the costs"
     remedy = "Name keys of your own, as in --vary plants.NAME.policy.level=0..100."
     raise InputError("", f"there is nothing to vary: {reason}. {remedy}")
 
@@ -154,31 +156,19 @@ def _figures(before: Totals, curve: Sequence[Totals]) -> dict[str, Any]:
     }
 
 
-def _at_limits(problem: Problem, point: Point) -> list[str]:
-    """The keys that came to rest on an end of the user's range, or on the lowest risk there is."""
-    found: list[str] = []
-    for each, at in zip(problem.space.parameters, point.tolist(), strict=True):
-        if problem.is_named:
-            is_stopped = not each.choices and at in each.limits and each.value(at) not in (0, 1)
-        else:
-            is_stopped = each.scale == "risk" and at == each.limits[1] != each.origin
-        found += each.keys[:1] * is_stopped
-    return found
-
-
 def _out_of_reach(
-    problem: Problem, search: Search, best: Trial, scheme: str, service: float
+    problem: Problem, search: Search, best: Trial, scheme: str, service: float, objective: str
 ) -> InputError:
     rows = problem.rows(problem.settings(search.scheme, best.point), scheme)
     setting = listed([f"{key} = {value_text(value, 4)}" for key, _, value in rows], 4)
     served, sure = percent(1 - best.totals.late_share), percent(max(1 - best.late, 0))
     margin = f", or {sure} allowing for chance" * (sure != served)
+    remedy = "vary other keys or wider ranges, or raise --budget" if rows else _NO_KEYS
     return InputError(
         "service",
         f"no setting that was tried under {scheme} serves {percent(service)} of end demand on "
-        f"time. The best serves {served}{margin}, for {number(best.cost)}"
-        f"{f', with {setting}' * bool(rows)}. Ask for less, vary other keys or wider ranges, or "
-        "raise --budget.",
+        f"time. The best serves {served}{margin}, for a {objective} of {number(best.cost)}"
+        f"{f', with {setting}' * bool(rows)}. Ask for less, {remedy}.",
     )
 
 

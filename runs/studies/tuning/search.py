@@ -19,6 +19,7 @@ from .trials import Totals, Trials
 _FIRST_SHARE = 0.8  # of the budget, on the first sample
 _MOST_SCATTERED = 8  # parameters, over which random settings can still find another valley
 _VALLEYS = 3
+_STEEP = 0.005  # of the cost, in one step
 _NOTICEABLE = 0.001  # of the cost
 
 
@@ -80,6 +81,29 @@ class Search:
         gaps = other.totals.cost - best.totals.cost
         is_close = len(gaps) > 1 and gaps.mean() < gaps.std(ddof=1) / math.sqrt(len(gaps))
         return other if is_close and goal.is_met(other) else best
+
+    def held_back(self, best: Trial) -> list[str]:
+        """The keys that rest on an end of their range, where the cost was still falling.
+
+        An end of 0 or 1 is taken to be the last value that there is.
+        """
+        moves = {}
+        for place, each in enumerate(self._problem.space.parameters):
+            at, is_mendable = best.point[place], self._problem.is_named or each.scale == "risk"
+            if (
+                is_mendable
+                and not each.choices
+                and at in each.limits
+                and each.value(at) not in (0, 1)
+            ):
+                inward = each.step if at == each.limits[0] else -each.step
+                moves[each.keys[0]] = inward * (np.arange(len(best.point)) == place)
+        points = (best.point + move for move in (0, *moves.values()))
+        here, *inner = self.first.try_all(points) if moves else [None]
+        pairs = zip(moves, inner, strict=True)
+        return [
+            k for k, other in pairs if here and other and _gain(self.first, other, here) > _STEEP
+        ]
 
     def _on(self, sample: range) -> Descent:
         evaluate = partial(self._evaluate, sample)

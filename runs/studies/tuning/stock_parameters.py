@@ -14,7 +14,7 @@ from ....agents.stock_plan import reviews_in_turn
 from ....agents.stocks.group import StockGroup
 from ....network.catalogue import Named
 from ....network.fields import LARGEST
-from ....network.files.toml_writer import toml_key
+from ....network.files.overrides import quoted
 from ....network.graph.network import Network
 from ....network.graph.routes import times_of
 from ....network.graph.stocks import Stock, StockKey
@@ -126,13 +126,6 @@ def key_of(stock: Stock, setting: str, network: Network) -> str:
 def _bought_items(site: str, network: Network) -> set[str]:
     links = network.scenario.links.values()
     return {item for link in links if link.customer == site for item in link.items}
-
-
-def quoted(name: str) -> str:
-    """As `--set` reads it, which knows no escapes."""
-    if toml_key(name) == name:
-        return name
-    return f"'{name}'" if '"' in name else f'"{name}"'
 
 
 def _risk(stocks: Sequence[Stock], network: Network) -> Parameter:

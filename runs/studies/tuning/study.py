@@ -30,7 +30,7 @@ from ...report.reported import add_report
 from ...report.tuned import cautions_of
 from ...results.folders import result_folder
 from ...results.provenance import own_rules
-from ...scenarios import ScenarioLike, load, run_settings, warn_of_scenario
+from ...scenarios import ScenarioLike, label_of, load, run_settings, warn_of_scenario
 from ...signatures import with_keywords_of
 from .parameters import is_number
 from .problem import Problem
@@ -86,7 +86,9 @@ def tune(
     changed = run_settings(request.set, replications=request.replications, seed=request.seed)
     variation.check_against(changed, has_precision=False)
     with (
-        result_folder(request.out, "tune", request.overwrite, request.resume) as folder,
+        result_folder(
+            request.out, "tune", request.overwrite, request.resume, label_of(scenario)
+        ) as folder,
         each_warning_once(),
     ):
         checkpoint = Checkpoint(folder) if folder else None
@@ -100,7 +102,7 @@ def tune(
         asked = {"service": service and float(service), "ranges": variation.ranges()}
         record |= asked | {"tuned_files": file_names(named)}
         identity = identity_of(record, starts) | {
-            "search": digest_of([asked, budget and int(budget)])
+            "budget, service or ranges": digest_of([asked, budget and int(budget)])
         }
         record["identity"] = identity
         results = finished_results(Tuning, folder, checkpoint, identity)

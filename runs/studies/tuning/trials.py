@@ -51,7 +51,7 @@ class Trials:
     def __init__(
         self, executor: Executor, checkpoint: Checkpoint | None, objective: str, may_share: bool
     ) -> None:
-        self._executor, self._checkpoint, self._objective = executor, checkpoint, objective
+        self._executor, self._checkpoint, self.objective = executor, checkpoint, objective
         self._may_share = may_share
         self._rounds, self._numbers = count(_FIRST_PIECE), count(_FIRST_PIECE)
         self.refusal: InputError | None = None
@@ -130,7 +130,7 @@ class Trials:
         rows = np.asarray(table["site"] == TOTAL)
         demand = np.nan_to_num(table["customer_demand"][rows])
         late = demand * np.nan_to_num(1 - table["customer_fill_rate"][rows])
-        return table[self._objective][rows], late, demand
+        return table[self.objective][rows], late, demand
 
 
 def _is_column(key: str, value: Any) -> bool:

@@ -48,6 +48,14 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
+def test_a_search_finds_the_same_on_the_cluster(cluster):
+    options = {"budget": 30, "replications": 8, "set": {"run.periods": 130}}
+    here = tierflow.tune("rationing-game", workers=1, **options)
+    there = tierflow.tune("rationing-game", scheduler=cluster.address, **options)
+    assert there.record["tuning"] == here.record["tuning"]
+
+
 def test_a_cluster_gives_the_same_results_without_our_files(cluster, trap, unbroken, monkeypatch):
     def connect(address):
         for name in ("chain.toml", "history.csv", "rules.py"):

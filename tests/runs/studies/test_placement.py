@@ -190,6 +190,22 @@ def test_items_that_share_a_capacity_keep_one_link_and_the_model_knows():
     assert list(found.placement.query("site == 'works'")["net_time"]) == [3, 3]
 
 
+def test_what_the_model_cannot_answer_for_is_said():
+    scenario = three_stages()
+    scenario["plants"]["mill"]["risk"] = 0.6
+    scenario["links"]["far"] = link("works", 9, share=0.2)
+    with pytest.warns(tierflow.TierflowWarning):
+        finding = placed(scenario).finding
+    assert "several suppliers" in finding and "A risk of 0.5 or more, at 1 stock" in finding
+
+
+@pytest.mark.parametrize("command", ["run", "tune", "place", "plan"])
+def test_results_never_replace_the_scenario_that_they_come_from(cli, tmp_path, command):
+    placed("automotive", out=tmp_path)
+    code, _, error = cli(command, tmp_path / "placed.toml", "--out", tmp_path, "--overwrite")
+    assert code == 2 and "would replace" in error and (tmp_path / "placed.toml").exists()
+
+
 def test_placing_a_placed_scenario_changes_nothing():
     first = placed("automotive")
     assert placed(first.scenario).cost == pytest.approx(first.cost)
@@ -212,7 +228,7 @@ def test_the_folder_holds_the_placement_a_scenario_that_runs_and_the_report(cli,
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["--service-time", "cars/M1=7"], "waits 6 days at most"),
+        (["--service-time", "cars/M1=7"], "waits at most 6 days"),
         (["--service-time", "foundry=3", "--service-time", "foundry/H1=0..1"], "conflicts with --"),
         (["--service-time", "foundry=5..2"], "lower end first"),
         (["--service-time", "foundry=soon"], "not whole days"),

@@ -202,6 +202,29 @@ def test_a_best_value_at_the_end_of_a_range_is_pointed_out():
         tierflow.tune(newsvendor(backlog_cost=9), vary={LEVEL: (30, 50)})
 
 
+def test_a_risk_that_cannot_shed_enough_stock_is_pointed_out():
+    """`cover` holds stock as if all came from the slow source."""
+    shop = newsvendor(backlog_cost=9)
+    shop["plants"]["shop"]["policy"] = "cover"
+    shop["links"]["far"] = link("shop", 30, share=0.2)
+    with pytest.warns(tierflow.TierflowWarning, match="lowest or the highest risk"):
+        tierflow.tune(shop, budget=40, workers=1)
+
+
+def test_any_name_can_be_tuned():
+    name, shop = """Joe's "a.b" shop""", newsvendor(backlog_cost=9)
+    shop["plants"] = {name: shop["plants"]["shop"]}
+    shop["markets"]["town"]["at"] = shop["links"]["supply"]["to"] = name
+    assert best(shop) == [20]
+
+
+def test_a_scheme_that_cannot_reach_the_common_service_does_not_lower_it():
+    results = tuned(newsvendor(backlog_cost=1), "orders,central", budget=20, vary={LEVEL: (22, 30)})
+    equal = results.record["equal_service"]
+    assert equal["service"] == pytest.approx(fill_rate(22), abs=0.005)
+    assert equal["costs"]["central"] is None and "no setting of central" in results.finding
+
+
 def two_tiers(**cooperation):
     demand = {"law": "poisson", "mean": 50}
     return {
@@ -276,7 +299,7 @@ def test_a_search_that_is_cut_short_resumes_where_it_was(compared, tmp_path, mon
     options = {"budget": 80, "workers": 1, "out": tmp_path / "out", "resume": True}
     with pytest.raises(KeyboardInterrupt):
         tierflow.tune(two_tiers(), "orders,planning-bom", **options)
-    with pytest.raises(tierflow.InputError, match="differs in: search"):
+    with pytest.raises(tierflow.InputError, match="differs in: budget"):
         tierflow.tune(two_tiers(), "orders,planning-bom", **options | {"budget": 81})
     resumed = tierflow.tune(two_tiers(), "orders,planning-bom", **options)
     assert resumed.record["tuning"] == compared[0].record["tuning"]

@@ -1,7 +1,8 @@
 """Tuning the schemes one after another, and measuring what was gained on fresh numbers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -61,70 +62,83 @@ def tune_schemes(
     fresh = range(starts[0].scenario.run.replications if is_random else 1)
     doubt = math.sqrt(1 / len(effort.samples[-1]) + 1 / max(len(fresh), _FEWEST_TO_CONFIRM))
     goal = Goal(1 - service, doubt) if service else Goal()
+    total = _TICKS * len(starts) + _TICKS // 10  # the last part is for the curves
+
+    def tell(turn: int, tried: float) -> None:
+        if progress:
+            progress(int(_TICKS * (turn + min(tried / effort.budget, 1))), total)
+
     # A scheme can do whatever a poorer one does, so those come first.
-    poorer = {each.labels["scheme"]: poorer_than(each.scenario.run.sharing) for each in starts}
-    in_turn = sorted(starts, key=lambda each: len(poorer[each.labels["scheme"]]))
-    searches: dict[str, Search] = {}
-    best: dict[str, Trial] = {}
-    total = _TICKS * len(starts) + _TICKS // 10
-
-    def tell(tried: float) -> None:
-        if progress and len(best) < len(starts):
-            progress(int(_TICKS * (len(best) + min(tried / effort.budget, 1))), total)
-
-    def fallbacks(label: str) -> list[Point]:
-        return [problem.ignoring(best[name].point, name) for name in poorer[label] if name in best]
-
-    def hints() -> list[Point]:
-        return [problem.heeding(each.point) for each in best.values()]
-
-    for start in in_turn:
-        label = start.labels["scheme"]
-        search = searches[label] = Search(problem, start, trials, goal, effort, tell)
-        search.run(hints(), fallbacks(label))
-        best[label] = search.choose([], fallbacks(label))
-    if not service and all(
-        len({t.cost for t in s.first.trials.values()}) == 1 for s in searches.values()
-    ):
-        keys = listed([key for each in problem.space.parameters for key in each.keys], 3)
-        reason = f"there is nothing to vary: no value of {keys} changes the cost."
-        raise InputError("vary", f"{reason} Name other keys, as in --vary KEY=LOW..HIGH.")
-    # Each now tries what the others found, so that none gains merely by coming later.
-    for label, search in searches.items():
-        best[label] = search.choose(hints(), fallbacks(label))
-        if not goal.is_met(best[label]):
-            raise _out_of_reach(problem, search, best[label], label, service or 0, trials.objective)
+    in_turn = sorted(starts, key=lambda each: len(poorer_than(each.scenario.run.sharing)))
+    searches = {
+        start.labels["scheme"]: Search(problem, start, trials, goal, effort, partial(tell, turn))
+        for turn, start in enumerate(in_turn)
+    }
+    best = _best_of_each(problem, searches)
+    if not service:
+        _check_has_effect(problem, searches.values(), trials)
 
     found, curves = {}, {}
     for start in starts:
-        label, scheme = start.labels["scheme"], start.scenario.run.sharing
-        search = searches[label]
-        settings = [problem.settings(scheme, p) for p in curve_points(problem, search, best[label])]
+        label = start.labels["scheme"]
+        search, chosen = searches[label], best[label]
+        if service and not goal.is_met(chosen):
+            raise _out_of_reach(problem, search, chosen, label, service, trials.objective)
+        points = curve_points(problem, search, chosen)
+        settings = [problem.settings(search.scheme, point) for point in points]
         before, *curve = trials.run(start, [{}, *settings], fresh)
         if not (before and curve[0]):
             assert trials.refusal
             raise trials.refusal
         curves[label] = list(filter(None, curve))
         found[label] = {
-            "set": {"run.sharing": scheme, **settings[0]},
+            "set": {"run.sharing": search.scheme, **settings[0]},
             "keys": problem.rows(settings[0], label),
-            "at_limit": search.held_back(best[label]),
+            "at_limit": search.held_back(chosen),
             "tried": search.tried,
             "last_gain": search.last_gain,
             **_figures(before, curves[label]),
         }
     if progress:
         progress(total, total)
-    network = problem.network
+    ends = (problem.network.stocks[end.stock] for end in problem.network.end_items)
     return {
         "budget": effort.budget,
         "samples": [len(sample) for sample in effort.samples] if is_random else [],
         "left_alone": ["/".join(key) for key in problem.left_alone],
-        "is_fair": bool(service)
-        or all(shortage_cost(network.stocks[end.stock].settings) for end in network.end_items),
+        "is_fair": bool(service) or all(shortage_cost(stock.settings) for stock in ends),
         "tuning": _without_nan(found),
         "equal_service": _without_nan(at_equal_service(curves, service)),
     }
+
+
+def _best_of_each(problem: Problem, searches: Mapping[str, Search]) -> dict[str, Trial]:
+    """Run the searches in their order, in which a scheme follows those that it includes."""
+    best: dict[str, Trial] = {}
+
+    def fallbacks(search: Search) -> list[Point]:
+        poorer = (name for name in poorer_than(search.scheme) if name in best)
+        return [problem.ignoring(best[name].point, name) for name in poorer]
+
+    def hints() -> list[Point]:
+        return [problem.heeding(each.point) for each in best.values()]
+
+    for label, search in searches.items():
+        search.run(hints(), fallbacks(search))
+        best[label] = search.choose([], fallbacks(search))
+    # Each now tries what the others found, so that none gains merely by coming later.
+    for label, search in searches.items():
+        best[label] = search.choose(hints(), fallbacks(search))
+    return best
+
+
+def _check_has_effect(problem: Problem, searches: Iterable[Search], trials: Trials) -> None:
+    if any(len({each.cost for each in search.first.trials.values()}) > 1 for search in searches):
+        return
+    keys = listed([key for each in problem.space.parameters for key in each.keys], 3)
+    reason = f"there is nothing to vary: no value of {keys} changes the cost."
+    remedy = "Name other keys, as in --vary KEY=LOW..HIGH."
+    raise trials.refusal or InputError("vary", f"{reason} {remedy}")
 
 
 def _check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:

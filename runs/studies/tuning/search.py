@@ -19,6 +19,7 @@ from .trials import Totals, Trials
 _FIRST_SHARE = 0.8  # of the budget, on the first sample
 _MOST_SCATTERED = 8  # parameters, over which random settings can still find another valley
 _VALLEYS = 3
+_MOST_AT_LIMITS = 12  # that are looked into
 _STEEP = 0.005  # of the cost, in one step
 _NOTICEABLE = 0.001  # of the cost
 
@@ -89,13 +90,9 @@ class Search:
         """
         moves = {}
         for place, each in enumerate(self._problem.space.parameters):
-            at, is_mendable = best.point[place], self._problem.is_named or each.scale == "risk"
-            if (
-                is_mendable
-                and not each.choices
-                and at in each.limits
-                and each.value(at) not in (0, 1)
-            ):
+            at, is_ranged = best.point[place], self._problem.is_named or each.scale == "risk"
+            is_at_end = at in each.limits and not each.choices and each.value(at) not in (0, 1)
+            if is_ranged and is_at_end and len(moves) < _MOST_AT_LIMITS:
                 inward = each.step if at == each.limits[0] else -each.step
                 moves[each.keys[0]] = inward * (np.arange(len(best.point)) == place)
         points = (best.point + move for move in (0, *moves.values()))
@@ -120,7 +117,7 @@ class Search:
     def _explore(
         self, descent: Descent, hints: Sequence[Point], fallbacks: Sequence[Point]
     ) -> tuple[list[Trial], bool]:
-        """The best setting of each valley that was found, and whether the best was bottomed."""
+        """The best setting of each valley that was found, and whether the best one's search ended."""
         starts = [*self._problem.starts(self.scheme), *hints]
         descent.try_all([*starts, *self._scattered()])
         if not descent.trials:
@@ -197,11 +194,14 @@ class Search:
             nonlocal done
             self._progress(done := done + count)
 
+        is_counted = self._limit < math.inf  # a mere choice is no search
         if new:
-            found = self._trials.run(self._base, list(new.values()), sample, advance)
+            tell = advance if is_counted else lambda count: None
+            found = self._trials.run(self._base, list(new.values()), sample, tell)
             self._known |= zip(new, found, strict=True)
-            self.tried += len(new) * (self._limit < math.inf)  # a mere choice is no search
-            self._progress(self.tried)
+            if is_counted:
+                self.tried += len(new)
+                self._progress(self.tried)
         return [
             self._goal.trial(point, totals) if (totals := self._known.get(key)) else None
             for point, key in zip(points, keys, strict=True)

@@ -75,8 +75,8 @@ SECTIONS = [
         "Best settings",
         "What [`tune`](tuning.md) finds from a poor start, with its cost in 200 fresh runs of "
         "1,000 days, and what [`place`](placement.md) finds. The capacitated supplier makes 25 a "
-        "day for a shop that orders by (20, 60). Its optima are over all rules that have the "
-        "scheme's information, and `tune` searches only the risk and gamma of `cover`.",
+        "day for a shop that orders by (20, 60). Its optima are for what a supplier could do "
+        "with the information, where `tune` searches only the risk and gamma of `cover`.",
         "Optimum",
         optima.rows,
     ),

@@ -117,7 +117,7 @@ class Search:
     def _explore(
         self, descent: Descent, hints: Sequence[Point], fallbacks: Sequence[Point]
     ) -> tuple[list[Trial], bool]:
-        """The best setting of each valley that was found, and whether the best one's search ended."""
+        """The best setting of each valley, and whether the search of the best one ended."""
         starts = [*self._problem.starts(self.scheme), *hints]
         descent.try_all([*starts, *self._scattered()])
         if not descent.trials:

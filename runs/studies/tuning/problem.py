@@ -14,7 +14,7 @@ from ...execution.simulator import network_under, under
 from ...execution.variation import Variation
 from .buffers import Buffer, Size, buffers_among
 from .directions import Directions
-from .parameters import Parameter, Point, Space, choice_among, named_parameters
+from .parameters import Parameter, Point, Space, choice_among, coordinate_of, named_parameters
 from .starts import Factors, starting_factors
 from .stock_parameters import (
     effective_names,
@@ -124,6 +124,19 @@ class Problem:
         """Those of the parameters that can matter at a point."""
         is_active = self.active(scheme, point)
         return Directions(self.space, is_active, self._buffers(is_active), self.network)
+
+    def plain(self, scheme: Any, point: Point) -> tuple[Point, Directions]:
+        """The point with full gains and calm forecasts, and the directions of safety stock alone."""
+        plain, is_active = point.copy(), self.active(scheme, point)
+        for place, each in enumerate(self.space.parameters[: self._count]):
+            if (
+                is_active[place]
+                and each.name in ("gain", "supply_line", "gamma")
+                and not each.choices
+            ):
+                value = each.limits[0] if each.name == "gamma" else coordinate_of(1, each.scale)
+                plain[place], is_active[place] = value, False
+        return plain, Directions(self.space, is_active, self._buffers(is_active), self.network)
 
     def _buffers(self, is_active: Any) -> dict[StockKey, Buffer]:
         return buffers_among(self.space.parameters, self._sizes, is_active, self.network)

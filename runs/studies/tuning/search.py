@@ -19,6 +19,7 @@ from .trials import Totals, Trials
 _FIRST_SHARE = 0.8  # of the budget, on the first sample
 _MOST_SCATTERED = 8  # parameters, over which random settings can still find another valley
 _VALLEYS = 3
+_AT_ENDS = 0.15  # of scattered values, at each end of a range, where many an optimum lies
 _MOST_AT_LIMITS = 12  # that are looked into
 _STEEP = 0.005  # of the cost, in one step
 _NOTICEABLE = 0.001  # of the cost
@@ -160,15 +161,19 @@ class Search:
         random = np.random.default_rng(self._base.scenario.run.seed)
         low, high = np.transpose([space.parameters[place].likely for place in places])
         points = np.tile(space.origin, (count, 1))
-        is_whole = space.is_whole[places]  # its ends get a whole share too
         shares = qmc.Halton(len(places), seed=random).random(count)
-        points[:, places] = low - is_whole / 2 + (high - low + is_whole) * shares
+        shares = np.clip(shares * (1 + 2 * _AT_ENDS) - _AT_ENDS, 0, 1)
+        points[:, places] = low + (high - low) * shares
         return list(points)
 
     def _elsewhere(
         self, descent: Descent, best: Trial, seeds: Sequence[Trial], visited: Sequence[Point]
     ) -> Iterator[Trial]:
         """Good settings that lie apart from all that was `visited`, which grows meanwhile."""
+        point, directions = self._problem.plain(self.scheme, best.point)
+        # Rounded orders make steps in the cost, on which a gain near 1 can come to rest.
+        if not np.array_equal(point, best.point) and (plain := descent.try_all([point])[0]):
+            yield descent.descend(plain, directions, 1)[0]
         directions = self.directions(best)
         is_affordable = self._left > 30 * len(directions.singles)
         if is_affordable and (far := descent.look_far(best, directions)) is not best:

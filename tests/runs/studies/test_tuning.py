@@ -73,6 +73,16 @@ def test_they_are_found_from_wide_ranges_too(case):
     assert optima.serial_cost(*chain, best(optima.serial(*chain), vary=vary)) <= WITHIN * least
 
 
+@pytest.mark.long
+def test_the_beer_game_is_played_as_well_as_with_stermans_best_parameters():
+    desired = {"retailer": 28, "wholesaler": 28, "distributor": 28, "brewery": 20}
+    rule = {"rule": "anchoring", "gain": 1, "supply_line": 1}
+    known = {f"plants.{name}.policy": rule | {"desired": n} for name, n in desired.items()}
+    played = tierflow.run("beer-game", set=known | {"defaults.forecast.gamma": 1e-9})
+    found, least = (each.mean("cost").loc["*", "*"].item() for each in (tuned("beer-game"), played))
+    assert found <= WITHIN * least
+
+
 @pytest.mark.parametrize("case", [(1, 4), long((2, 4)), long((2, 9)), long((3, 9))])
 def test_the_level_and_the_cap_under_lost_sales_are_found(case):
     plain, capped = optima.LOST_SALES[case]

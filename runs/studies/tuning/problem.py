@@ -126,7 +126,7 @@ class Problem:
         return Directions(self.space, is_active, self._buffers(is_active), self.network)
 
     def plain(self, scheme: Any, point: Point) -> tuple[Point, Directions]:
-        """The point with full gains and calm forecasts, and the directions of safety stock alone."""
+        """The point with full gains and calm forecasts, and the directions that keep those."""
         plain, is_active = point.copy(), self.active(scheme, point)
         for place, each in enumerate(self.space.parameters[: self._count]):
             if (

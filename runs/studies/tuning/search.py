@@ -89,7 +89,7 @@ class Search:
 
         An end of 0 or 1 is taken to be the last value that there is.
         """
-        moves = {}
+        moves: dict[str, Point] = {}
         for place, each in enumerate(self._problem.space.parameters):
             at, is_ranged = best.point[place], self._problem.is_named or each.scale == "risk"
             is_at_end = at in each.limits and not each.choices and each.value(at) not in (0, 1)

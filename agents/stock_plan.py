@@ -144,6 +144,8 @@ def local_classes(site: Site) -> dict[str, OppClass]:
         for stock in group.stocks:
             own = list(notices[stock.item])
             classes[stock.item] = local_class(own, timing, review)
-            for item in stock.process.recipe.uses if stock.process else ():
-                notices[item] |= {max(notice - lag, 0) for notice in own for lag in lags}
+            if recipe := stock.process and stock.process.recipe:
+                spare = {max(notice - lag, 0) + recipe.notice for notice in own for lag in lags}
+                for item in recipe.uses:
+                    notices[item] |= spare
     return classes

@@ -65,6 +65,8 @@ class Pegging:
 
     def _wait(self, feed: StockKey, user: StockKey) -> int:
         """The days between an order and its shipment are the customer's lag, not the supplier's."""
+        if process := self._network.stocks[user].process:
+            return process.recipe.notice
         routes = self._network.stocks[user].routes
         used = (route for route in routes if route.link.supplier == feed[0])
         return max((route.shipping(self._day).waits(self._day) for route in used), default=0)

@@ -45,6 +45,17 @@ def test_an_input_that_comes_within_the_notice_is_never_held_or_short():
     assert list(days(results, "ordered", "works")) == list(days(results, "ordered", "works", "B"))
 
 
+def test_the_plan_and_its_reasons_count_a_notice_as_they_do_a_due_date():
+    columns, short = ["min_lag", "max_lag", "opp_class", "local_class"], {"links.in.lead_time": 3}
+    made, bought = (
+        tierflow.plan(each(), "planning-bom", set=short).loc[("works", "A"), columns].tolist()
+        for each in (one_plant, two_plants)
+    )
+    assert made == bought
+    reasons = tierflow.explain(one_plant(), "works/A", "planning-bom")
+    assert reasons.paths["min_lag"].tolist() == [5 + 2]
+
+
 def test_a_cycle_keeps_its_launch_day():
     cycle = {"plants.works.cycle": {"length": 5}, "plants.works.makes.B.launch_day": 2}
     cycle["plants.works.stocks.A"] = {"policy": {"rule": "base-stock", "level": 1000}}

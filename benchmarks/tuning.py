@@ -2,7 +2,7 @@
 
     python benchmarks/tuning.py [--peers FOLDER]
 
-The peer takes most of an hour. Both answers are then judged on the same fresh random numbers.
+The peer takes about two hours. Both answers are then judged on the same fresh random numbers.
 """
 
 import argparse
@@ -60,7 +60,7 @@ def main():
     least = cost_of(OPTIMUM)
     for name, levels in ("stockpyl", [round(level) for level in theirs]), ("tierflow", ours):
         cost = cost_of(levels)
-        print(f"{name} costs {cost:.4f}, which is {cost / least - 1:.2%} above the optimum")
+        print(f"{name} costs {cost:.4f}, which is {cost / least - 1:z.2%} above the optimum")
 
 
 if __name__ == "__main__":

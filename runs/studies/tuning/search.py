@@ -96,7 +96,7 @@ class Search:
             if is_ranged and is_at_end and len(moves) < _MOST_AT_LIMITS:
                 inward = each.step if at == each.limits[0] else -each.step
                 moves[each.keys[0]] = inward * (np.arange(len(best.point)) == place)
-        points = (best.point + move for move in (0, *moves.values()))
+        points = [best.point, *(best.point + move for move in moves.values())]
         here, *inner = self.first.try_all(points) if moves else [None]
         pairs = zip(moves, inner, strict=True)
         return [

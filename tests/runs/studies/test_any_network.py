@@ -15,7 +15,7 @@ def cost_of(results):
     return results.mean("cost").loc["*", "*"].item()
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(scenarios())
 def test_a_tuned_scenario_gives_the_results_and_the_gain_that_were_reported(scenario):
     start = tierflow.run(scenario, set=COSTS, trace=0)

@@ -83,7 +83,8 @@ def test_the_beer_game_is_played_as_well_as_with_stermans_best_parameters():
     assert found <= WITHIN * least
 
 
-@pytest.mark.parametrize("case", [(1, 4), long((2, 4)), long((2, 9)), long((3, 9))])
+@pytest.mark.long
+@pytest.mark.parametrize("case", optima.LOST_SALES)
 def test_the_level_and_the_cap_under_lost_sales_are_found(case):
     plain, capped = optima.LOST_SALES[case]
     vary = {LEVEL: "0..60", "links.supply.capacity": "1..20"}
@@ -124,6 +125,7 @@ def test_kanban_cards_are_as_good_as_the_best_of_a_sweep():
     assert costs[best(shop)[0]] <= WITHIN * costs.min()
 
 
+@pytest.mark.long
 def test_a_nervous_forecast_of_steady_demand_is_calmed():
     shop = newsvendor(
         backlog_cost=9, sizing="textbook", forecast={"method": "smoothing", "gamma": 0.8}

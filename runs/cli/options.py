@@ -15,6 +15,8 @@ Settings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in links.heads.lead_time=6."),
 ]
+Sharing = Annotated[str | None, typer.Option(metavar="NAME", help="In place of the scenario's.")]
+Seed = Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results here.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results.")]
 Plugins = Annotated[
@@ -32,7 +34,7 @@ def _experiment(
     replications: Annotated[
         int | None, typer.Option(min=1, help="In place of the scenario's.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
+    seed: Seed = None,
     settings: Settings = None,
     trace: Annotated[int, typer.Option(min=0, help="Replications to keep day by day.")] = 1,
     out: Out = None,

@@ -35,7 +35,6 @@ class Executor:
         self._budget = None if request.memory is None else parse_size(request.memory)
         self._simulator = Simulator(0, first)
         self._workers: Workers | None = None
-        self._trace = request.trace
         self._token = uuid.uuid4().hex
 
     def do(
@@ -47,18 +46,20 @@ class Executor:
         """
         if not missing:
             return
-        self._trace = self._request.trace if is_traced else 0
+        trace = self._request.trace if is_traced else 0
         workers = self._workers = self._workers or self._start_workers(missing)
         if not workers:
             for plan in cut(missing, 1, memory_per_job(self._budget, 1)):
-                yield from _by_setting(plan, self._simulator.simulate(self._job(plan), advance))
+                yield from _by_setting(
+                    plan, self._simulator.simulate(self._job(plan, trace), advance)
+                )
             return
         count = max(workers.count(), 1)
         is_local = isinstance(workers, Processes)
         memory = memory_per_job(self._budget, count) if is_local else self._budget or USUAL_MEMORY
         here = versions()
         jobs = (
-            (plan, PackedJob(self._token, here, self._plugins, self._packed(plan)))
+            (plan, PackedJob(self._token, here, self._plugins, self._packed(plan, trace)))
             for plan in cut(missing, count, memory)
         )
         for plan, tables in workers.outcomes(jobs, advance):
@@ -79,7 +80,7 @@ class Executor:
         if count > 1 and not self._request.workers and (self._rules or self._request.agents):
             try:
                 for setting, span in missing:
-                    self._packed(([setting], span))
+                    self._packed(([setting], span), 0)
             except InputError:
                 return None  # nobody asked for workers, so their being of no use is no error
         if count > 1 and not self._request.precision:
@@ -89,12 +90,12 @@ class Executor:
         check_workers(count)
         return Processes(count) if count > 1 else None
 
-    def _job(self, plan: JobPlan) -> Job:
+    def _job(self, plan: JobPlan, trace: int) -> Job:
         settings, span = plan
-        return Job([each.case for each in settings], span, self._trace, self._request.agents)
+        return Job([each.case for each in settings], span, trace, self._request.agents)
 
-    def _packed(self, plan: JobPlan) -> bytes:
-        return pack(self._job(plan), self._rules, self._plugins)
+    def _packed(self, plan: JobPlan, trace: int) -> bytes:
+        return pack(self._job(plan, trace), self._rules, self._plugins)
 
 
 def _by_setting(plan: JobPlan, tables: Sequence[Tables]) -> Iterator[tuple[Piece, Tables]]:

@@ -18,9 +18,7 @@ def command(
             metavar="SCENARIO", help="A file, a bundled example, or the workbook of Willems (2008)."
         ),
     ],
-    sharing: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In place of the scenario's.")
-    ] = None,
+    sharing: options.Sharing = None,
     service_time: Annotated[
         list[str] | None,
         typer.Option(metavar="SITE/ITEM=DAYS", help="Fix one, or bound it with LOW..HIGH."),
@@ -35,7 +33,7 @@ def command(
     replications: Annotated[
         int | None, typer.Option(min=0, help="For simulating the placement, or 0 not to.")
     ] = None,
-    seed: Annotated[int | None, typer.Option(min=0, help="In place of the scenario's.")] = None,
+    seed: options.Seed = None,
     settings: options.Settings = None,
     out: options.Out = None,
     overwrite: options.Overwrite = False,

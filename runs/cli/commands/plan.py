@@ -13,9 +13,7 @@ PANEL = "Simulate"
 
 def command(
     scenario: options.ScenarioArgument,
-    sharing: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In place of the scenario's.")
-    ] = None,
+    sharing: options.Sharing = None,
     day: Annotated[int, typer.Option(min=1, help="The plan as the agents hold it then.")] = 1,
     stock: Annotated[
         str | None,

@@ -1,8 +1,6 @@
 """`tierflow run`: simulate one sharing scheme."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Any
 
 from .. import options
 from ..simulating import simulate
@@ -13,9 +11,7 @@ PANEL = "Simulate"
 @options.of_experiment
 def command(
     scenario: options.ScenarioArgument,
-    sharing: Annotated[
-        str | None, typer.Option(metavar="NAME", help="In place of the scenario's.")
-    ] = None,
+    sharing: options.Sharing = None,
     **given: Any,
 ) -> None:
     """Simulate a scenario under one sharing scheme."""

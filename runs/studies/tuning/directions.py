@@ -102,9 +102,8 @@ class Directions:
         others = np.array([p for p in self._places if self.raising is None or not self.raising[p]])
         for turn, order in enumerate(orders if buffers else orders[:2]):
             groups = _cut(sorted(buffers, key=order), stakes)
-            found = [self._raising(group) for group in groups]
-            if turn == len(orders) - 1:
-                found = [self._shift_of(group) for group in groups]
+            move = self._shift_of if turn == len(orders) - 1 else self._raising
+            found = [move(group) for group in groups]
             # The other parameters move in runs, and in the next round in other company.
             places = np.arange(len(others))
             parts = places % _GROUPS if turn % 2 else places * _GROUPS // max(len(others), 1)

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from ....agents.checks.policy import orders_up_to_cover
@@ -116,16 +115,10 @@ def key_of(stock: Stock, setting: str, network: Network) -> str:
     """The shortest dotted key that sets something for this stock alone."""
     kind = "lines" if stock.site in network.scenario.lines else "plants"
     site, table = network.scenario.sites[stock.site], f"{kind}.{quoted(stock.site)}"
-    made = getattr(site, "makes", {})
-    is_alone = len(made) + len(_bought_items(stock.site, network)) == 1
+    is_alone = sum(name == stock.site for name, _ in network.stocks) == 1
     if is_alone and stock.item not in site.stocks:
         return f"{table}.{setting}"
     return f"{table}.stocks.{quoted(stock.item)}.{setting}"
-
-
-def _bought_items(site: str, network: Network) -> set[str]:
-    links = network.scenario.links.values()
-    return {item for link in links if link.customer == site for item in link.items}
 
 
 def _risk(stocks: Sequence[Stock], network: Network) -> Parameter:
@@ -205,8 +198,10 @@ def _gamma(stock: Stock, network: Network) -> Iterator[Parameter]:
     forecast = built(FORECASTS, choice, stock.where("forecast"))
     if forecast.is_built_in() and is_number(start := getattr(forecast, "gamma", None)):
         key, span = key_of(stock, "forecast", network), (math.log(min(start or 1, 0.001)), 0.0)
-        found = Parameter((f"{key}.gamma",), start, "log", span, span, 1.2, math.log(0.02))
-        yield replace(found, stock=stock.key, needs={key: _as_table(choice, forecast)})
+        keys, needs = (f"{key}.gamma",), {key: _as_table(choice, forecast)}
+        yield Parameter(
+            keys, start, "log", span, span, 1.2, math.log(0.02), stock=stock.key, needs=needs
+        )
 
 
 def _as_table(choice: Any, rule: Named) -> dict[str, Any]:

@@ -10,7 +10,10 @@ from ..fields import validate
 from ..laws.demand import Replay, is_replay
 from ..scenario.keys import FORMAT, Line, LineHistory, Market, Scenario
 from ..scenario.migration import migrated
-from .histories.reading import History, read_history
+from .histories.history import History
+from .histories.reading import read_history
+
+_READING = {"period", "item", "quantity", "sheet", "gaps", "returns"}
 
 
 def scenario_from(data: Mapping[str, Any], folder: Path = Path()) -> Scenario:
@@ -28,34 +31,44 @@ def scenario_from(data: Mapping[str, Any], folder: Path = Path()) -> Scenario:
     if version not in range(1, FORMAT + 1):
         raise InputError("format", f"{version} is not a format. Write `format = {FORMAT}`.")
     scenario = validate(Scenario, migrated(data))
+    files = _HistoryFiles(folder)
     read = {
-        "lines": {n: _line_with_history(n, v, folder) for n, v in scenario.lines.items()},
-        "markets": {n: _market_with_history(n, v, folder) for n, v in scenario.markets.items()},
+        "lines": {n: _line_with_history(n, v, files) for n, v in scenario.lines.items()},
+        "markets": {n: _market_with_history(n, v, files) for n, v in scenario.markets.items()},
     }
     return scenario.model_copy(update={key: table for key, table in read.items() if table})
 
 
-def _read(source: LineHistory | Replay, folder: Path, where: str) -> History:
-    if source.values is not None:
-        raise InputError(where, "has both a `file` and `values`. Keep one.")
-    path = Path(source.file or "")
-    if not (folder / path).exists():
-        path = Path(str(path).replace("\\", "/"))
-    columns = source.model_dump(include={"period", "item", "quantity", "sheet"})
-    try:
-        history = read_history(folder / path, **columns)
-    except InputError as error:
-        raise error.within(where) from None
-    for note in history.notes:
-        warnings.warn(note, TierflowWarning, stacklevel=2)
-    return history
+class _HistoryFiles:
+    """Reads each history, and warns of it, once, however many markets replay it."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._read: dict[tuple[Any, ...], History] = {}
+
+    def read(self, source: LineHistory | Replay, where: str) -> History:
+        if source.values is not None:
+            raise InputError(where, "has both a `file` and `values`. Keep one.")
+        path = Path(source.file or "")
+        if not (self._folder / path).exists():
+            path = Path(str(path).replace("\\", "/"))
+        options = source.model_dump(include=_READING)
+        key = (path, *sorted(options.items()))
+        if key not in self._read:
+            try:
+                self._read[key] = read_history(self._folder / path, **options)
+            except InputError as error:
+                raise error.within(where) from None
+            for note in self._read[key].notes:
+                warnings.warn(note, TierflowWarning, stacklevel=2)
+        return self._read[key]
 
 
-def _line_with_history(name: str, line: Line, folder: Path) -> Line:
+def _line_with_history(name: str, line: Line, files: _HistoryFiles) -> Line:
     if not (line.history and line.history.file):
         return line
     where = f"lines.{name}.history"
-    history = _read(line.history, folder, where)
+    history = files.read(line.history, where)
     values = dict(zip(history.items, history.quantities.T.tolist(), strict=True))
     used = [*(item for shares in line.stations.values() for item in shares), *line.options]
     for item in used:
@@ -69,12 +82,12 @@ def _line_with_history(name: str, line: Line, folder: Path) -> Line:
     return line.model_copy(update={"history": LineHistory(values={i: values[i] for i in used})})
 
 
-def _market_with_history(name: str, market: Market, folder: Path) -> Market:
+def _market_with_history(name: str, market: Market, files: _HistoryFiles) -> Market:
     if not (is_replay(market.demand) and "file" in market.demand):
         return market
     where = f"markets.{name}.demand"
     replay = validate(Replay, market.demand, where)
-    history = _read(replay, folder, where)
+    history = files.read(replay, where)
     taken = replay.take or (history.items[0] if len(history.items) == 1 else market.item)
     if taken not in history.items:
         raise InputError(

@@ -7,6 +7,7 @@ each small table a header and each entry of a list a line.
 import os
 import textwrap
 from collections.abc import Iterator, Mapping
+from datetime import date
 from numbers import Integral, Real
 from typing import Any, get_origin
 
@@ -62,7 +63,7 @@ def plain(value: Any) -> Any:
         value = value.as_table()
     elif hasattr(value, "tolist"):
         value = value.tolist()
-    if isinstance(value, str | bool):
+    if isinstance(value, str | bool | date):
         return value
     if isinstance(value, Integral):
         return int(value)

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
@@ -83,6 +83,8 @@ class Replay(Section):
     period: str | None = None
     item: str | None = None
     quantity: str | None = None
+    gaps: Literal["zero", "closed"] | None = None
+    returns: Literal["net", "drop"] | None = None
     take: str | None = None
     mean: Amount | None = None
     sd: Amount | None = None

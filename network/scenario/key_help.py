@@ -44,6 +44,8 @@ _KEY_HELP = {
     "stations": "For each station, the share of each variant. They sum to 1.",
     "options": "For each optional item, the share of units that take it.",
     "history": "A file of daily quantities, replayed in place of draws.",
+    "gaps": 'What a period that a history lacks is: "zero" demand, or "closed" and left out.',
+    "returns": 'What becomes of negative quantities in a history: "net" them, or "drop" them.',
     "at": "The plant that the market buys from.",
     "demand": "The law of a day's demand.",
     "makes": "What the plant makes, by item.",

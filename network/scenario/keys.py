@@ -133,6 +133,8 @@ class LineHistory(Section):
     period: str | None = None
     item: str | None = None
     quantity: str | None = None
+    gaps: Literal["zero", "closed"] | None = None
+    returns: Literal["net", "drop"] | None = None
     values: dict[Name, list[Whole]] | None = None
 
 

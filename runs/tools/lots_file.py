@@ -10,6 +10,8 @@ import pandas as pd
 from ...agents.rules.lots.costs import LotCosts, checked_amounts
 from ...network.errors import InputError, TierflowWarning
 from ...network.fields import Floats
+from ...network.files.histories.periods import dates_in
+from ...network.files.histories.totals import without_total_rows
 from ...network.files.tables import Table, read_table, table_from_frame
 
 MOST_PERIODS = 2_000
@@ -51,6 +53,10 @@ def read_forecasts(
     found = {name: column for name, names in _ALIASES.items() if (column := table.find(*names))}
     if not len(table):
         raise InputError(table.source, "has no rows. Add one for each period.")
+    notes: list[str] = []
+    table = without_total_rows(table, notes, [found[k] for k in ("period", "item") if k in found])
+    for note in notes:
+        warnings.warn(note, TierflowWarning, stacklevel=3)
     if unread := [column for column in table.columns if column not in found.values()]:
         _warn(table, f'column "{unread[0]}" is not read. The columns are {", ".join(_ALIASES)}.')
 
@@ -88,12 +94,15 @@ def _periods(table: Table, column: str) -> tuple[np.ndarray, np.ndarray]:
     """The label of every period from first to last, and each row's place among them."""
     texts = table.texts(column)
     _refuse(table, column, np.equal(texts, ""), "is blank. Give the period.")
-    if pd.notna(pd.to_numeric(texts[0], errors="coerce")):
+    dates = dates_in(table, column)
+    if dates is None and pd.notna(pd.to_numeric(texts[0], errors="coerce")):
         numbers = table.numbers(column, whole=True)
         places, count = numbers - numbers.min(), int(np.ptp(numbers)) + 1
         labels = int(numbers.min()) + np.arange(min(count, MOST_PERIODS))
     else:
-        days, places = np.unique(table.dates(column), return_inverse=True)
+        days, places = np.unique(
+            table.dates(column) if dates is None else dates, return_inverse=True
+        )
         labels, count, steps = days.astype(str), len(days), np.diff(days).astype(int)
         # Months differ in length by a ninth at most.
         if len(steps) and (uneven := steps > 1.2 * steps.min()).any():

@@ -15,6 +15,11 @@ FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@])")
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _LONGEST_QUOTE = 60
 _REMARKS = ("note", "comment", "remark", "description", "help", "readme")
+_TOTALS = (
+    *("total", "totals", "sum", "grandtotal", "subtotal", "totalgeneral", "totalgénéral"),
+    *("summe", "gesamt", "gesamtergebnis", "totalt"),
+)
+_MISSING = {"na", "n/a", "nan", "null", "-", "–", "—", "?"}
 
 
 def clean(text: str) -> str:
@@ -69,7 +74,12 @@ def is_remark(name: str) -> bool:
 
 def is_total(name: str) -> bool:
     """Whether the name of a row or a column says that it sums the others."""
-    return fold(name) in ("total", "totals", "sum", "grandtotal")
+    return fold(name).rstrip(":") in _TOTALS
+
+
+def stands_for_missing(cell: Cell) -> bool:
+    """Whether a cell is a mark such as NA. A formula's #N/A is an error, and no such mark."""
+    return isinstance(cell, str) and cell.casefold() in _MISSING
 
 
 def quoted(cell: Cell) -> str:

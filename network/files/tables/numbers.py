@@ -12,7 +12,9 @@ from .cells import Cell, CellError, quoted
 
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "\u202f": " ", "\u2009": " "})
 _CURRENCY = re.compile(r"^([+-]?)[$€£¥] ?| ?[$€£¥]$")
+_LEDGER_NEGATIVE = re.compile(r"^\(([^+-]+)\)$|^([^+-]+)-$")  # (12) and 12-
 _LONGEST = 60
+_FLOAT_NOISE = 1e-12  # relative: what a spreadsheet's sums leave in the last digits
 
 
 def _spelling(decimal: str, group: str) -> re.Pattern[str]:
@@ -33,7 +35,8 @@ def readings(text: str) -> dict[str, float]:
     """The value of a text under each decimal mark that can spell it."""
     if len(text) > _LONGEST:
         return {}
-    text = _CURRENCY.sub(lambda found: found[1] or "", text.translate(_SIGNS))
+    text = _LEDGER_NEGATIVE.sub(lambda found: f"-{found[1] or found[2]}", text.translate(_SIGNS))
+    text = _CURRENCY.sub(lambda found: found[1] or "", text)
     values = {}
     for mark, spelling in _SPELLINGS.items():
         if found := spelling.fullmatch(text):
@@ -86,7 +89,7 @@ def parse_numbers(
     if doubtful:
         marks = decimal_marks(cells) or marks_of_file()
         if whole and len(marks) != 1:
-            marks = _marks_of_counts(doubtful, cells)
+            marks = marks_of_counts(doubtful, cells)
         if len(marks) != 1:
             small, large = sorted(readings(doubtful[0]).values(), key=abs)
             raise CellError(
@@ -98,13 +101,27 @@ def parse_numbers(
         (mark,) = marks
         values.update({text: readings(text)[mark] for text in doubtful})
     numbers = np.array([values[cell] for cell in cells], dtype=float)
+    numbers = without_noise(numbers) if whole else numbers
     if whole and (broken := np.flatnonzero(numbers % 1 > 0)).size:
         index = int(broken[0])
         raise CellError(index, f"{quoted(cells[index])} is not a whole number. Round it.")
     return numbers
 
 
-def _marks_of_counts(doubtful: list[str], cells: Sequence[Cell]) -> set[str]:
+def without_noise(numbers: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The numbers, with those such as 225.9999999999999 made whole."""
+    nearest = np.rint(numbers)
+    noise = np.minimum(_FLOAT_NOISE * np.fmax(abs(nearest), 1), 1e-3)
+    return np.where(abs(numbers - nearest) <= noise, nearest, numbers)
+
+
+def doubtful_numbers(cells: Iterable[Cell]) -> list[str]:
+    """The cells such as 1,234, whose value depends on the decimal mark."""
+    texts = (cell for cell in dict.fromkeys(cells) if isinstance(cell, str))
+    return [text for text in texts if len(set(readings(text).values())) > 1]
+
+
+def marks_of_counts(doubtful: list[str], cells: Sequence[Cell]) -> set[str]:
     """Among whole numbers 1,234 has a thousands separator, unless every cell ends in ,000."""
     if all(str(cell).endswith((".000", ",000")) for cell in cells if cell != ""):
         return set()

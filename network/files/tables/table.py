@@ -1,16 +1,16 @@
 """Named columns of cells, which know where they came from."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError, suggest
-from .cells import Cell, CellError, fold, quoted
+from .cells import Cell, CellError, fold, quoted, stands_for_missing
 from .dates import field_orders, parse_dates
 from .formulas import Uncalculated, refusal
-from .numbers import decimal_marks, is_number, parse_numbers
+from .numbers import decimal_marks, doubtful_numbers, is_number, marks_of_counts, parse_numbers
 
 
 class Table:
@@ -72,6 +72,10 @@ class Table:
         """As `texts`, but refuses no formula: for a look at a column that may go unused."""
         return [str(cell) for cell in self._column(column)]
 
+    def is_blank(self, row_index: int, column: str) -> bool:
+        """Whether a cell is empty."""
+        return self._column(column)[row_index] == ""
+
     def has_uncalculated(self, column: str) -> bool:
         """Whether the column holds a formula with no saved value."""
         return Uncalculated in map(type, self._column(column))
@@ -81,6 +85,25 @@ class Table:
         cells = self._calculated(column)
         try:
             return parse_numbers(cells, lambda: self._decimal_marks(cells), whole)
+        except CellError as error:
+            raise InputError(self.where(error.index, column), error.problem) from None
+
+    def quantities(self, column: str) -> tuple[NDArray[np.float64], str | None]:
+        """The cells as numbers that are usually whole, with nan for a blank or a mark such as NA.
+
+        Also gives a cell such as 1,234 if nothing but that habit made it a thousand and more.
+        """
+        cells = ["" if stands_for_missing(cell) else cell for cell in self._calculated(column)]
+        guessed: list[str] = []
+
+        def marks() -> set[str]:
+            if len(shown := self._decimal_marks(cells)) == 1:
+                return shown
+            guessed.extend(doubtful_numbers(cells))
+            return marks_of_counts(guessed, cells)
+
+        try:
+            return parse_numbers(cells, marks, whole=False), next(iter(guessed), None)
         except CellError as error:
             raise InputError(self.where(error.index, column), error.problem) from None
 
@@ -122,13 +145,23 @@ class Table:
         """The place of a cell, with the row number that an editor or a spreadsheet shows."""
         return f"{self.source}, row {self.row_numbers[row_index]}, column {quoted(column)}"
 
-    def without(self, row_index: int) -> "Table":
-        """The table less one row."""
-        kept = [index for index in range(len(self)) if index != row_index]
+    def rows_named(self, row_indices: Sequence[int]) -> str:
+        """Some rows for a message, as in "rows 2, 3"."""
+        listed = ", ".join(str(self.row_numbers[index]) for index in row_indices[:6])
+        more = f" and {len(row_indices) - 6:,} more" if len(row_indices) > 6 else ""
+        return f"row{'s' * (len(row_indices) > 1)} {listed}{more}"
+
+    def without(self, row_indices: Collection[int]) -> "Table":
+        """The table less some rows."""
+        kept = sorted(set(range(len(self))).difference(row_indices))
         cells: dict[str, Sequence[Cell]] = {
             name: [column[index] for index in kept] for name, column in self._cells.items()
         }
         return Table(self.source, cells, [self.row_numbers[index] for index in kept], self._decimal)
+
+    def with_column(self, column: str, cells: Sequence[Cell]) -> "Table":
+        """The table with other cells in one column."""
+        return Table(self.source, self._cells | {column: cells}, self.row_numbers, self._decimal)
 
     def _column(self, name: str) -> Sequence[Cell]:
         return self._cells[name if name in self._cells else self.require(name)]

@@ -9,26 +9,51 @@ PANEL = "Scenarios"
 
 
 def command(
-    file: Annotated[Path, typer.Argument(help="A history: wide, long, or a row per vehicle.")],
+    file: Annotated[Path, typer.Argument(help="A table of what was sold or made, as exported.")],
     period: Annotated[
         str | None, typer.Option(help="The column of periods, or several, as in Year+Month.")
     ] = None,
     item: Annotated[str | None, typer.Option(help="The column of items or variants.")] = None,
-    quantity: Annotated[str | None, typer.Option(help="The column of quantities.")] = None,
+    quantity: Annotated[
+        str | None,
+        typer.Option(
+            help='The column of quantities; or one for each item, as in tea,coffee; '
+            'or "rows" to count each row as one unit.'
+        ),
+    ] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet, if there are several.")] = None,
+    gaps: Annotated[
+        str | None,
+        typer.Option(
+            metavar="zero|closed", help="Whether a missing period had no demand, or was closed."
+        ),
+    ] = None,
+    returns: Annotated[
+        str | None,
+        typer.Option(
+            metavar="net|drop", help="Take negative quantities off the sales, or leave them out."
+        ),
+    ] = None,
     since: Annotated[str | None, typer.Option(help="The first period to use.")] = None,
     top: Annotated[
         int | None, typer.Option(help='Keep so many items, and merge the rest into "other".')
     ] = None,
-    out: Annotated[Path | None, typer.Option(help="Write the scenario section here.")] = None,
-    name: Annotated[str, typer.Option(help="The name of the line in that section.")] = "assembly",
-    station: Annotated[str, typer.Option(help="The name of its station.")] = "variant",
+    out: Annotated[
+        Path | None, typer.Option(help="Write a scenario with this demand here.")
+    ] = None,
+    name: Annotated[
+        str | None,
+        typer.Option(help='Write an assembly line of this name ("assembly"), and not markets.'),
+    ] = None,
+    station: Annotated[
+        str | None, typer.Option(help='Write a line, with a station of this name ("variant").')
+    ] = None,
     replay: Annotated[
-        bool, typer.Option("--replay", help="Make that line replay FILE in place of drawing.")
+        bool, typer.Option("--replay", help="Make the scenario replay FILE in place of drawing.")
     ] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the --out file.")] = False,
 ) -> None:
-    """Find the volume, the mix and its changes in a real history."""
+    """Find the demand in a real history, and write a scenario that has it."""
     from ...tools.fitting import fit
     from ..terminal.of_fit import show_fit
 
@@ -38,6 +63,8 @@ def command(
         item=item,
         quantity=quantity,
         sheet=sheet,
+        gaps=gaps,
+        returns=returns,
         since=since,
         top=top,
         out=out,

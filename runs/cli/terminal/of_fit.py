@@ -1,21 +1,83 @@
 """What the terminal shows of `fit`."""
 
+from collections import Counter
 from pathlib import Path
 
+from ....network.files.histories.history import Columns
+from ....network.files.histories.spacing import WEEKDAYS
+from ....network.files.tables.cells import quoted
 from ...tools.fitting import Fit
 
 _MOST_ROWS = 15
 
 
 def show_fit(result: Fit, out: Path | None) -> None:
-    """Print a history's volume, its mix and its changes."""
+    """Print the columns that were read, what they show, and what a scenario had to assume."""
     paragraphs = [
-        _findings(result),
+        _columns(result.history.columns),
+        _findings(result) + _pattern(result),
         _mix(result),
         _changes(result),
-        [f"Wrote {out}"] if out else [],
+        _written(result, out) if out else [],
     ]
     print("\n\n".join("\n".join(lines) for lines in paragraphs if lines))
+
+
+def _columns(columns: Columns) -> list[str]:
+    period = " + ".join(map(quoted, columns.period))
+    item = quoted(columns.item) if columns.item else "none: all rows are of one item"
+    quantity = (
+        _listed([quoted(name) for name in columns.quantities]) or "none: each row is one unit"
+    )
+    if columns.across:
+        tops = (
+            f"across the top, {quoted(columns.quantities[0])} to {quoted(columns.quantities[-1])}"
+        )
+        period, quantity = f"{period} and {tops}" if period else tops, "under each period"
+    elif not columns.item and len(columns.quantities) > 1:
+        item = "one for each column of quantities"
+    lone = (
+        "all rows are of one period"
+        if columns.item or not columns.quantities
+        else "each row is one"
+    )
+    return [
+        "Columns read",
+        f"  Period    {period or f'none: {lone}'}",
+        f"  Item      {item}",
+        f"  Quantity  {quantity}",
+        *[f"  Not read  {_listed([quoted(name) for name in columns.unused])}"]
+        * bool(columns.unused),
+    ]
+
+
+def _listed(names: list[str], most: int = 10) -> str:
+    return ", ".join(names[:most]) + f" and {len(names) - most:,} more" * (len(names) > most)
+
+
+def _pattern(result: Fit) -> list[str]:
+    lines = []
+    if result.history.days is not None and len(result.history.periods) > 1:
+        closed = [f"{WEEKDAYS[day]}s" for day in result.closed.weekdays]
+        closed += map(str, result.closed.dates)
+        week = "no pattern shows"
+        if result.weekly is not None:
+            week = ", ".join(f"{day[:3]} {factor:.2f}" for day, factor in result.weekly.items())
+        lines += [f"Closed      {_listed(closed, 5) or 'never'}", f"Week        {week}"]
+    if len(result.demands) == 1:
+        (demand,) = result.demands.values()
+        figures = [f"{key} {demand[key]:,.10g}" for key in ("mean", "sd", "value") if key in demand]
+        return [*lines, f"Law         {', '.join([demand['law'], *figures])}"]
+    laws = Counter(demand["law"] for demand in result.demands.values()).most_common()
+    return [*lines, f"Laws        {', '.join(f'{count:,} {law}' for law, count in laws)}"]
+
+
+def _written(result: Fit, out: Path) -> list[str]:
+    return [
+        f"Wrote {out}. A history tells only the demand, so the rest is assumed:",
+        *(f"  {assumption}" for assumption in result.assumptions),
+        f"Put in your own figures, then run: tierflow compare {out}",
+    ]
 
 
 def _findings(result: Fit) -> list[str]:
@@ -25,6 +87,7 @@ def _findings(result: Fit) -> list[str]:
     gamma = "unknown: it takes 6 periods" if result.gamma is None else f"{result.gamma:.2f}"
     lines = [
         f"Periods     {len(periods):,} ({span})",
+        f"Total       {result.mix['quantity'].sum():,}",
         f"Volume      {result.volume:,.1f} a period{spread}",
         f"Best gamma  {gamma}",
     ]

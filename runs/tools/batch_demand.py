@@ -86,7 +86,7 @@ def _read_mix(path: Path) -> Demand:
         )
     if len(table) > 1 and is_total(table.texts(variant)[-1]):
         _warn(f"{table.source}: the total in row {table.row_numbers[-1]} was left out.")
-        table = table.without(len(table) - 1)
+        table = table.without([len(table) - 1])
     return _mix(zip(table.texts(variant), table.numbers(share), strict=True), table.source)
 
 

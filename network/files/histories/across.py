@@ -20,12 +20,16 @@ _PREFIXES = {
     **dict.fromkeys(("", "d", "day", "p", "period", "t", "y", "year", "fy"), "period"),
 }
 _MONTH_AND_NUMBER = re.compile(r"\d{1,2}\W*([^\W\d]+)\.?|([^\W\d]+)\W*\d{1,2}")
+_COUNTED = "(?:qty|quantity|units|sales|demand|sold)"
+_LABEL = re.compile(rf"^{_COUNTED}[\W_]+|[\W_]+{_COUNTED}$", re.IGNORECASE)
+_QUARTER = re.compile(r"q[1-4]", re.IGNORECASE)
 _WEEKDAYS = {name for day in WEEKDAYS for name in (day.lower(), day.lower()[:3])}
 
 
 def spelt_periods(names: list[str]) -> list[str]:
     """The column names that are dates or months, if they are two or more."""
-    found = [name for name in names if _is_spelt(name)]
+    found = [name for name in names if _is_spelt(_period_in(name))]
+    found = [name for name in found if not _QUARTER.search(name)] or found  # sums of the months
     return found if len(found) > 1 else []
 
 
@@ -51,7 +55,7 @@ def refuse_weekdays(table: Table, names: list[str]) -> None:
 
 def periods_across(table: Table, names: list[str], year: list[str]) -> Periods:
     """The periods that head these columns, with `of_row` as rows x columns, or one row for all."""
-    source = f"{table.source}, header"
+    source, names = f"{table.source}, header", list(map(_period_in, names))
     unit = _unit(found[1]) if (found := NUMBERED.fullmatch(names[0])) else "month"
     try:
         if not year:
@@ -70,6 +74,11 @@ def periods_across(table: Table, names: list[str], year: list[str]) -> Periods:
         twice = names[int((np.bincount(periods.of_row)[periods.of_row] > 1).argmax())]
         raise InputError(source, f"the period {quoted(twice)} has two columns. Remove one.")
     return replace(periods, of_row=periods.of_row.reshape(-1, len(names)))
+
+
+def _period_in(name: str) -> str:
+    """A heading such as "Qty Jan-24" without its first word."""
+    return _LABEL.sub("", name, count=1)
 
 
 def _unit(prefix: str) -> str | None:

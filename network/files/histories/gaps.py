@@ -12,7 +12,7 @@ def fill_gaps(entries: Entries, gaps: str | None, notes: list[str]) -> tuple[Mas
     """Which periods are kept, and for periods x items whether the series was running then."""
     source, blank = entries.table.source, np.isnan(entries.values)
     recorded = entries.summed(~blank) > 0
-    present = recorded.any(axis=1)
+    present = np.asarray(recorded.any(axis=1))
     if not present.any():
         raise InputError(entries.where(blank), "is blank, as is every quantity. Write the numbers.")
     inside = first_to_last(present)
@@ -60,9 +60,10 @@ def _missing_periods(entries: Entries, missing: Mask, gaps: str | None) -> str:
         returns = " Its negative quantities need --returns." * bool((entries.values < 0).any())
         row, column = np.argwhere(entries.period_of == end)[0]
         columns = entries.columns
-        name = columns.quantities[column] if columns.across else (columns.period or [None])[-1]
+        across = columns.across or not columns.period
+        name = columns.quantities[column] if across else columns.period[-1]
         raise InputError(
-            entries.table.where(int(row), name or columns.quantities[0]),
+            entries.table.where(int(row), name),
             f"there is a gap between {names[start - 1]} and {names[end]}; in all the file lacks "
             f"{lacking}. Add --gaps zero if there was no demand then, or --gaps closed if the "
             f'business was shut (gaps = "zero" or "closed" in Python or a scenario).{returns}',

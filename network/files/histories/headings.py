@@ -40,6 +40,7 @@ _MEASURE = _RETURNED | _words(
     "cumulative ytd promo promotion onpromotion holiday open closed weekend flag temperature temp "
     "weather rain customers visitors footfall weight rating bestand"
 )
+_PACKAGING = _words("pack case box carton pallet size")
 _DATE = _words("date datum fecha dato datetime timestamp")
 _CALENDAR = _DATE | _words(
     "year quarter qtr month week weekday day dow hour minute time period jahr monat woche kw tag"
@@ -112,7 +113,7 @@ def kind_of(name: str) -> Kind:
     counts = words & _COUNT or {"unit", "sales"} <= words or fold(name).endswith("menge")
     if words & _MONEY - ({"total"} if counts or words & _VAGUE else set()):
         return Kind.MONEY
-    if words & _MEASURE:
+    if words & _MEASURE or (counts and words & {"in", "size"} and words & _PACKAGING):
         return Kind.MEASURE
     if counts:
         return Kind.COUNT
@@ -132,6 +133,14 @@ def names_items(name: str) -> bool:
     if words == {"stock", "code"}:
         return True
     return bool(words & _PRODUCT) and words <= _PRODUCT | _NUMBER | _NAMING
+
+
+def numbers_documents(name: str) -> bool:
+    """Whether a name is like "Invoice No" or "id", and unlike "Menu ID"."""
+    words = set(words_of(name))
+    return kind_of(name) is Kind.REFERENCE and bool(
+        words & _DOCUMENT or words <= _NUMBER | {"unnamed", "0"}
+    )
 
 
 def names_dates(name: str) -> bool:

@@ -17,6 +17,7 @@ from .spacing import WEEKDAYS, Days, absent_weekdays, full_range
 
 NUMBERED = re.compile(r"(\D*?)(\d{1,9})")
 YEAR_AND_PART = re.compile(r"((?:19|20)\d\d)(0[1-9]|[1-4]\d|5[0-3])")
+_MONTH_AND_YEAR = re.compile(r"([^\W\d]+)[ ./']*(\d\d)")
 _RECENT_SERIALS = range(32_874, 60_000)  # from 1990. Lower ones may be a year and a month: 20241
 _MOST_MISSING = 100_000
 
@@ -69,6 +70,15 @@ def dates_in(table: Table, column: str) -> Days | None:
     if len(parts) == len(distinct):
         weeks = "week" in fold(column) or any(int(found[2]) > 12 for found in parts.values())
         spelt = [f"{text[:4]}-{'W' * weeks}{text[4:]}" for text in texts]
+        return table.with_column(column, spelt).dates(column)
+    months = [found for text in distinct if (found := _MONTH_AND_YEAR.fullmatch(text))]
+    # Alone, "Jan 24" may be a day. Beside "Feb 24" and "Mar 24" it is a month.
+    if (
+        len(months) == len(distinct)
+        and all(month_number(found[1]) for found in months)
+        and len({f[1] for f in months}) > len({f[2] for f in months})
+    ):
+        spelt = [_MONTH_AND_YEAR.sub(r"\1-\2", text) for text in texts]
         return table.with_column(column, spelt).dates(column)
     dated = [
         is_date(text)

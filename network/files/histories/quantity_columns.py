@@ -1,14 +1,15 @@
 """Which columns of a history count units, among prices, totals and other figures."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
 
 from ...errors import InputError
 from ..tables import Table
-from ..tables.cells import is_remark, is_total, quoted
+from ..tables.cells import fold, is_remark, is_total, quoted
 from ..tables.numbers import is_number
-from .headings import QUANTITY, VAGUE_QUANTITY, Kind, is_generic, kind_of
+from .headings import QUANTITY, RANK, VAGUE_QUANTITY, VEHICLE, Kind, is_generic, kind_of
 from .period_columns import cannot_tell
 from .totals import sum_of_others
 
@@ -16,6 +17,7 @@ ROWS = "rows"
 """In place of a column's name, it says that each row is one unit."""
 
 _OR_ROWS = f", or count each row as one unit with --quantity {ROWS}"
+_DECIMALS = re.compile(r"[.,](\d+)$")
 _NOT_DEMAND = (Kind.PRICE, Kind.MONEY, Kind.MEASURE)
 
 
@@ -26,15 +28,17 @@ def named_quantity(table: Table, free: list[str]) -> str | None:
     )
 
 
-def long_quantity(
-    table: Table, free: list[str], vehicles: bool, repeats: bool, notes: list[str]
-) -> list[str]:
-    """The quantity beside an item, or none if each row is one unit."""
-    kinds = _figures(table, free)
+def long_quantity(table: Table, free: list[str], repeats: bool, notes: list[str]) -> list[str]:
+    """The quantity beside an item, or none if each row is one unit.
+
+    `repeats` says that an item has several rows in a period, as a rule.
+    """
+    kinds = _figures(table, [column for column in free if column != table.find(*RANK, *VEHICLE)])
+    kinds |= {column: Kind.UNKNOWN for column in free if _may_count(table, column)}
     unknown = [c for c in kinds if kinds[c] is Kind.UNKNOWN]
-    if counted := _by_name(table, kinds, unknown, notes):
+    if counted := _by_name(table, kinds, unknown, repeats, notes):
         return counted
-    if vehicles:
+    if table.find("vin", "ident", "vehicle"):
         return []
     if repeats:  # a till's lines, unless a figure beside them may count something
         unknown = [c for c in unknown if not set(table.preview(c)) <= {"0", "1"}]
@@ -57,6 +61,11 @@ def wide_quantities(table: Table, free: list[str], notes: list[str]) -> list[str
         notes.append(f"{table.source}: {quoted(totals[0])} is a total, and was left out.")
     kinds = {column: kind for column, kind in kinds.items() if column not in totals} or kinds
     likely = [column for column in kinds if kinds[column] not in _NOT_DEMAND]
+    references = [c for c in free if kind_of(c) is Kind.REFERENCE and is_numeric(table, c)]
+    if references and any(kinds[column] is Kind.UNKNOWN for column in likely):
+        notes.append(
+            f"{table.source}: {quoted(references[0])} seems to be no item, and was left out."
+        )
     for columns in (likely, list(kinds)):
         if total := _total_among(table, columns):
             notes.append(f"{table.source}: {quoted(total)} is a total, and was left out.")
@@ -66,7 +75,7 @@ def wide_quantities(table: Table, free: list[str], notes: list[str]) -> list[str
     }
     others = [column for column in likely if column not in generic]
     if generic:
-        chosen = _by_name(table, generic, [], notes)
+        chosen = _by_name(table, generic, [], False, notes)
         if others:
             listed = ", ".join(map(quoted, others[:10]))
             notes.append(f"{table.source}: these columns were not read as quantities: {listed}.")
@@ -103,26 +112,49 @@ def _figures(table: Table, free: list[str]) -> dict[str, Kind]:
     }
 
 
+def _may_count(table: Table, column: str) -> bool:
+    """A bare "Number" or "Order" is a reference only if it rises down the file."""
+    if fold(column) not in ("number", "num", "order"):
+        return False
+    numbers = [int(text) for text in table.preview(column) if text.isdecimal() and len(text) < 9]
+    return numbers != sorted(numbers)
+
+
 def _by_name(
-    table: Table, kinds: dict[str, Kind], unknown: list[str], notes: list[str]
+    table: Table, kinds: dict[str, Kind], unknown: list[str], repeats: bool, notes: list[str]
 ) -> list[str]:
     """A column such as "Order Qty". One such as "Sales" serves only if nothing else could."""
     counts = [column for column in kinds if kinds[column] is Kind.COUNT]
-    vague = [column for column in kinds if kinds[column] is Kind.VAGUE]
     counts = [c for c in counts if is_numeric(table, c)] or counts
-    if usual := named_quantity(table, counts):
-        return [usual]
-    if len(counts) == 1:
-        return counts
+    if len(counts) > 1 and (usual := table.find("quantity", "qty")) in counts:
+        rival = next(column for column in counts if column != usual)
+        notes.append(
+            f"{table.source}: {quoted(str(usual))} was taken as the quantity, and not "
+            f"{quoted(rival)}. --quantity names another."
+        )
+        return [str(usual)]
+    vague = [column for column in kinds if kinds[column] is Kind.VAGUE]
     rivals = counts or (vague and vague + [c for c in unknown if _is_whole(table, c)])
     if len(rivals) > 1:
         raise cannot_tell(table, "quantity", rivals)
-    if vague and not _is_whole(table, vague[0]):
+    if counts or not vague:
+        return counts
+    (column,) = _unless_money(table, vague)
+    decimals = [found[1] for text in table.preview(column) if (found := _DECIMALS.search(text))]
+    if not _is_whole(table, column) and max(map(len, decimals), default=0) == 2:
+        raise InputError(
+            table.source,
+            f"{quoted(column)} has cents, so it seems to be money. If it counts units, add "
+            f"--quantity {quoted(column)} (`quantity` in Python or a scenario).",
+        )
+    if fold(column) != "count" and (
+        repeats or Kind.PRICE in kinds.values() or not _is_whole(table, column)
+    ):
         notes.append(
-            f"{table.source}: {quoted(vague[0])} was taken as a number of units. If it is money, "
+            f"{table.source}: {quoted(column)} was taken as a number of units. If it is money, "
             "so is every figure."
         )
-    return _unless_money(table, vague)
+    return vague
 
 
 def _is_whole(table: Table, column: str) -> bool:

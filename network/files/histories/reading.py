@@ -16,7 +16,7 @@ from .history import Columns, History
 from .layout import find_columns
 from .period_columns import usual_period_columns
 from .periods import read_periods
-from .totals import total_items, without_total_rows
+from .totals import total_items, without_footer, without_total_rows
 from .units import netted, rounded
 
 _CHOICES = {"gaps": ("zero", "closed"), "returns": ("net", "drop")}
@@ -60,7 +60,7 @@ def history_from_table(
             raise InputError(option, f"{quoted(str(choice))} is not a choice. Give {known}.")
     notes: list[str] = []
     _refuse_bare(table)
-    table = without_total_rows(table, notes)
+    table = without_total_rows(without_footer(table, notes), notes)
     columns = find_columns(table, period, item, quantity, notes)
     entries = read_entries(_from_first_whole_period(table, columns, notes), columns, notes)
     sales = entries.summed(np.nan_to_num(entries.values))
@@ -125,7 +125,7 @@ def _less_returns(
         )
     source = entries.table.source
     rows = entries.table.rows_named(np.flatnonzero(negative.any(axis=1)).tolist())
-    said = f"{source}: the returns in {rows}, {-entries.values[negative].sum():,.10g} in all, were"
+    said = f"{source}: returns of {-entries.values[negative].sum():,.10g} in all ({rows}) were"
     if returns == "drop":
         notes.append(f"{said} left out.")
         return entries.summed(np.nan_to_num(entries.values).clip(0))

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ...errors import InputError
 from ..tables import Table
 from ..tables.cells import is_total
+from ..tables.dates import is_date
 
 _GROUP_TOTAL = re.compile(r"(?:sub)?total:? (?:for )?(.+)|(.+?) (?:sub)?total:?", re.IGNORECASE)
 _FEWEST_VALUES = 3
@@ -30,11 +33,28 @@ def without_total_rows(table: Table, notes: list[str], keys: Sequence[str] = ())
             if text in labels
             and (column in (table.columns[0], *keys) or _has_blank(table, row, column))
         )
+    if _ends_in_bare_sums(table):
+        rows.add(len(table) - 1)
     if not rows or len(rows) == len(table):
         return table
     subject = "total in {} was" if len(rows) == 1 else "totals in {} were"
     notes.append(f"{table.source}: the {subject.format(table.rows_named(sorted(rows)))} left out.")
     return table.without(rows)
+
+
+def without_footer(table: Table, notes: list[str]) -> Table:
+    """The table less last rows such as "Exported on 3 March", which fill only their first cell."""
+    first, *others = table.columns
+    texts, end = table.preview(first), len(table)
+    while others and end > 1 and all(table.is_blank(end - 1, column) for column in others):
+        if len(texts[end - 1].split()) < 2 or is_date(texts[end - 1]):
+            break
+        end -= 1
+    if end == len(table):
+        return table
+    footer = range(end, len(table))
+    notes.append(f"{table.source}: the text in {table.rows_named(footer)} was left out.")
+    return table.without(footer)
 
 
 def total_items(names: Sequence[str], values: NDArray[np.float64]) -> list[int]:
@@ -64,6 +84,17 @@ def _labels_a_total(text: str, beside: set[str]) -> bool:
         return False
     group = _GROUP_TOTAL.fullmatch(text)
     return is_total(text) or bool(group and (group[1] or group[2]) in beside)
+
+
+def _ends_in_bare_sums(table: Table) -> bool:
+    """Whether the last row has no label, and nothing but the sums of the rows above."""
+    filled = [column for column in table.columns if not table.is_blank(-1, column)]
+    if len(table) < 3 or table.columns[0] in filled:
+        return False
+    with suppress(InputError):
+        columns = [table.quantities(column)[0] for column in filled]
+        return all(abs(np.nansum(cells[:-1]) - cells[-1]) < 0.01 for cells in columns)
+    return False
 
 
 def _has_blank(table: Table, row: int, column: str) -> bool:

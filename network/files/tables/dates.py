@@ -102,7 +102,7 @@ def _shapes(text: str) -> dict[str, tuple[Callable[..., date], str, int, int]]:
 @lru_cache(maxsize=4096)
 def readings(text: str) -> dict[str, date]:
     """The date that a text spells, under each order of its fields that gives one."""
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or _TIME.fullmatch(f" {text.casefold()}"):
         return {}
     text = _ORDINAL.sub("", _WEEKDAY.sub("", _TIME.sub("", " ".join(text.casefold().split()))))
     if re.fullmatch(r"\d{5}", text) and int(text) in _SERIAL_DAYS:

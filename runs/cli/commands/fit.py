@@ -17,7 +17,7 @@ def command(
     quantity: Annotated[
         str | None,
         typer.Option(
-            help='The column of quantities; or one for each item, as in tea,coffee; '
+            help="The column of quantities; or one for each item, as in tea,coffee; "
             'or "rows" to count each row as one unit.'
         ),
     ] = None,

@@ -1,5 +1,6 @@
 import pandas as pd
 import pytest
+from scenario_files import CASES
 
 from tierflow.network.errors import TierflowWarning
 from tierflow.runs.tools.lots import lots
@@ -108,3 +109,23 @@ def test_bad_input_is_refused_with_its_place(size, rows, options, words):
     code, _, err = size(f"period,quantity\n{rows}\n", *options)
     assert code == 2
     assert words in err
+
+
+def test_a_spreadsheets_serial_numbers_are_dates():
+    serial = lots(CASES / "tables" / "serial-forecast.csv", **COSTS)
+    assert serial.forecast["period"].tolist() == [
+        str(day.date()) for day in pd.date_range("2024-03-04", periods=6, freq="7D")
+    ]
+    assert serial.lots.equals(lots(CASES / "tables" / "dated-forecast.csv", **COSTS).lots)
+
+
+@pytest.mark.parametrize("periods", [[202411, 202412, 202501], [20240131, 20240229, 20240331]])
+def test_months_written_as_numbers_follow_each_other(periods):
+    forecast = pd.DataFrame({"period": periods, "quantity": [60, 30, 40]})
+    assert lots(forecast, **COSTS).forecast["quantity"].tolist() == [60, 30, 40]
+
+
+def test_a_total_row_is_left_out_with_a_notice():
+    with pytest.warns(TierflowWarning, match="total in row 5"):
+        results = lots(CASES / "tables" / "total-forecast.csv", **COSTS)
+    assert results.forecast["quantity"].tolist() == [60, 30, 40]

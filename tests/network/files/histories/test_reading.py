@@ -5,15 +5,6 @@ from tierflow.network.errors import InputError
 from tierflow.network.files.histories.reading import read_history, read_sequence
 
 
-@pytest.fixture
-def file(tmp_path):
-    def save(rows):
-        (tmp_path / "h.csv").write_text(rows.replace(" / ", "\n"), encoding="utf-8")
-        return tmp_path / "h.csv"
-
-    return save
-
-
 @pytest.mark.parametrize(
     ("rows", "options"),
     [
@@ -27,6 +18,22 @@ def file(tmp_path):
         ("Year,Month,Make,Qty / 2007,Dec,A,2 / 2007,Dec,B,1 / 2008,Jan,B,1", {}),
         ("year,week,sku,units / 2020,53,A,2 / 2020,53,B,1 / 2021,1,B,1", {}),
         ("t,k,n / 1,A,2 / 1,B,1 / 2,B,1", {"period": "t", "item": "k", "quantity": "n"}),
+        ("week,A,B / 202452,2,1 / 202501,0,1", {}),
+        ("week,A,B / 51,2,1 / 52,0,1", {}),
+        ("period,A,B / 45355,2,1 / 45362,0,1", {}),
+        ("Produkt,Jan,Feb / A,2,0 / B,1,1", {}),
+        ("Part,Feb-24,Jan-24,Total / A,0,2,2 / B,1,1,2 / Total,1,3,4", {}),
+        ("Part,Qty Jan 24,Qty Feb 24,Q1 2024 / A,2,0,2 / B,1,1,2", {}),
+        ("Sales 2024 / Row Labels,2024-01-01,2024-01-08 / A,2,0 / B,1,1", {}),
+        ("SKU,Description,Price,202312,202401 / A,x,2.5,2,0 / B,y,3,1,1", {}),
+        ("id,item_id,d_1,d_2 / 7,A,2,0 / 8,B,1,1", {}),
+        (",45355,45356 / A,2,0 / B,1,1", {}),
+        ("Part,Year,Nov,Dec / A,2023,2,0 / B,2023,1,1", {}),
+        ("day,item,qty / 1,A,2 / 1,B,1 / 1,Total,3 / 2,B,1 / ,,7", {}),
+        ("item,day,qty / A,1,2 / A Total,,2 / B,1,1 / B,2,1 / B Total,,2", {}),
+        ("day,item,qty / 1,A,2 / 1,B,1 / 2,B,1 / Printed by Ann,,", {}),
+        ("day,A,price,B / 1,2,9,1 / 2,0,9,1", {"quantity": "A,B"}),
+        ("day,item,total / 1,A,9 / 1,A,9 / 1,B,8 / 2,B,8", {"quantity": "rows"}),
         ("day,vin,engine / 1,11,A / 1,12,B / 1,13,a / 2,14,B", {}),
     ],
 )
@@ -45,13 +52,14 @@ def test_a_lone_column_is_one_item(file):
         ("period,A / 1,5 / 3,5", "row 3.*gap between 1 and 3"),
         ("year,month,A / 2020,1,5 / 2020,2,5 / 2020,4,5", "gap between 2020-02 and 2020-04"),
         ("date,A / 2024-03-04,5 / 2024-03-06,5", "gap"),
-        ("period,A,B / 1,5, / 2,5,1", 'row 2, column "B".*blank'),
+        ("period,A,B / 0,5,1 / 1,5, / 2,5,1", 'row 3, column "B".*blank.*--gaps'),
         ("period,A / 1,-5", "negative"),
-        ("period,A / 1,5.5", "whole"),
+        ("period,A / 1,5 / 999999999,5", "too long to fill"),
         ("period,A / 1,5 / ,5", "row 3.*blank"),
         ("period,item,x,y / 1,A,5,6 / 2,A,5,6", "which column holds the quantity"),
         ("period,a,b,qty / 1,x,p,1 / 1,y,q,1", "which column holds the item"),
-        ("Produkt,Jan,Feb / A,1,2 / B,3,4", "Transpose"),
+        ("week,Mon,Tue,Wed,Thu,Fri / 1,1,2,3,4,5", "days of the week across the top"),
+        ("Part,Figure,Jan-24,Feb-24 / A,Units,1,2 / A,Revenue,90,180", "cannot be added up"),
         ("5 / 6 / 7", "column names"),
     ],
 )

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...network.files.histories.history import History
-from ...network.files.tables.cells import printable
 from ...network.scenario.keys import FORMAT
 from .fitted_calendar import ClosedDays
 
@@ -73,8 +72,8 @@ def line_scenario(
 
 
 def usable(item: str) -> str:
-    """An item's name as a scenario can hold it."""
-    return "(*)" if item == "*" else printable(item)
+    """An item's name as a scenario can hold it, where * marks totals."""
+    return "(*)" if item == "*" else item
 
 
 def _chain(

@@ -1,5 +1,7 @@
 """The quantities of a table cell by cell, each with its period and its item, whatever its shape."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ..tables import Table
-from ..tables.cells import quoted, stands_for_missing
+from ..tables.cells import printable, quoted, stands_for_missing
 from ..tables.numbers import without_noise
 from .across import periods_across
 from .headings import RANK, VEHICLE, Kind, kind_of
@@ -55,7 +57,8 @@ def read_entries(table: Table, columns: Columns, notes: list[str]) -> Entries:
     elif columns.across or not columns.quantities:
         items, item_of = [_LONE_ITEM], np.zeros((1, 1), dtype=np.intp)
     else:
-        items, item_of = columns.quantities, np.arange(len(columns.quantities))[None]
+        items, item_of = _numbered(_on_one_line(columns.quantities))
+        item_of = item_of.T
     if len(items) * len(periods.names) > _MOST_QUANTITIES:
         raise InputError(
             table.source,
@@ -97,22 +100,45 @@ def _periods(table: Table, columns: Columns, notes: list[str]) -> Periods:
 
 
 def _items(table: Table, column: str, notes: list[str]) -> tuple[list[str], NDArray[np.intp]]:
-    typed = table.texts(column)
+    typed = _on_one_line(table.texts(column))
     names = [name or UNNAMED for name in one_spelling(typed)]
     if respelt := [row for row, name in enumerate(typed) if name and name != names[row]]:
         notes.append(
             f"{table.source}: names that differ only in letter case were merged, such as "
             f"{quoted(typed[respelt[0]])} in {table.rows_named(respelt[:1])}."
         )
-    place = {name: index for index, name in enumerate(dict.fromkeys(names))}
-    for name in place:
+    items, item_of = _numbered(names)
+    bare: dict[tuple[str, ...], str] = {}
+    alike = [(first, n) for n in items if (first := bare.setdefault(_letters(n), n)) != n]
+    if alike:
+        notes.append(
+            f"{table.source}: names that differ only in spaces or marks were kept apart, such as "
+            f"{quoted(alike[0][0])} and {quoted(alike[0][1])}."
+        )
+    for name in items:
         if name.casefold() in (UNNAMED, "#n/a", "none") or stands_for_missing(name):
             rows = table.rows_named([row for row, other in enumerate(names) if other == name])
             notes.append(
                 f"{table.source}: {quoted(column)} seems to be unnamed in {rows}; "
                 f"kept as the item {quoted(name)}."
             )
+    return items, item_of
+
+
+def _numbered(names: list[str]) -> tuple[list[str], NDArray[np.intp]]:
+    """The distinct names, and as a column each name's place among them."""
+    place = {name: index for index, name in enumerate(dict.fromkeys(names))}
     return list(place), np.array([place[name] for name in names])[:, None]
+
+
+def _on_one_line(names: list[str]) -> list[str]:
+    """A cell may wrap its text, but a scenario's names cannot."""
+    return [name if name.isprintable() else " ".join(printable(name).split()) for name in names]
+
+
+def _letters(name: str) -> tuple[str, ...]:
+    """Its numbers and letters. Marks between digits count, since 1.5 is not 15."""
+    return tuple(re.findall(r"\d+|[^\W_]", unicodedata.normalize("NFKC", name).casefold()))
 
 
 def _values(table: Table, columns: list[str], notes: list[str]) -> NDArray[np.float64]:

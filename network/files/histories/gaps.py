@@ -25,7 +25,10 @@ def fill_gaps(entries: Entries, gaps: str | None, notes: list[str]) -> tuple[Mas
     if (missing := inside & ~present).any():
         notes.append(_missing_periods(entries, missing, gaps))
     running = first_to_last(recorded)
-    holes = blank & (running & present[:, None])[entries.period_of, entries.item_of]
+    literal = _writes_its_zeros(entries, bool((running & ~recorded)[present].any()))
+    holes = (
+        blank & ((running | (not literal)) & present[:, None])[entries.period_of, entries.item_of]
+    )
     if holes.any():
         if gaps is None:
             raise InputError(
@@ -34,7 +37,7 @@ def fill_gaps(entries: Entries, gaps: str | None, notes: list[str]) -> tuple[Mas
                 'blanks as 0 (gaps = "zero" in Python or a scenario).',
             )
         notes.append(f"{source}: 0 was read for {_counted(holes.sum(), 'blank cell')}.")
-    if not _writes_its_zeros(entries, bool((running & ~recorded)[present].any())):
+    if not literal:
         running[present] = likely_lifetimes(recorded[present])
         running = first_to_last(running & present[:, None])
     kept = present if gaps == "closed" else inside
@@ -77,8 +80,13 @@ def _missing_periods(entries: Entries, missing: Mask, gaps: str | None) -> str:
 
 def _short_series(entries: Entries, running: Mask) -> list[str]:
     notes = []
-    for what, short in ("start late", ~running[0]), ("stop early", ~running[-1]):
-        if (places := np.flatnonzero(short & running.any(axis=0))).size:
+    ever = running.any(axis=0)
+    for what, short in (
+        ("start late", ever & ~running[0]),
+        ("stop early", ever & ~running[-1]),
+        ("have no numbers", ~ever),
+    ):
+        if (places := np.flatnonzero(short)).size:
             listed = ", ".join(quoted(entries.items[place]) for place in places[:3])
             more = f" and {len(places) - 3:,} more" * (len(places) > 3)
             notes.append(f"{entries.table.source}: series that {what}: {listed}{more}.")

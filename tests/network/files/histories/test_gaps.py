@@ -140,3 +140,8 @@ def test_any_shape_of_random_sales_keeps_each_items_running_total(tmp_path, seed
     assert read.index.tolist() == expected.index.tolist()
     assert (read >= 0).all(axis=None)
     assert (read.cumsum()[expected.columns] - expected).abs().max(axis=None) <= 0.5 + 1e-9
+
+
+def test_a_blank_among_order_lines_is_not_the_end_of_a_series(file):
+    with pytest.raises(InputError, match=r"row 7.*blank"):
+        read_history(file("day,item,qty / 1,A,1 / 1,B,1 / 2,B,1 / 3,A,1 / 4,B,1 / 4,A,"))

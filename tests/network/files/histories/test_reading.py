@@ -114,3 +114,12 @@ def test_a_replayed_market_is_forecast_without_its_future(warmup):
         return run(scenario).trace.query("period <= 6")[["ordered", "stock"]].to_numpy().tolist()
 
     assert orders(10) == orders(500)
+
+
+def test_a_wrapped_name_is_one_line_and_a_near_twin_gets_a_notice(file):
+    history = read_history(file('day,item,qty / 1,"Desk / lamp",1 / 2,Desk lamp,2 / 2,Desk-lamp,4'))
+    assert (history.items, history.quantities.tolist()) == (
+        ["Desk lamp", "Desk-lamp"],
+        [[1, 0], [2, 4]],
+    )
+    assert "kept apart" in history.notes[0]

@@ -12,7 +12,7 @@ from ..network.graph.sources import Station
 from ..network.laws.randomness import Streams, Uniforms, replayed
 from ..network.scenario import keys
 from ..network.timeline import Timeline
-from .demand.end_demand import EndDemandPoint
+from .demand.end_demand import EndDemandPoint, last_firm_day
 from .demand.order_book import OrderBook
 from .demand.revisions import redrawn
 from .site import Site, SiteInputs
@@ -82,10 +82,10 @@ class StationBook(OrderBook):
         if station.replay is None:
             draw = streams.daily(station.name, station.actual)
         else:
-            draw = replayed(station.replay, streams.replications)
+            draw = replayed(station.replay, station.calendar, streams.replications)
         super().__init__(demand_point, draw, horizons.firm, consumed)
         self.station, self._forecast_horizon = station, horizons.forecast
-        self.announced_laws = station.course(1, self.forecast_horizon(1))
+        self.announced_laws = station.course(1, self._days_announced(1))
         self._settled = station.settled
         self._news_days = {s.told for s in station.shifts} | horizons.forecast.news_days
         self._revisions = line.revisions
@@ -97,7 +97,7 @@ class StationBook(OrderBook):
 
     def laws(self, day: int) -> Daily[Any]:
         if day <= self._settled + 1 or day in self._news_days:
-            horizon = self.forecast_horizon(day)
+            horizon = self._days_announced(day)
             # The course is the same as yesterday's, unless a new law has come over the horizon.
             farthest = self.station.on(int(min(self._settled, day + horizon - 1)), day)
             if day in self._news_days or farthest != self.announced_laws.values[-1]:
@@ -107,6 +107,10 @@ class StationBook(OrderBook):
     def forecast_horizon(self, day: int) -> float:
         days = self._forecast_horizon.on(day)
         return math.inf if days is None else days
+
+    def _days_announced(self, day: int) -> float:
+        days = self.forecast_horizon(day)
+        return days if days == math.inf else last_firm_day(self._calendar, day, int(days)) - day + 1
 
     def _book(self, day: int) -> None:
         super()._book(day)

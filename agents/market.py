@@ -7,10 +7,12 @@ from typing import Any
 import mesa
 import numpy as np
 
+from ..network.calendars import WEEK
 from ..network.daily import Daily, tabulate
 from ..network.fields import Quantities
 from ..network.graph.sources import Outlet
 from ..network.laws.arma import product
+from ..network.laws.families import Fixed
 from ..network.laws.randomness import Normals, Stream, Streams, replayed
 from ..network.timeline import Timeline
 from .agent import NamedAgent
@@ -64,12 +66,15 @@ class _MarketBook(OrderBook):
         super().__init__(demand_point, draw, Timeline(firm_horizon), consumed)
         self._outlet = outlet
         self._news_days = {shift.told for shift in outlet.shifts}
-        self._laws = outlet.course(1) if outlet.shifts else outlet.actual
+        self._laws = self._as_told(outlet.course(1) if outlet.shifts else outlet.actual)
 
     def laws(self, day: int) -> Daily[Any]:
         if day in self._news_days:
-            self._laws = self._outlet.course(day)
+            self._laws = self._as_told(self._outlet.course(day))
         return self._laws
+
+    def _as_told(self, laws: Daily[Any]) -> Daily[Any]:
+        return laws
 
 
 class _CorrelatedBook(_MarketBook):
@@ -80,6 +85,14 @@ class _CorrelatedBook(_MarketBook):
 
     kind = "estimated"
     _views: dict[int, ArmaEstimate]  # after yesterday, and after each firm day
+
+    def _as_told(self, laws: Daily[Any]) -> Daily[Any]:
+        """The process runs on through closed days, on which it shows nothing."""
+        calendar, closed = self._outlet.calendar, Fixed(0)
+        if not calendar.ever_closes:
+            return laws
+        last, period = max(laws.steady_from, calendar.steady_from), math.lcm(laws.period, WEEK)
+        return tabulate(lambda day: laws(day) if calendar.is_open(day) else closed, 0, last, period)
 
     def _book(self, day: int) -> None:
         super()._book(day)
@@ -119,18 +132,25 @@ class _CorrelatedBook(_MarketBook):
 def _draws(outlet: Outlet, streams: Streams) -> Stream:
     demand = outlet.demand
     if demand.replay:
-        return replayed(np.array(demand.replay, dtype=float)[:, None], streams.replications)
+        return replayed(
+            np.array(demand.replay, dtype=float)[:, None], outlet.calendar, streams.replications
+        )
     process = demand.pattern.process
     if process is None:
         return streams.daily(outlet.name, outlet.actual)
     normals, state = streams.daily(outlet.name, Normals(len(process.shock))), np.zeros(0)
 
+    reached = 0
+
     def draw(day: int) -> Quantities:
-        nonlocal state
-        if day == 1:
-            state = process.first_state(normals(day))
-        else:
-            state = product(process.transition, state) + process.shock[:, None] * normals(day)[0]
+        nonlocal state, reached
+        for each in range(reached + 1, day + 1):
+            if each == 1:
+                state = process.first_state(normals(each))
+            else:
+                shock = process.shock[:, None] * normals(each)[0]
+                state = product(process.transition, state) + shock
+        reached = day
         law: Any = outlet.actual(day)
         return np.rint(law.mean + law.sd * state[:1]).clip(0)
 

@@ -6,6 +6,7 @@ import mesa
 
 from ..network.graph.disruptions import Disruptions
 from ..network.scenario import keys
+from ..network.timeline import Timeline
 from ..protocols.connection import Connection
 from .demand.account import Account
 from .demand.claim import Claim
@@ -29,17 +30,22 @@ class Plant(Site):
         plant: keys.Plant,
         customers: Sequence[Connection],
         disruptions: Sequence[keys.Disruption],
+        capacity: Timeline[float] | None = None,
     ) -> None:
         heeded = [plant.cooperation.heeds and c.route.cooperation.heeds for c in customers]
         super().__init__(model, site_inputs, views=1 if all(heeded) else 2)
         where = f"plants.{self.name}"
         self._disruptions = (
-            Disruptions(where, disruptions, site_inputs.streams) if disruptions else None
+            Disruptions(where, disruptions, self.items, site_inputs.streams)
+            if disruptions
+            else None
         )
         self.sales = [self._sale(*pair) for pair in zip(customers, heeded, strict=True)]
         levels = [[self._production(group) for group in level] for level in self._made]
         self.productions = [production for level in levels for production in level]
-        self.workshop = Workshop(levels[::-1], self.books, self.items, plant.capacity)
+        self.workshop = Workshop(
+            levels[::-1], self.books, self.items, capacity and capacity.course()
+        )
         self._cancelling: list[Sale] = []
 
     def settle(self) -> None:
@@ -49,6 +55,10 @@ class Plant(Site):
     def _work(self, day: int) -> None:
         if self._disruptions:
             self.working = self._disruptions.working(day)
+        if not self.is_open:
+            for sale in self.sales:
+                sale.rest(day)
+            return
         if self.productions:
             self.workshop.work(day, self.working)
         if self.sales and (dispatch := self.dispatch):
@@ -61,7 +71,14 @@ class Plant(Site):
 
     def _sale(self, connection: Connection, is_heeded: bool) -> Sale:
         route, usual, link = connection.route, connection.usual, connection.route.link
-        claim = Claim(link.customer, link.items, self._books_of(link.items), usual, link.priority)
+        claim = Claim(
+            link.customer,
+            link.items,
+            self._books_of(link.items),
+            usual,
+            link.priority,
+            backlog=connection.overdue,
+        )
         self.claims.append(claim)
         notice = route.shipping(1).notice(1)
         views = self._outlooks_of(link.items)

@@ -1,7 +1,7 @@
 """From a network to its agents, each given its own part and no more."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,8 +14,9 @@ from ..network.graph.sources import Outlet, Station
 from ..network.graph.stocks import Stock
 from ..network.laws.randomness import Streams
 from ..network.scenario.keys import Scenario
-from ..protocols.connection import Connection, connect
-from ..protocols.schemes import SCHEMES
+from ..protocols.connection import Connection, channel_for
+from ..protocols.schemes import SCHEMES, Scheme
+from ..protocols.transport import Transport
 from .agent import NamedAgent
 from .books import Books
 from .checks.scheme import check_scheme
@@ -76,7 +77,18 @@ class Population:
         usual = tuple(network.usual[s.key].mean * network.share(s, route) for s in stocks)
         scheme = SCHEMES.build(choice, where)
         check_scheme(scheme, where)
-        return connect(route, scheme, usual, self.streams)
+        channel = channel_for(route, link.customer, route.cooperation, self.streams)
+        overdue = network.owed(route, link.supplier, link.items) if network.creditors else ()
+        needs_days = network.is_dated and self._needs_order_days(route, scheme)
+        transport = Transport(route, self.streams)
+        return Connection(route, scheme, channel, transport, usual, overdue, needs_days)
+
+    def _needs_order_days(self, route: Route, scheme: Scheme) -> bool:
+        if route.link.supplier is None:
+            return False
+        faults, supplier = route.cooperation, self.network.scenario.plants[route.link.supplier]
+        is_heard = faults.relays and faults.heeds and supplier.cooperation.heeds
+        return not (is_heard and scheme._tells_order_days)
 
     def _sites(self) -> dict[str, Site]:
         network = self.network
@@ -89,12 +101,25 @@ class Population:
             suppliers[connection.route.link.customer].append(connection)
             customers[connection.route.link.supplier].append(connection)
 
+        backlogs: dict[str, dict[str, Sequence[int]]] = defaultdict(dict)
+        for (site, _), creditor in network.creditors.items():
+            if not isinstance(creditor, Route):
+                backlogs[site][creditor.name] = network.owed(creditor, site, creditor.items)
         sites, row = {}, 0
         for name in sorted(network.scenario.sites, key=network.tiers.__getitem__):
             own = stocks[name]
             usual = {stock.item: network.usual[stock.key] for stock in own}
             books = self.books.part(row, len(own))
-            site_inputs = SiteInputs(name, own, usual, suppliers[name], books, self.streams)
+            site_inputs = SiteInputs(
+                name,
+                own,
+                usual,
+                suppliers[name],
+                books,
+                self.streams,
+                network.calendars[name],
+                backlogs[name],
+            )
             is_line = name in network.scenario.lines
             sites[name] = (
                 self._line(site_inputs) if is_line else self._plant(site_inputs, customers[name])
@@ -117,8 +142,12 @@ class Population:
     def _plant(self, site_inputs: SiteInputs, customers: list[Connection]) -> Site:
         scenario = self.network.scenario
         disruptions = [each for each in scenario.disruptions if each.plant == site_inputs.name]
-        return self._class(site_inputs.name, Plant)(
-            self.model, site_inputs, scenario.plants[site_inputs.name], customers, disruptions
+        name = site_inputs.name
+        plant, capacity = scenario.plants[name], None
+        if plant.capacity is not None:
+            capacity = self.network.changes.timeline(plant.capacity, "plant", name, "capacity")
+        return self._class(name, Plant)(
+            self.model, site_inputs, plant, customers, disruptions, capacity
         )
 
     def _market(self, name: str) -> Market:

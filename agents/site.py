@@ -1,10 +1,12 @@
 """What lines and plants have in common: stocks, suppliers, and end demand to serve."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 import mesa
+import numpy as np
 
+from ..network.calendars import EVERY_DAY, Calendar
 from ..network.fields import Quantities
 from ..network.graph.network import Usual
 from ..network.graph.sources import Outlet, Station
@@ -24,10 +26,13 @@ from .stocks.group import StockGroup
 from .stocks.grouping import bought_groups, made_levels
 from .supply.disclosure import Disclosure
 from .supply.dispatch import Dispatch
+from .supply.order_days import OrderDaysNotice
 from .supply.production import Production
 from .supply.purchase import Purchase
 from .supply.sale import Sale
 from .supply.sourcing import Sourcing
+
+_CLOSED = np.zeros((1, 1))
 
 
 class SiteInputs(NamedTuple):
@@ -39,6 +44,8 @@ class SiteInputs(NamedTuple):
     suppliers: Sequence[Connection]
     books: Books
     streams: Streams
+    calendar: Calendar = EVERY_DAY
+    backlogs: Mapping[str, Sequence[int]] = {}  # what it owes each station or market on day 1
 
 
 class SignalSender(Protocol):
@@ -58,7 +65,9 @@ class Site(NamedAgent, SiteHooks):
     sales: Sequence[Sale] = ()
     productions: Sequence[Production] = ()
     working: Quantities | None = None
-    """0 in the replications where a disruption has stopped the site today."""
+    """0 where a disruption has stopped the site today, or in a row for each item, that item."""
+    is_open = True
+    """Whether today is one of its working days."""
     _after_reading: tuple[Callable[[int], None], ...] = ()
     _after_ordering: tuple[Callable[[int], None], ...] = ()
     _after_moving: tuple[Callable[[int], None], ...] = ()
@@ -66,7 +75,8 @@ class Site(NamedAgent, SiteHooks):
     def __init__(self, model: mesa.Model, site_inputs: SiteInputs, views: int = 1) -> None:
         """A site that passes on signals which it does not heed has two `views` of its demand."""
         super().__init__(model, site_inputs.name, site_inputs.streams)
-        self.books = site_inputs.books
+        self.books, self.calendar = site_inputs.books, site_inputs.calendar
+        self._backlogs = site_inputs.backlogs
         self.stocks: list[Stock] = []
         self.groups: list[StockGroup] = []
         self._estimates: list[dict[str, Estimate]] = [{} for _ in range(views)]
@@ -88,11 +98,14 @@ class Site(NamedAgent, SiteHooks):
         by_link = {purchase.route.name: purchase for purchase in self.purchases}
         self.sourcings = [Sourcing(group, by_link) for group in bought]
         for purchase in self.purchases:
-            purchase.load_in_transit()
+            purchase.load_open_orders()
         self.signal_senders: list[SignalSender] = [
             Disclosure(each, site_inputs.streams)
             for each in self.purchases
             if each.connection.carries_signals
+        ]
+        self.signal_senders += [
+            OrderDaysNotice(each) for each in self.purchases if each.connection.needs_order_days
         ]
         self.claims: list[Claim] = []
         self.demand_points: list[EndDemandPoint] = []
@@ -114,7 +127,15 @@ class Site(NamedAgent, SiteHooks):
         """Serve a station or a market from the site's stocks."""
         items, law = source.items, source.first_law
         outlooks = self._outlooks_of(items)
-        claim = Claim(customer, items, self._books_of(items), law.means, priority, is_end=True)
+        claim = Claim(
+            customer,
+            items,
+            self._books_of(items),
+            law.means,
+            priority,
+            True,
+            self._backlogs.get(name, ()),
+        )
         self.claims.append(claim)
         stocks = [self.stocks[self._row_of[item]] for item in items]
         self.demand_points.append(
@@ -136,6 +157,8 @@ class Site(NamedAgent, SiteHooks):
     def decide(self) -> None:
         """The morning: read the customers' messages, launch, order, and tell the suppliers."""
         day = self.model.day
+        if self.calendar.ever_closes:
+            self.is_open = self.calendar.is_open(day)
         if self.dispatch and self.dispatch.is_shared:
             self.dispatch.open_day()
         for sale in self.sales:
@@ -157,7 +180,7 @@ class Site(NamedAgent, SiteHooks):
         """The working day: receive, produce and ship."""
         day = self.model.day
         for purchase in self.purchases:
-            purchase.receive(day)
+            purchase.receive(day, self.is_open)
         self._work(day)
         for hook in self._after_moving:
             hook(day)
@@ -165,7 +188,7 @@ class Site(NamedAgent, SiteHooks):
     def consume(self) -> None:
         """The evening: serve end demand from what is on hand."""
         assert self.dispatch
-        self.dispatch.serve(self.model.day, self.working, True)
+        self.dispatch.serve(self.model.day, self.working if self.is_open else _CLOSED, True)
 
     def _work(self, day: int) -> None:
         """Produce and ship, if the site does."""

@@ -133,13 +133,14 @@ def local_classes(site: Site) -> dict[str, OppClass]:
             notices[item].add(sale.accounts[0].notice)
     classes = {}
     for group in site.groups:  # products come before their inputs
+        timing = group.supply_terms.timing
+        review = timing.next_review(group.day)
         for account, place in group.outlook.accounts:
             for from_row, row in place.pairs if account.is_end else ():
                 notices[group.items[row]] |= {
-                    t.horizon for t in account.requirements[from_row].terms
+                    t.firm_through(review) - review if t.dating else t.horizon
+                    for t in account.requirements[from_row].terms
                 }
-        timing = group.supply_terms.timing
-        review = timing.next_review(group.day)
         lags = timing.lags(review)
         for stock in group.stocks:
             own = list(notices[stock.item])

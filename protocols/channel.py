@@ -11,7 +11,7 @@ from ..network.columns import ColumnsDiffer, per_column
 from ..network.fields import Quantities
 from ..network.laws.randomness import Normals, Streams, Uniforms
 from ..network.scenario.keys import Cooperation
-from .messages import EndDemand, Estimate, FirmOrder, Message
+from .messages import EndDemand, Estimate, FirmOrder, Message, OrderDays
 
 Log = Callable[[int, "Channel", Message, bool], None]
 
@@ -24,6 +24,9 @@ class Channel:
 
     age: Any = 0
     """How many days old the newest signals that have arrived are."""
+
+    order_days: OrderDays | None = None
+    """A new notice of them, until the supplier has taken it."""
 
     def __init__(
         self, customer: str, supplier: str, items: Sequence[str], order_delay: int = 0
@@ -64,6 +67,11 @@ class Channel:
     def notify(self, day: int, message: Message) -> None:
         """Send the supplier a notice, which arrives at once under any scheme and any faults."""
         self._notices.append(message)
+        self._note(day, message, upstream=True)
+
+    def tell_order_days(self, day: int, message: OrderDays) -> None:
+        """Send the supplier that notice, which also arrives at once."""
+        self.order_days = message
         self._note(day, message, upstream=True)
 
     def notices(self) -> Sequence[Message]:

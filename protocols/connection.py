@@ -21,18 +21,14 @@ class Connection:
     channel: Channel
     transport: Transport
     usual: tuple[float, ...]  # each item's mean daily flow before the run
+    overdue: tuple[int, ...] = ()  # what the supplier owes of each on day 1, if anything
+    needs_order_days: bool = False  # closed days may shape its orders, and no signal says how
 
     @property
     def carries_signals(self) -> bool:
         """Whether the customer tells the supplier anything beside its orders."""
         is_mute = type(self.scheme).signals is Scheme.signals
         return bool(self.route.link.supplier) and self.route.cooperation.relays and not is_mute
-
-
-def connect(route: Route, scheme: Scheme, usual: tuple[float, ...], streams: Streams) -> Connection:
-    """Build a link's connection, with a new channel and a new transport."""
-    channel = channel_for(route, route.link.customer, route.cooperation, streams)
-    return Connection(route, scheme, channel, Transport(route, streams), usual)
 
 
 def channel_for(route: Route, sender: str, faults: Cooperation, streams: Streams) -> Channel:

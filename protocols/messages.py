@@ -207,6 +207,15 @@ class FirmHorizon(PlanningBom):
     __slots__ = ()
 
 
+class OrderDays(PlanningBom):
+    """On which days orders will come, and for how many working days each provides."""
+
+    __slots__ = ()
+
+    def content(self, items: Sequence[str], column: int) -> dict[str, Any]:
+        return {"items": list(items)}
+
+
 def _summary(requirement: Requirement) -> dict[str, Any]:
     lags = [lag for term in requirement.terms for lag in term.lags or ()]
     summary: dict[str, Any] = {"lags": [min(lags), max(lags)] if lags else None}

@@ -7,6 +7,7 @@ The demand summed through day d is
 `standing` is the stock that the customers downstream plan to hold against what is not yet firm.
 Its changes carry an announcement upstream by the full lag, while `reach` stops at the firm horizon,
 past which an order can only pass on the day that was frozen that morning.
+End demand falls only on the working days of its own calendar, which a term's `Dating` has.
 """
 
 import math
@@ -14,12 +15,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
+from ..network.calendars import EVERY_DAY, Calendar
 from ..network.daily import Daily, always, tabulate
+from ..network.graph.shipping import Shipping
 from ..network.laws.families import Law
 from ..network.laws.mix import Mix
 
 SAME_DAY = always(0)
 NOTHING = always(0.0)
+NEVER_FIRM = -(10**6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,21 @@ class Source:
     is_guess: bool = False  # nobody knows its law: it is forecast, detected or replayed
 
 
+class Dating(NamedTuple):
+    """What closed days do to a term. Each table has a number of days after the day asked for."""
+
+    calendar: Calendar  # of the end demand, whose laws and usual size are those of a working day
+    firm: Daily[int] = SAME_DAY  # added to the horizon
+    covers: Daily[int] | None = None  # the reach, if it did not stop at the firm horizon
+    placed: Daily[int] | None = None  # the last day whose order is decided, if that is told
+    beyond: int = 0  # the working days by which `covers` usually passes the reach
+
+    @property
+    def tables(self) -> list[Any]:
+        """All that it has by day."""
+        return [each for each in self[:4] if each is not None]
+
+
 class Term(NamedTuple):
     """The part of a requirement that comes from one end item.
 
@@ -53,6 +72,34 @@ class Term(NamedTuple):
     settled: int = 0  # the demand itself is known through today + settled
     skew: int = 0  # days by which the source's laws are read too early
     lags: tuple[int, int] | None = None  # the fewest and the most days to final use
+    dating: Dating | None = None
+
+    @property
+    def calendar(self) -> Calendar:
+        """The days on which its end demand falls."""
+        return self.dating.calendar if self.dating else EVERY_DAY
+
+    def days(self, first: int, last: int) -> int:
+        """How many days of end demand there are from `first` through `last`."""
+        return self.dating.calendar.count(first, last) if self.dating else last - first + 1
+
+    def covered(self, day: int) -> int:
+        """The last day of end demand for which the demand through `day` provides, firm or not."""
+        covers = self.dating and self.dating.covers
+        return day + (covers or self.reach)(day)
+
+    def days_ahead(self, day: int) -> int:
+        """The working days for which the demand through `day` provides before they are firm."""
+        return self.days(self.reached(day) + 1, self.covered(day))
+
+    def firm_through(self, today: int) -> int:
+        """The last day of end demand that is firm today."""
+        firm = today + self.horizon
+        if self.dating:
+            firm += self.dating.firm(today)
+        if self.source and self.source.firm_cut is not SAME_DAY:
+            firm -= self.source.firm_cut(today)
+        return firm
 
     def reached(self, day: int) -> int:
         """The last day of end demand that the demand through `day` stands for."""
@@ -60,13 +107,10 @@ class Term(NamedTuple):
 
     def known_through(self, today: int) -> int:
         """The last day of end demand that is known today."""
-        firm = today + self.horizon
-        if self.source and self.source.firm_cut is not SAME_DAY:
-            firm -= self.source.firm_cut(today)
-        return max(firm, self.reached(today + self.settled))
+        return max(self.firm_through(today), self.reached(today + self.settled))
 
     def usual(self) -> float:
-        """Its usual size in a day, in units of the item required."""
+        """Its usual size in a working day, in units of the item required."""
         if self.source is None:
             return self.weight
         return self.weight * (self.source.usual or self.source.laws(0).means)[self.variant]
@@ -84,7 +128,7 @@ class DayLaw(Protocol):
 
 
 class Draws(NamedTuple):
-    """`days` days of one source from day `first`, with a weight for each of its variants."""
+    """`days` working days of one source from day `first`, with a weight for each variant."""
 
     source: Source
     law: DayLaw
@@ -129,10 +173,16 @@ class Requirement(NamedTuple):
         return all(term == Term(None, 0, term.weight) for term in self.terms)
 
     @property
+    def is_dated(self) -> bool:
+        """Whether closed days, or reviews on named days, shape it."""
+        return any(term.dating for term in self.terms)
+
+    @property
     def period(self) -> int:
         """The days after which all that it says repeats."""
         periods = {term.reach.period for term in self.terms}
         periods |= {term.source.laws.period for term in self.terms if term.source}
+        periods |= {t.period for term in self.terms if term.dating for t in term.dating.tables}
         return math.lcm(self.standing.period, *periods)
 
     @property
@@ -141,6 +191,9 @@ class Requirement(NamedTuple):
         latest = max(self.standing.steady_from, self.lump_change.steady_from)
         for term in self.terms:
             latest = max(latest, term.reach.steady_from)
+            if term.dating:
+                closing, *others = (each.steady_from for each in term.dating.tables)
+                latest = max(latest, closing and closing + 1, *others)
             if term.source:
                 latest = max(latest, term.source.firm_cut.steady_from)
             if term.source and (changing := term.source.laws.steady_from):
@@ -169,15 +222,19 @@ class Requirement(NamedTuple):
         )
         return Requirement(terms, standing, self.lump * factor, change, self.is_exact)
 
-    def shipped(self, ages: Daily[int], notice: int, today: int) -> "Requirement":
+    def shipped(self, shipping: Shipping, notice: int, today: int) -> "Requirement":
         """The same orders, dated by their shipment. The supplier has them `notice` days before."""
+        ages = shipping.ages
         if ages == SAME_DAY:
             return self
         oldest, terms = max(ages.values), []
         for term in self.terms:
             reach = _by_shipment(term.reach, ages, today, is_offset=True)
             lags = _moved(term.lags, -ages(today + notice + 1))
-            terms.append(term._replace(reach=reach, settled=notice, lags=lags))
+            if dating := term.dating:
+                covers = dating.covers and _by_shipment(dating.covers, ages, today, is_offset=True)
+                dating = dating._replace(covers=covers, placed=shipping.placed)
+            terms.append(term._replace(reach=reach, settled=notice, lags=lags, dating=dating))
         # A lump shows in the supplier's own orders as soon as it hears of it.
         change = tabulate(
             lambda day: self.largest_lump(day - oldest, day) - self.lump,
@@ -191,17 +248,34 @@ class Requirement(NamedTuple):
         """As it stands when the last schedule is `days` old."""
         if self.is_unannounced or not days:
             return self
-        return self._replace(terms=tuple(t._replace(horizon=t.horizon - days) for t in self.terms))
+
+        def aged(term: Term) -> Term:
+            dating = term.dating and term.dating._replace(firm=term.dating.firm.delayed(days))
+            return term._replace(horizon=term.horizon - days, dating=dating)
+
+        return self._replace(terms=tuple(map(aged, self.terms)))
 
     def concealed(self) -> "Requirement":
         """Which days are firm, and nothing of the volume and mix beyond them."""
         terms = (t._replace(source=None, variant=0, weight=t.usual(), skew=0) for t in self.terms)
         return self._replace(terms=merged(terms), standing=NOTHING)
 
+    def bare(self) -> "Requirement":
+        """Only on which days orders come, and for how many days of end demand they provide."""
+        return Requirement(merged(map(bare_term, self.concealed().terms)), is_exact=True)
+
     def unshifted(self) -> "Requirement":
         """As if an order that is not yet firm followed the volume and mix of its own day."""
         terms = tuple(term._replace(skew=term.reach.values[-1]) for term in self.terms)
-        return self._replace(terms=terms, standing=NOTHING)
+        dated = [term for term in terms if term.source and term.dating]
+        if not dated:
+            return self._replace(terms=terms, standing=NOTHING)
+
+        def for_closed_days(day: int) -> float:
+            return sum(term.usual() * term.days_ahead(day) for term in dated)
+
+        standing = tabulate(for_closed_days, 0, self.steady_from, self.period)
+        return self._replace(terms=terms, standing=standing)
 
     def misdated(self, days: int) -> "Requirement":
         """As told by a plant that takes its lag to be `days` longer than it is."""
@@ -211,14 +285,23 @@ class Requirement(NamedTuple):
         return self._replace(terms=tuple(terms), standing=self.standing.delayed(-days))
 
 
+def bare_term(term: Term) -> Term:
+    """A term of which no more is known ahead than the orders themselves show."""
+    if not term.dating:
+        return Term(None, 0, term.weight, settled=term.settled)
+    dating = term.dating._replace(firm=SAME_DAY, placed=None)
+    return term._replace(horizon=NEVER_FIRM, lags=None, dating=dating)
+
+
 def _by_shipment(by_order: Daily[Any], ages: Daily[int], today: int, is_offset: bool) -> Daily[Any]:
     """An offset counts from its own day, and so shrinks by the age of the order."""
     steady_from = max(by_order.steady_from, ages.steady_from)
+    period = math.lcm(by_order.period, ages.period)
     return tabulate(
         lambda day: by_order(day - ages(day)) - is_offset * ages(day),
-        min(by_order.first if by_order.steady_from else today - by_order.period, today) - 1,
+        min(by_order.first if by_order.steady_from else today - period, today) - 1,
         steady_from and steady_from + max(ages.values),
-        by_order.period,
+        period,
     )
 
 
@@ -230,7 +313,7 @@ def merged(terms: Iterable[Term]) -> tuple[Term, ...]:
     """One term for all the paths that reach the same end item on the same days."""
     found: dict[tuple[object, ...], Term] = {}
     for term in terms:
-        key = (*term[:2], *term[3:7], term.lags is None)
+        key = (*term[:2], *term[3:7], term.lags is None, term.dating)
         if (twin := found.get(key)) is not None:
             lags = twin.lags
             if lags and term.lags:
@@ -266,6 +349,6 @@ def summed(plans: Sequence[Daily[float]], today: int) -> Daily[float]:
     )
 
 
-def after_notice(launches: Requirement, notice: int, today: int) -> Requirement:
+def after_notice(launches: Requirement, notice: Shipping, today: int) -> Requirement:
     """Launches as their inputs meet them: so many days after each was decided."""
-    return launches.shipped(always(notice), notice, today) if notice else launches
+    return launches.shipped(notice, notice.longest, today) if notice.longest else launches

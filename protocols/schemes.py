@@ -56,6 +56,7 @@ class Scheme(Named):
     catalogue = SCHEMES
     draws: KeyedDraws
     _tells_only_news = False  # whether it is silent while the schedule and its laws stand
+    _tells_order_days = False  # whether its own signals say what closed days do to the orders
     _is_network_wide = False  # whether it also replaces the links' own `sharing`
     _includes: tuple[str, ...] = ("orders",)  # what is left where a supplier ignores some of it
 
@@ -89,7 +90,7 @@ class SharedSchedule(Scheme):
     """The customer's firm future requirements."""
 
     name = "schedule"
-    _tells_only_news = True
+    _tells_only_news = _tells_order_days = True
 
     def signals(self, customer: Customer) -> Iterator[Message]:
         if requirements := customer.requirements():
@@ -103,7 +104,7 @@ class SharedPlanningBom(Scheme):
 
     name = "planning-bom"
     _includes: tuple[str, ...] = ("planning-bom-no-lag", "schedule", "orders")
-    _tells_only_news = True
+    _tells_only_news = _tells_order_days = True
 
     def signals(self, customer: Customer) -> Iterator[Message]:
         if requirements := customer.requirements():

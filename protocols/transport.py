@@ -1,14 +1,16 @@
 """Goods under way: on a link, or in production."""
 
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ..network.apportion import pro_rata
+from ..network.calendars import Calendar
 from ..network.compiling import Given, Layers, Written, compiled, dense
 from ..network.fields import Quantities
 from ..network.graph.disruptions import Disruptions
-from ..network.graph.routes import Route
+from ..network.graph.routes import Process, Route
 from ..network.laws.families import Fixed, Law
 from ..network.laws.randomness import Streams
 from ..network.timeline import Timeline
@@ -137,6 +139,61 @@ def _send(
                 latest[0, j] = day + days
 
 
+class WorkingPipeline(Pipeline):
+    """Goods in production at a plant with a calendar: only its working days count."""
+
+    def __init__(self, inner: Pipeline, calendar: Calendar) -> None:
+        """`inner` goes by the numbers of the working days."""
+        self._inner, self._calendar = inner, calendar
+
+    def keep_receipts(self, least: int = 0) -> None:
+        self._inner.keep_receipts(least)
+
+    def receipts(self, day: int) -> list[Receipt]:
+        calendar = self._calendar
+        came = self._inner.receipts(calendar.number(day)) if calendar.is_open(day) else []
+        return [Receipt(calendar.day(sent), day, quantities) for sent, _, quantities in came]
+
+    def arrival(self, day: int) -> int | Quantities:
+        numbers = self._inner.arrival(self._calendar.number(day))
+        if isinstance(numbers, int):
+            return self._calendar.day(numbers)
+        return np.array([self._calendar.day(int(each)) for each in numbers], dtype=float)
+
+    def send(self, day: int, quantities: Quantities) -> None:
+        self._inner.send(self._calendar.number(day), quantities)
+
+    def preload(self, arrival: int, quantities: Quantities) -> None:
+        self._inner.preload(self._calendar.number(arrival - 1) + 1, quantities)
+
+    def arrive(self, day: int) -> Quantities | None:
+        return self._inner.arrive(self._calendar.number(day))
+
+    def arriving(self, day: int) -> Quantities:
+        return self._inner.arriving(self._calendar.number(day))
+
+    def contents(self) -> Quantities:
+        return self._inner.contents()
+
+    def nights_to_come(self, today: int) -> Any:
+        calendar = self._calendar
+        closed = (calendar.next_open(today + 1) - today - 1) * self.contents()
+        return closed + self._inner.nights_to_come(calendar.number(today)) / calendar.share
+
+
+def production_pipeline(name: str, process: Process, items: int, streams: Streams) -> Pipeline:
+    """The pipeline of a recipe."""
+    calendar, times, overtaking = process.calendar, process.time, process.recipe.overtaking
+    if not calendar.ever_closes:
+        return pipeline_for(name, times, overtaking, items, streams)
+    shifts = [
+        replace(s, day=calendar.number(s.day - 1) + 1, until=s.until and calendar.number(s.until))
+        for s in times.shifts
+    ]
+    inner = pipeline_for(name, replace(times, shifts=shifts), overtaking, items, streams)
+    return WorkingPipeline(inner, calendar)
+
+
 def pipeline_for(
     name: str, times: Timeline[Law], overtaking: bool, items: int, streams: Streams
 ) -> Pipeline:
@@ -155,11 +212,13 @@ class Transport:
         self.pipeline = pipeline_for(name, route.lead_time, link.overtaking, shape[0], streams)
         self._capacity = link.capacity
         self._disruptions = (
-            Disruptions(name, route.disruptions, streams) if route.disruptions else None
+            Disruptions(name, route.disruptions, link.items, streams) if route.disruptions else None
         )
         self.working: Quantities | None = None
         self._dock = np.zeros(shape) if link.capacity or route.disruptions else None
         self._early: Quantities | float = 0.0
+        self.is_keeping = False
+        """Whether goods came while the customer was closed."""
 
     def carry(self, day: int, leaving: Quantities) -> None:
         """Take on a shipment. It is called every day, with an empty one if need be."""
@@ -171,6 +230,21 @@ class Transport:
                 leaving = leaving * self.working
             self._dock = waiting - leaving
         self.pipeline.send(day, leaving)
+
+    def rest(self, day: int) -> None:
+        """Called in place of `carry` on a day on which the supplier is closed."""
+        if self._disruptions:
+            self.working = self._disruptions.working(day)
+
+    def keep(self, arrived: Quantities) -> None:
+        """Keep goods that find the customer closed."""
+        self._early, self.is_keeping = self._early + arrived, True
+
+    def release(self, arrived: Quantities | None) -> Quantities:
+        """All that was kept, with what arrives today."""
+        there: Any = self._early if arrived is None else self._early + arrived
+        self._early, self.is_keeping = 0.0, False
+        return cast(Quantities, there)
 
     def waiting(self, day: int) -> Quantities:
         """What could be delivered today: it arrives, or came early and is kept by the carrier."""

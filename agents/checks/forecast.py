@@ -31,6 +31,11 @@ class CheckedForecast(Forecast):
             self._own.observe(demand + np.zeros(self._shape))
         self._read()
 
+    def skip(self) -> None:
+        with self._check:
+            self._own.skip()
+        self._read()
+
     def snapshot(self) -> Forecast:
         """A deep copy, since the user's own may change its arrays in place."""
         twin = copy.copy(self)

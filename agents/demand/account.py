@@ -61,7 +61,10 @@ class Account:
         self._lawful_part: tuple[int, Quantities] = 0, self._nothing
         for outlook, place in self._outlooks:
             outlook.accounts.append((self, place))
-        self.expect([Requirement.unannounced(flow, notice) for flow in usual])
+        self._unsignalled: Sequence[Requirement] = [
+            Requirement.unannounced(flow, notice) for flow in usual
+        ]
+        self.expect(self._unsignalled)
 
     def open(self, day: int) -> None:
         """Start a day, on which the user has asked for nothing yet."""
@@ -80,9 +83,16 @@ class Account:
             outlook.is_told = True
 
     def expect(self, requirements: Sequence[Requirement]) -> None:
+        if any(each.is_dated for each in self._unsignalled) and all(
+            each.is_unannounced for each in requirements
+        ):
+            requirements = self._unsignalled
         self._heard = requirements
-        self._is_silent = all(each.is_unannounced for each in requirements)
-        self.requirements = [requirement.aged(self._age) for requirement in requirements]
+        self._is_silent = requirements is self._unsignalled or all(
+            each.is_unannounced for each in requirements
+        )
+        age = 0 if self._is_silent else self._age
+        self.requirements = [requirement.aged(age) for requirement in requirements]
         self.is_open = [any(t.source is None for t in r.terms) for r in requirements]
         self._is_lawful = any(t.source for r in requirements for t in r.terms)
         unannounced = [t for r in requirements for t in r.terms if t.source is None]
@@ -99,8 +109,21 @@ class Account:
         """
         unannounced = [Requirement.unannounced(flow, self.notice) for flow in self._usual]
         if days != self.notice and self._heard == unannounced:
-            self.expect([Requirement.unannounced(flow, days) for flow in self._usual])
+            self._unsignalled = [Requirement.unannounced(flow, days) for flow in self._usual]
+            self.expect(self._unsignalled)
         self.notice = days
+
+    def set_order_days(self, requirements: Sequence[Requirement]) -> None:
+        """Take in when orders will come, unless the customer's signals say more than that."""
+        is_all = self._heard is self._unsignalled or all(r.is_unannounced for r in self._heard)
+        self._unsignalled = requirements
+        if is_all:
+            self.expect(requirements)
+
+    def book_open_order(self, day: int, quantities: Quantities) -> None:
+        """Add an order from before the run, which no schedule replaces."""
+        for outlook, place in self._outlooks:
+            outlook.book(day, place(quantities), False)
 
     def age(self, days: int) -> None:
         """Shorten the firm horizon, since the last schedule that has arrived is `days` old."""

@@ -19,6 +19,7 @@ class Claim:
     usual: Sequence[float]
     priority: int = 1
     is_end: bool = False
+    backlog: Sequence[int] = ()  # what is owed of each item on day 1, if anything
     account: Account = field(init=False)  # what the site has been told by that customer
     rows: Any = field(init=False)  # in what `Dispatch.serve` returns
     asked: Quantities | None = field(init=False, default=None)

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, Literal
 
-from ...network.daily import Daily, always
+from ...network.calendars import Calendar
+from ...network.daily import Daily, always, derived
 from ...network.fields import Quantities
 from ...network.graph.sources import Outlet, Station, replay_of
 from ...network.graph.stocks import Stock
 from ...network.laws.demand import Moments
 from ...network.laws.randomness import Streams
 from ...protocols.messages import Estimate
-from ...protocols.requirements import Requirement, Source, Term
+from ...protocols.requirements import SAME_DAY, Dating, Requirement, Source, Term
 from ..rules.forecasts import Forecast
 from ..rules.forecasts.estimates import DemandForecast
 from .account import Account
@@ -51,6 +52,7 @@ class EndDemandPoint:
         streams: Streams,
     ) -> None:
         self.name, self.claim, self.replications = name, claim, streams.replications
+        self.calendar = source.calendar
         self._stocks, self._source, self._streams = stocks, source, streams
         self._accounts = [_EndAccount(claim.items, claim.usual, each) for each in outlooks]
         claim.account = self._accounts[0]
@@ -91,9 +93,11 @@ class EndDemandPoint:
             if sold is not None:
                 account.latest = sold
         for row, (name, _, method) in self._forecasts.items():
-            if sold is not None:
+            if sold is not None and self.calendar.is_open(day - 1):
                 method.observe(sold[row : row + 1])
-            self.revise(DemandForecast(name, method.snapshot(), day - 1))
+            elif sold is not None and self.calendar.is_weekday(day - 1):
+                method.skip()
+            self.revise(DemandForecast(name, method.snapshot(), day - 1, self.calendar))
 
     def announce(
         self,
@@ -104,7 +108,10 @@ class EndDemandPoint:
         kind: Kind,
     ) -> None:
         """Tell the stocks the coming days' laws, and how many days are firm and forecast."""
-        usual = self.claim.usual
+        usual, dating, calendar = self.claim.usual, None, self.calendar
+        if calendar.ever_closes:
+            dating, firm_cut = Dating(calendar, _firm_days(calendar, firm_days, firm_cut)), SAME_DAY
+            forecast_days = forecast_days / calendar.share
         whole = Source(self.name, laws, forecast_days, kind, firm_cut, usual, self._is_guess)
         requirements = []
         for row in range(len(self.claim.items)):
@@ -113,7 +120,9 @@ class EndDemandPoint:
                 name, start, _ = self._forecasts[row]
                 source = Source(name, always(start), forecast_days, "estimated", firm_cut, (), True)
                 variant = 0
-            term = Term(source, variant, 1.0, horizon=firm_days - 1, settled=-1, lags=(0, 0))
+            term = Term(
+                source, variant, 1.0, horizon=firm_days - 1, settled=-1, lags=(0, 0), dating=dating
+            )
             requirements.append(Requirement((term,), is_exact=self.is_final))
         for account in self._accounts:
             account.expect(requirements)
@@ -137,3 +146,19 @@ class EndDemandPoint:
         """Enter today's end demand as owed."""
         self._sold = quantities
         self.claim.owe(quantities)
+
+
+def last_firm_day(calendar: Calendar, today: int, firm_days: int) -> int:
+    """The eve of the first working day that is not firm. A closed day makes no other firm."""
+    if firm_days <= 0 or not calendar.ever_closes:
+        return today + firm_days - 1
+    return calendar.day(calendar.number(today) + firm_days) - 1
+
+
+def _firm_days(calendar: Calendar, firm_days: int, cuts: Daily[int]) -> Daily[int]:
+    """By day, what closed days add to the firm horizon, less what a change will cut from it."""
+
+    def added(day: int) -> int:
+        return last_firm_day(calendar, day, firm_days - cuts(day)) - (day + firm_days - 1)
+
+    return derived(added, [calendar, cuts], 2 * calendar.longest(firm_days) + 1)

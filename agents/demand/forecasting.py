@@ -26,9 +26,13 @@ def forecast_of(
     """
     stock = stocks[0]
     days = stock.review.start + max(way.wait + times_of(way).start.means[0] for way in stock.ways)
-    choice = stock.settings.forecast
+    if stock.review_days:
+        days += stock.interval * stock.calendar.share - 1
+    choice, is_dated = stock.settings.forecast, any(w.departures.ever_closes for w in stock.ways)
     if choice is None:
-        is_plain = stock.settings.sizing == "textbook" or (only_covers and days == 1)
+        is_plain = stock.settings.sizing == "textbook" or (
+            only_covers and days == 1 and not is_dated
+        )
         choice = "smoothing" if is_plain else "auto"
     method: Forecast = built(FORECASTS, choice, stock.where("forecast"))
     if not method.is_built_in():

@@ -11,7 +11,8 @@ from ...network.timeline import Timeline
 from ...protocols.requirements import SAME_DAY
 from ..checks.hooks import checked_demand
 from ..hooks import DemandHooks, overridden
-from .end_demand import EndDemandPoint, Kind
+from ..placement import nothing
+from .end_demand import EndDemandPoint, Kind, last_firm_day
 
 
 class OrderBook:
@@ -19,7 +20,7 @@ class OrderBook:
 
     That is what is firm and what is announced, and nothing else.
 
-    A day that was frozen stays so when the firm horizon is shortened.
+    A day that was frozen stays so when the firm horizon is shortened. Horizons count working days.
     """
 
     kind: Kind = "law"
@@ -34,10 +35,12 @@ class OrderBook:
         consumed: Quantities,
     ) -> None:
         self.demand_point, self._draw, self._consumed = demand_point, draw, consumed
+        self._calendar, self._nothing = demand_point.calendar, nothing(*consumed.shape)
         self._firm_horizon = firm_horizon.course()
         self._horizons, self._firm_cut = firm_horizon, SAME_DAY
-        self._last_cut = firm_horizon.steady_from and firm_horizon.steady_from + max(
-            self._firm_horizon.values
+        self._last_cut = (
+            firm_horizon.steady_from
+            and firm_horizon.steady_from + self._calendar.longest(max(self._firm_horizon.values))
         )
         self.frozen: dict[int, Quantities] = {}
         self.frozen_through = 0
@@ -68,14 +71,21 @@ class OrderBook:
 
     def _book(self, day: int) -> None:
         self.demand_point.open(day)
-        last = day + self._firm_horizon(day) - 1
+        calendar = self._calendar
+        last = last_firm_day(calendar, day, self._firm_horizon(day))
         while self.frozen_through < last and last >= day:
             newest = self.frozen_through = max(self.frozen_through + 1, day)
+            if calendar.ever_closes and not calendar.is_open(newest):
+                self.frozen[newest] = self._nothing
+                self.demand_point.book(newest, self._nothing)
+                continue
             self.frozen[newest] = self._draw(newest)
             self.demand_point.book(newest, told := self.first_version(newest, day))
             for hook in self._after_booking:
                 hook(newest, told.copy())
         firm_days = max(self.frozen_through - day + 1, 0)
+        if firm_days and calendar.ever_closes:
+            firm_days = calendar.number(self.frozen_through) - calendar.number(day) + 1
         if day <= self._last_cut:
             self._firm_cut = self._coming_cuts(day, firm_days)
         news = self.laws(day), firm_days, self.forecast_horizon(day), self._firm_cut
@@ -91,6 +101,8 @@ class OrderBook:
         """Put today's demand to the site, and return it."""
         if self.frozen:
             quantities = self.frozen.pop(day)
+        elif self._calendar.ever_closes and not self._calendar.is_open(day):
+            quantities = self._nothing
         else:
             quantities = self._draw(day)
             for hook in self._after_booking:
@@ -106,7 +118,7 @@ class OrderBook:
             return SAME_DAY
         left, cuts = firm_days, {}
         for day in range(today + 1, self._last_cut + 1):
-            left = max(left - 1, self._horizons.on(day, today))
+            left = max(left - self._calendar.is_open(day), self._horizons.on(day, today))
             cuts[day] = max(firm_days - left, 0)
         if not any(cuts.values()):
             return SAME_DAY

@@ -15,8 +15,10 @@ from ...protocols.requirements import Draws, Requirement, combined
 from ..placement import Placement
 from ..rules.forecasts import Forecast
 from ..rules.levels.pace import Pace
+from ..rules.levels.window import rhythm_of
 from .account import Account, planned_change
 from .forecasting import start_forecast
+from .working_days import WorkingDays
 
 News = tuple[int, Quantities, bool]
 """A day, what was added to its firm demand, and whether that is end demand."""
@@ -51,6 +53,7 @@ class Outlook:
         """The running total of what it forecasts from, once somebody has asked for it."""
         self._fresh: list[News] = []
         self._forecast_accounts: list[tuple[Account, Placement]] = []
+        self._working_days: WorkingDays | None = None
         self._firm_orders: dict[int, Quantities] = {}
         self._firm_end: dict[int, Quantities] = {}
         self._foreseen: tuple[Any, Any] = 0.0, 0.0
@@ -73,9 +76,9 @@ class Outlook:
 
     def book(self, day: int, quantities: Quantities, is_end: bool) -> None:
         self.has_firm = True
-        calendar = self._firm_end if is_end else self._firm_orders
-        held = calendar.get(day)
-        calendar[day] = quantities if held is None else held + quantities
+        booked = self._firm_end if is_end else self._firm_orders
+        held = booked.get(day)
+        booked[day] = quantities if held is None else held + quantities
         self._fresh.append((day, quantities, is_end))
 
     def open(self, day: int) -> None:
@@ -89,6 +92,9 @@ class Outlook:
             self.has_firm = bool(self._firm_orders or self._firm_end)
             self._foreseen = self._firm_orders.pop(day, 0.0), self._firm_end.pop(day - 1, 0.0)
         if not self._forecast_accounts:
+            return
+        if self._working_days:
+            self._working_days.observe()
             return
         seen: Any = None
         for account, place in self._forecast_accounts:
@@ -113,13 +119,13 @@ class Outlook:
 
     def firm(self) -> list[News]:
         """All firm demand that is not yet owed."""
-        calendars = (self._firm_orders, False), (self._firm_end, True)
-        return [(day, q, is_end) for calendar, is_end in calendars for day, q in calendar.items()]
+        books = (self._firm_orders, False), (self._firm_end, True)
+        return [(day, q, is_end) for booked, is_end in books for day, q in booked.items()]
 
     def plus_firm(self, total: Any, through: int, ignored: Collection[int] = ()) -> Any:
         """Add to `total` the firm demand through a day, but for the `ignored` days."""
-        for calendar in self._firm_orders, self._firm_end:
-            for day, quantities in calendar.items():
+        for booked in self._firm_orders, self._firm_end:
+            for day, quantities in booked.items():
                 if day <= through and day not in ignored:
                     total = total + quantities
         return total
@@ -176,8 +182,11 @@ class Outlook:
             for account, place in self.accounts
             if any(account.is_open[from_row] for from_row, _ in place.pairs)
         ]
-        terms = (term for each in self.requirements for term in each.terms)
-        self.forecast.is_rhythm_told = any(not t.source and t.reach.period > 1 for t in terms)
+        terms = [term for each in self.requirements for term in each.terms if not term.source]
+        self.forecast.is_rhythm_told = any(rhythm_of(term) > 1 for term in terms)
+        earlier, self._working_days = self._working_days, None
+        if any(term.dating for term in terms):
+            self._working_days = WorkingDays(self._forecast_accounts, self.forecast, earlier)
         if self._forecast_accounts and not was_forecasting:
             self._start_forecast()
 

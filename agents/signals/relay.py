@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...network.calendars import EVERY_DAY, WEEK
 from ...network.daily import Daily, always, tabulate
 from ...network.fields import Quantities
 from ...network.laws.families import Law, NegativeBinomial, Poisson
 from ...protocols.messages import Schedule
-from ...protocols.requirements import Requirement, Source, Term, merged
+from ...protocols.requirements import NEVER_FIRM, Dating, Requirement, Source, Term, merged
 from ..rules.levels.opp import lags_from
 from ..rules.levels.timing import Timing
 from ..rules.levels.window import Span, announced_mean, counted_edges, draws_in, firm_spans
@@ -19,8 +20,6 @@ from ..stocks.opening import opening_positions
 from ..stocks.targets import Targets
 from .planned_orders import PlannedOrders
 from .surplus import Surplus
-
-NEVER_FIRM = -(10**6)
 
 
 class Relay:
@@ -46,6 +45,8 @@ class Relay:
         self._follows = group.policy.follows
         self._skips = targets.supply_terms.protection.firm_days != "all"
         self._ignored: list[int] = []
+        self._dates_for: object = None
+        self._dates: dict[Any, Any] = {}  # of the terms shifted today, which most stocks share
         self._plans: dict[int, Daily[float]] = {}
         # A plant that relays what it does not heed orders on another outlook than this one.
         self._is_heeded = self.outlook is group.outlooks[0]
@@ -64,7 +65,9 @@ class Relay:
         if today == self._asked_on and demands is self._basis[0] and timing is self._basis[1]:
             return self._requirements
         self._asked_on = today
-        if today <= timing.steady_from:  # an announced change may take effect today
+        if (
+            today <= timing.steady_from and not timing.is_dated
+        ):  # an announced change may take effect today
             self._lags = timing.lags(timing.next_review(today))
         if demands is not self._basis[0] or timing is not self._basis[1] or lags != self._lags:
             ignored = self.targets.on(timing.next_review(today)).ignored if self._skips else []
@@ -73,7 +76,7 @@ class Relay:
                 if self._requirements:
                     self._surplus.expect_through(today)
             self._basis, self._ignored = (demands, timing), ignored
-            self._informed = [not demand.is_unannounced for demand in demands]
+            self._informed = [timing.is_dated or not demand.is_unannounced for demand in demands]
             found = tuple(self._shifted(row, timing) for row in range(len(demands)))
             self._requirements = self._requirements if found == self._requirements else found
         known = self._group.open_orders
@@ -81,6 +84,14 @@ class Relay:
         if is_unsteady and timing.is_review(today):
             self.rescheduled_on = today
         return self._requirements
+
+    def order_days(self) -> list[Requirement]:
+        """Of each stock's orders, only the days of end demand that they stand for."""
+        timing = self.targets.supply_terms.timing
+        return [
+            Requirement(merged(self._terms(demand.concealed(), timing)))
+            for demand in self.outlook.requirements
+        ]
 
     def additions(self, whole: bool, way: int = 0) -> dict[int, Quantities]:
         """What has changed since yesterday in each coming order to one supplier, or all of it."""
@@ -124,18 +135,7 @@ class Relay:
             return Requirement()
         if not self._informed[row]:
             return Requirement.unannounced(sum(term.weight for term in demand.terms))
-        review = timing.next_review(self.outlook.today)
-        dates: dict[Any, Any] = {}
-        terms = []
-        for term in demand.terms:
-            key = term.reach, term.horizon, term.settled, term.lags
-            if key not in dates:
-                horizon = max(term.horizon, min(term.reach.values) + term.settled)
-                dates[key] = self._reaches(term, timing), horizon, lags_from(term, timing, review)
-            reaches, horizon, lags = dates[key]
-            for sign, reach in reaches:
-                weight = sign * term.weight
-                terms.append(Term(*term[:2], weight, reach, horizon, 0, term.skew, lags))
+        review, terms = timing.next_review(self.outlook.today), self._terms(demand, timing)
         lump = demand.lump + self.targets.supply_terms.lump
         # Orders are whole, so they run ahead of a need that is not.
         lump += any(t.source and abs(t.weight - round(t.weight)) > 1e-9 for t in demand.terms)
@@ -148,6 +148,58 @@ class Relay:
         standing = self._surplus.added_to(plan, row, terms)
         change = self._lump_change(demand, timing)
         return Requirement(merged(terms), standing, lump, change, self._is_exact(demand))
+
+    def _terms(self, demand: Requirement, timing: Timing) -> list[Term]:
+        """The terms of the orders that will follow from a demand."""
+        review = timing.next_review(self.outlook.today)
+        if self._dates_for != (timing, self.outlook.today):
+            self._dates_for, self._dates = (timing, self.outlook.today), {}
+        dates, terms = self._dates, []
+        for term in demand.terms:
+            cut = term.source and term.source.firm_cut
+            key = term.reach, term.horizon, term.settled, term.lags, term.dating, cut
+            if key not in dates:
+                reaches = self._reaches(term, timing)
+                if term.dating or timing.is_dated:
+                    dates[key] = reaches, term.horizon, *self._dating(term, timing, reaches[0][1])
+                else:
+                    horizon = max(term.horizon, min(term.reach.values) + term.settled)
+                    dates[key] = reaches, horizon, lags_from(term, timing, review), None
+            reaches, horizon, lags, dating = dates[key]
+            for sign, reach in reaches:
+                weight = sign * term.weight
+                terms.append(Term(*term[:2], weight, reach, horizon, 0, term.skew, lags, dating))
+        return terms
+
+    def _dating(
+        self, term: Term, timing: Timing, reach: Daily[int]
+    ) -> tuple[tuple[int, int] | None, Dating]:
+        """The lags of a usual week, and what closed days do to the orders."""
+        if not term.dating:  # under a constant reach, its lags say how far it is covered
+            ahead = term.lags and max(term.lags[1] - max(term.reach.values), 0)
+            covers = term.reach._replace(values=tuple(n + (ahead or 0) for n in term.reach.values))
+            term = term._replace(dating=Dating(EVERY_DAY, covers=covers))
+        assert term.dating
+
+        def covered(day: int) -> int:
+            review = timing.last_review(day)
+            if self._follows == "consumption":
+                return term.covered(review + min(term.settled, 0)) - day
+            return term.covered(timing.window_end(review)) - day
+
+        def known(day: int) -> int:
+            return max(firm(day), term.reached(day + term.settled) - day - term.horizon)
+
+        covers, firm = self._table(covered, timing), term.dating.firm
+        if term.settled > 0 or term.horizon == NEVER_FIRM:
+            firm = self._table(known, timing)
+        review = timing.next_review(max(self.targets.steady_from, self.outlook.today))
+        week = [
+            found for day in timing.reviews_like(review) if (found := lags_from(term, timing, day))
+        ]
+        lags = (min(week)[0], max(most for _, most in week)) if week else None
+        beyond = term.days(review + reach(review) + 1, review + covers(review))
+        return lags, Dating(term.calendar, firm, covers, beyond=max(beyond, 0))
 
     def _lump_change(self, demand: Requirement, timing: Timing) -> Daily[float]:
         """A customer's new lumps show in the orders that cover them, once they are scheduled."""
@@ -187,14 +239,17 @@ class Relay:
         They echo the orders, so over many days the orders vary as all the units that are needed.
         """
         today, rate = self.outlook.today, self.targets.supply_terms.protection.defects
-        one_day = draws_in(Span(t, today, today) for t in self.outlook.requirements[row].terms)
+        terms = self.outlook.requirements[row].terms
+        one_day = draws_in(Span(t, *(t.calendar.next_open(today),) * 2) for t in terms)
         demand = sum(draws.variance for draws in one_day)
         variance = mean / (1 - rate) + demand * ((1 - rate) ** -2 - 1)
         is_wider = variance > mean * (1 + 1e-6)
         law: Law = NegativeBinomial(mean, math.sqrt(variance)) if is_wider else Poisson(mean)
         name = f"rejects of {self._group.site}/{self._group.items[row]}"
         reach = self._table(lambda day: timing.last_review(day) - day, timing)
-        return Term(Source(name, always(law)), 0, 1.0, reach, NEVER_FIRM)
+        calendar = max((term.calendar for term in terms), key=lambda each: each.share)
+        dating = Dating(calendar) if calendar.ever_closes else None
+        return Term(Source(name, always(law)), 0, 1.0, reach, NEVER_FIRM, dating=dating)
 
     def _reaches(self, term: Term, timing: Timing) -> list[tuple[int, Daily[int]]]:
         """Each stretch of firm days that follows ignored ones is a difference of two sums."""
@@ -223,7 +278,7 @@ class Relay:
                 return term.reached(review + min(term.settled, 0)) - day
             return min(term.reached(timing.window_end(review)), term.known_through(review)) - day
 
-        is_cut = term.source and not term.source.firm_cut.is_constant
+        is_cut = term.dating or (term.source and not term.source.firm_cut.is_constant)
         if timing.is_daily and timing.is_steady and term.reach.is_constant and not is_cut:
             return always(reach(1))
         return self._table(reach, timing)
@@ -252,8 +307,11 @@ class Relay:
     def _table(self, value: Any, timing: Timing) -> Daily[Any]:
         today, targets = self.outlook.today, self.targets
         targets.on(timing.next_review(today))
-        steady_from = max(targets.steady_from, today) + max(timing.review.values)
-        return tabulate(value, today - 1 - targets.supply_terms.memory, steady_from, targets.period)
+        steady_from = max(targets.steady_from, today) + timing.longest_review
+        first = today - 1 - targets.supply_terms.memory
+        if timing.is_dated or any(each.is_dated for each in self.outlook.requirements):
+            first = min(first, timing.last_review(first)) - WEEK
+        return tabulate(value, first, steady_from, targets.period)
 
 
 class RelayReader:

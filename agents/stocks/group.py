@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import Any, Protocol
 
 import numpy as np
@@ -114,6 +115,7 @@ class StockGroup:
         self._counted = books.position  # the same, as a compiled loop is quickest to take it
         self.on_hand = _read_only(books.on_hand)
         self._receipts: Receipts | None = None
+        self._first_orders = list(first.settings.first_orders)
         self._need: Quantities | float = 0.0
         self._cover: tuple[int, Quantities] | None = None
 
@@ -152,6 +154,9 @@ class StockGroup:
         timing, policy = self.supply_terms.timing, self.policy
         if not (timing.is_daily or timing.is_review(self.day)):
             return None
+        if self._first_orders:
+            self._need = order = np.full(self.position.shape, float(self._first_orders.pop(0)))
+            return order
         if orders_up_to(policy) and not self.adjustments and self.ended is None:
             self._need = order = whole_order_up_to(policy.target(self), self._counted)
             return order
@@ -202,7 +207,22 @@ class StockGroup:
 
     @property
     def window(self) -> int:
-        return self.lead_time + self.review - 1 + self.outlook.has_end_demand
+        return self.days_before(self.day + self.review)
+
+    def arrival_of(self, review: int) -> int:
+        """The day on which that review's order usually comes, by today's lead time."""
+        timing = self.supply_terms.timing
+        return review + timing.lead(review if timing.is_dated else self.day).typical
+
+    def days_before(self, review: int) -> int:
+        """The days of demand, not yet owed, that come before that review's order has arrived."""
+        return self.arrival_of(review) - self.day - 1 + self.outlook.has_end_demand
+
+    def coming_reviews(self, count: int) -> list[tuple[int, int]]:
+        timing, days = self.supply_terms.timing, [self.day]
+        for _ in range(count):
+            days.append(days[-1] + timing.review(days[-1] if timing.is_dated else self.day))
+        return [(day - self.day, self.days_before(after)) for day, after in pairwise(days)]
 
     @property
     def notes(self) -> Mapping[str, Mapping[str, Any]]:

@@ -22,6 +22,7 @@ _DECIDING = (
     "lead_time_risk",
     "margin",
     "order_inflation",
+    "first_orders",
 )
 
 
@@ -74,6 +75,7 @@ def _likeness(stock: Stock) -> Hashable:
         recipe, time = process.recipe, process.time
         if recipe.defects or time.shifts or not isinstance(time.start, Fixed):
             return stock.item
-        source = time.start, process.wait, recipe.notice, recipe.batch
+        source = time.start, process.wait, recipe.notice, recipe.batch, process.least
     is_sure = settings.sizing == "textbook" or stock.is_start_known
-    return source, stock.review.start, stock.first_review, is_sure
+    stops = tuple(id(stop) for way in stock.ways for stop in stock.stops(way))
+    return source, stock.review.start, stock.first_review, stock.review_days, stops, is_sure

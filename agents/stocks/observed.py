@@ -14,7 +14,7 @@ from ..demand.outlook import Outlook
 from ..placement import nothing
 from ..rules.levels.coverage import Coverage
 from ..rules.levels.random_window import Lengths, level_over
-from ..rules.levels.window import unknown_spans, usual_mean
+from ..rules.levels.window import rhythm_of, unknown_spans, usual_mean
 from .sized import Sized, as_column
 from .supply_terms import SupplyTerms
 from .targets import Targets
@@ -181,7 +181,7 @@ class ObservedTargets(Targets):
             if rows[-1] and len(row.ends) > 1 and (law := _lengths(row, demand, review, end)):
                 lengths.setdefault(law, []).append(number)
         terms = [term for demand in self.outlook.requirements for term in demand.terms]
-        rhythm = math.lcm(*(t.reach.period for t in terms if not t.source or t.source.is_guess))
+        rhythm = math.lcm(*(rhythm_of(t) for t in terms if not t.source or t.source.is_guess))
         rhythm = rhythm if rhythm <= _LONGEST_RHYTHM else 1
         if not any(rows) and rhythm == 1:
             return None

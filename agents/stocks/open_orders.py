@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...network.fields import Quantities
+from ...network.graph.opening import open_arrivals
 from ...network.graph.stocks import Stock
 from ..demand.outlook import Outlook
 from .supply_terms import SupplyTerms
@@ -30,12 +31,7 @@ class OpenOrders:
         cls, stocks: Sequence[Stock], outlook: Outlook, terms: SupplyTerms, heeds: bool
     ) -> "OpenOrders | None":
         """The stocks' open orders, or None if all come no later than a new order would."""
-        listed = [
-            (row, days)
-            for row, stock in enumerate(stocks)
-            for route in stock.routes
-            if (days := route.link.in_transit.get(stock.item))
-        ]
+        listed = list(enumerate(map(open_arrivals, stocks)))
         arrivals = np.zeros((max((len(days) for _, days in listed), default=0), len(stocks), 1))
         for row, days in listed:
             arrivals[: len(days), row, 0] += days

@@ -1,21 +1,22 @@
 """The state in which a group of stocks begins the run."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from ...network.fields import ROUNDING, Quantities
+from ...network.graph.opening import has_listed_supply, open_arrivals
 from ...network.graph.stocks import Stock
 from .group import StockGroup
 from .sized import z_of
 
 
-def open_stocks(group: StockGroup, in_transit: Collection[str] = ()) -> dict[int, Quantities]:
+def open_stocks(group: StockGroup) -> dict[int, Quantities]:
     """Put the opening stock on hand, and return the orders under way by the day of their review.
 
     A steady start holds the policy's safety stock, and each order under way brings the expected
-    demand until the next one. Items with `initial`, or in `in_transit`, get no such orders.
+    demand until the next one. Stocks with `initial`, or with listed orders, get none.
     """
     initial = np.array([[stock.settings.initial] for stock in group.stocks], dtype=float)
     is_steady = np.isnan(initial)
@@ -23,7 +24,7 @@ def open_stocks(group: StockGroup, in_transit: Collection[str] = ()) -> dict[int
     if is_steady.any():
         reviews, supplied = _steady_supply(group)
         on_hand = np.where(is_steady, supplied[0], initial)
-        is_filled = is_steady & np.array([[item not in in_transit] for item in group.items])
+        is_filled = is_steady & np.array([[not has_listed_supply(stock)] for stock in group.stocks])
         orders = dict(zip(reviews, np.diff(supplied, axis=0) * is_filled, strict=True))
     group.books.on_hand += on_hand
     group.books.position += sum(orders.values(), on_hand)
@@ -34,7 +35,9 @@ def opening_positions(stocks: Sequence[Stock]) -> dict[int, float]:
     """The position on day 1 of each stock that has an `initial`, by its row."""
     return {
         row: stock.settings.initial
-        + sum(sum(route.link.in_transit.get(stock.item, ())) for route in stock.routes)
+        - stock.settings.initial_backlog
+        + stock.overdue
+        + sum(open_arrivals(stock))
         for row, stock in enumerate(stocks)
         if stock.settings.initial is not None
     }
@@ -42,16 +45,22 @@ def opening_positions(stocks: Sequence[Stock]) -> dict[int, float]:
 
 def _steady_supply(group: StockGroup) -> tuple[list[int], Quantities]:
     """The past reviews, and all that must have come before each one's order and the next."""
-    timing, lead, view = group.supply_terms.timing, group.lead_time, _OpeningView(group)
-    reviews = [day for day in range(1 - lead, 1) if timing.is_review(day)]
-    target, unowed = view.target(), group.window - group.review - 1
+    timing, view = group.supply_terms.timing, _OpeningView(group)
+    past = range(1 - max(timing.longest_lead, group.lead_time), 1)
+    reviews = [day for day in past if timing.is_review(day) and group.arrival_of(day) >= 1]
+    target = view.target()
     safety = target - view.expected(group.window)
     if view.is_usual and (step := group.supply_terms.step) > 1:
         # Where all comes and goes in lots, a position that is part of a lot short stays so.
-        short = target - safety - view.expected(timing.next_review(1) + unowed)
+        short = target - safety - view.expected(group.days_before(timing.next_review(1)))
         safety = safety + short - np.round(short / step) * step
     needed = [
-        safety + (group.owed + view.expected(review + unowed) if review + lead > 1 else 0)
+        safety
+        + (
+            group.owed + view.expected(group.days_before(review))
+            if group.arrival_of(review) > 1
+            else 0
+        )
         for review in (*reviews, timing.next_review(1))
     ]
     whole = np.ceil(np.array(needed) - ROUNDING).clip(0) + 0.0

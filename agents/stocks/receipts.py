@@ -60,7 +60,9 @@ class Receipts:
                 if own.any():
                     self.latest.append(Receipt(sent, day, own))
                     if sample and sent >= self._told_since[way]:
-                        sample.add(day - sent, own.any(axis=0))
+                        is_made = isinstance(way, Process)
+                        days = way.calendar.count(sent + 1, day) if is_made else day - sent
+                        sample.add(days, own.any(axis=0))
         if self._samples and timing.is_review(today):
             self.added_cover = self._added_cover(today)
 

@@ -35,7 +35,7 @@ class Sized:
         self.ignored = [day - review for day in rows[0].ignored]
         self.estimated = [(row, each) for row, each in enumerate(rows) if each.estimated]
         opens = [each.unannounced or _ALL_ANNOUNCED for each in rows]
-        self.is_forecast = any(each.most_days for each in opens) or (
+        self.is_forecast = any(each.most_days or each.days for each in opens) or (
             protection.defects > 0 and any(each.unannounced for each in rows)
         )
         self.is_by_moments = self.is_forecast or bool(self.estimated)

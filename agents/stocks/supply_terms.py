@@ -3,14 +3,17 @@
 import copy
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from ...network.columns import by_column
-from ...network.daily import tabulate
+from ...network.daily import Daily, always, tabulate
+from ...network.graph.disruptions import days_known
+from ...network.graph.reviews import days_to_review
 from ...network.graph.routes import Process, Route, times_of
 from ...network.graph.stocks import Stock
 from ...network.laws.families import Fixed, Law
 from ...protocols.requirements import Requirement
+from ..rules.levels.calendar_timing import Journey, calendar_timing
 from ..rules.levels.coverage import Coverage
 from ..rules.levels.quantiles import Protection
 from ..rules.levels.timing import Lead, Timing, lead_of
@@ -69,7 +72,7 @@ class SupplyTerms:
         self._stock, self._ways, settings = stock, stock.ways, stock.settings
         if process := stock.process:
             recipe = process.recipe
-            defects, lump = recipe.defects, recipe.batch - 1
+            defects, lump = recipe.defects, process.least - 1
         else:
             defects = sum(route.link.defects * share for route, share in stock.routes.items())
             lump = 0
@@ -77,9 +80,9 @@ class SupplyTerms:
         self.margin, self.is_start_known = settings.margin, stock.is_start_known
         self.lump = lump + policy.lump
         containers = [route.container.start for route in stock.routes]
-        self.step = max([lump + 1, policy.position_step, *containers])
+        self.step = max([process.recipe.batch if process else 1, policy.position_step, *containers])
         """The lot that all orders are multiples of."""
-        lot = max([self.lump + 1, *containers])
+        lot = max([self.lump + 1, *(route.least(route.container.start) for route in stock.routes)])
         self.protection = policy.protection(
             Protection(
                 settings.risk,
@@ -93,16 +96,29 @@ class SupplyTerms:
         """The most that one order of the whole group can bring."""
         self.overflow: Overflow | None = None
         waits = (_longest_wait(route) + route.cooperation.delay for route in stock.routes)
-        self.memory = max(waits, default=process.recipe.notice if process else 0)
+        self.memory = max(waits, default=0)
+        shippings = [route.shipping(1) for route in stock.routes if route.departures.ever_closes]
+        for shipping in *shippings, *([process.notice] if process else []):
+            self.memory = max(self.memory, *shipping.ages.values)
         """How many days back the suppliers or the inputs may still ask about."""
         ways: list[Process | Route] = [*self._ways, *stock.routes]
         self.news_days = stock.review.news_days.union(*(times_of(way).news_days for way in ways))
+        self.news_days |= {stop.announced or 1 for way in self._ways for stop in stock.stops(way)}
+        self._is_last_minute = policy.follows == "outlook"
         self.update(1)
 
     def update(self, today: int) -> None:
         """Work out the timing again, with the changes that are known today."""
         self._today, review = today, self._stock.review.course(today)
         self.allowance = self.allowance and self.allowance.as_of(today)
+        stock = self._stock
+        stopped = [days_known(stock.stops(way), today) for way in self._ways]
+        closes = any(way.calendar.ever_closes or way.departures.ever_closes for way in self._ways)
+        if closes or stock.review_days or any(stopped):
+            reviews = days_to_review(stock.calendar, stock.first_review, review, stock.review_days)
+            journeys = tuple(map(self._journey, self._ways, stopped))
+            self.timing = calendar_timing(reviews, journeys, self._is_last_minute)
+            return
 
         def lead(day: int) -> Lead:
             leads = (self._lead_by(way, day, review(day)) for way in self._ways)
@@ -131,7 +147,28 @@ class SupplyTerms:
         """How many days after the rest of an order its overflow comes."""
         assert self.overflow
         lead = self._lead_by(self.overflow.route, review, self.timing.review(review))
+        if self.timing.is_dated:
+            lead = self._journey(self.overflow.route, []).lead(review)
         return max(lead.covered - self.timing.lead(review).covered, 0)
+
+    def _journey(self, way: Process | Route, stopped: list[int]) -> Journey:
+        """As far as is known. No goods set out on the days on which that way is `stopped`."""
+        stock, is_made, learnt = self._stock, isinstance(way, Process), self._learnt.get(way)
+        due = (way.link.due or 0) if isinstance(way, Route) else 0
+        overtaking = (way.link if isinstance(way, Route) else way.recipe).overtaking
+        interval = max(int(stock.interval * (stock.calendar.share if is_made else 1) + 1e-9), 1)
+        if learnt and not overtaking:
+            interval = learnt.exact.end + 1
+
+        def lead(time: Law) -> Lead:
+            time = Fixed(time.exact.end) if due else time
+            return _lead_of(time, 0, self.protection.timing_risk, interval, overtaking)
+
+        times = always(learnt) if learnt else times_of(way).course(self._today)
+        leads: Daily[Any] = times._replace(values=tuple(map(lead, times.values)))  # type: ignore[arg-type]
+        waits = way.shipping(self._today).waits if isinstance(way, Route) else always(way.wait)
+        departures = way.departures.without(stopped) if stopped else way.departures
+        return Journey(waits, departures, leads, way.calendar, is_made, due)
 
     def _lead_by(self, way: Process | Route, day: int, interval: int) -> Lead:
         """That of a day's order, as far as is known. Goods do not come before they are due."""

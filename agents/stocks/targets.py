@@ -223,4 +223,7 @@ def _is_split(row: Coverage, requirement: Requirement) -> bool:
     days = row.unannounced
     if not days or days.days == days.most_days or days.days_variance or row.ignored:
         return False
-    return all(not t.source and t.reach.is_constant and t.settled >= 0 for t in requirement.terms)
+    return all(
+        not (t.source or t.dating) and t.reach.is_constant and t.settled >= 0
+        for t in requirement.terms
+    )

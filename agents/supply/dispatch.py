@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ...network.columns import by_row
 from ...network.compiling import Given, Layers, Written, compiled, dense
 from ...network.fields import ROUNDING, Quantities
 from ...network.graph.stocks import Stock
@@ -34,6 +35,7 @@ class Dispatch:
         claimed = [place[item] for claim in claims for item in claim.items]
         first, size = min(claimed), max(claimed) - min(claimed) + 1
         self._books, sold = books.part(first, size), stocks[first : first + size]
+        self._span = slice(first, first + size)
         self._rows = np.array(claimed, dtype=np.intp) - first
         self._shape = size, streams.replications
         used = {item for stock in stocks if stock.process for item in stock.process.recipe.uses}
@@ -50,6 +52,16 @@ class Dispatch:
         else:
             for claim in claims:
                 claim.rows = rows_of([place[item] - first for item in claim.items])
+        self._carried: Quantities | None = None
+        for claim in (claim for claim in claims if any(claim.backlog)):
+            self._carry(claim, by_row(claim.backlog))
+
+    def _carry(self, claim: Claim, backlog: Quantities) -> None:
+        """Owe what was ordered before the run, which is no demand of day 1."""
+        claim.books.owe(backlog)
+        if self.is_shared:
+            self._carried = np.zeros_like(self.owed) if self._carried is None else self._carried
+            self._carried[claim.rows] = backlog
 
     def loses(self, claim: Claim) -> bool:
         """Whether some of a customer's items are lost, and not backlogged, when short."""
@@ -65,6 +77,8 @@ class Dispatch:
     def serve(self, day: int, working: Quantities | None, is_evening: bool) -> Quantities:
         """Hand out what is owed, as far as it is on hand. Each claim has its `rows` of that."""
         served = np.empty(self._shape)
+        if working is not None and len(working) > 1:
+            working = working[self._span]
         _serve(self._books.rows, self._is_whole, _WORKING if working is None else working, served)
         if self.is_shared:
             served = self._ration(day, served, is_evening)
@@ -74,6 +88,8 @@ class Dispatch:
 
     def _ration(self, day: int, served: Quantities, is_evening: bool) -> Quantities:
         new = self.asked * self._is_end if is_evening else self.asked
+        if self._carried is not None:
+            new, self._carried = new + self._carried, None
         self.owed += new
         handed = served.take(self._rows, 0)
         for row, claimants, rule in self._rationed:
@@ -120,11 +136,11 @@ class Dispatch:
 
 @compiled
 def _serve(rows: Layers, is_whole: bool, is_working: Given, served: Written) -> None:
-    working = dense(is_working, 1, served.shape[1])
+    working = dense(is_working, len(rows), served.shape[1])
     for i in range(len(rows)):
         for j in range(served.shape[1]):
             most = min(rows[i, ON_HAND, j], rows[i, OWED, j])
-            served[i, j] = most = (most if is_whole else np.floor(most + ROUNDING)) * working[0, j]
+            served[i, j] = most = (most if is_whole else np.floor(most + ROUNDING)) * working[i, j]
             rows[i, ON_HAND, j] -= most
             rows[i, OWED, j] -= most
 

@@ -25,4 +25,4 @@ class LinkTerms(NamedTuple):
             sent = sent._replace(lump=sent.lump + first, lump_change=change)
         if self.takes_overflow:  # no share of the law describes that, so it has to be forecast
             sent = sent.concealed()
-        return sent.shipped(self.shipping.ages, self.shipping.notice(today), today)
+        return sent.shipped(self.shipping, self.shipping.notice(today), today)

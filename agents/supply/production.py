@@ -6,20 +6,22 @@ from typing import Any
 import numpy as np
 
 from ...network.fields import Quantities
+from ...network.graph.shipping import Shipping
 from ...network.laws.randomness import Streams
 from ...protocols.requirements import after_notice, combined
-from ...protocols.transport import pipeline_for
+from ...protocols.transport import production_pipeline
 from ..books import Books
 from ..demand.account import Account
 from ..demand.outlook import Outlook
 from ..placement import nothing
-from ..rules.supply.containers import round_to_containers
+from ..rules.supply.containers import round_to_lots
 from ..rules.supply.explosion import Explosion
 from ..rules.supply.inspection import Inspection
 from ..signals.plan_relay import relay_of
 from ..signals.relay import Relay, RelayReader
 from ..stocks.group import StockGroup
 from ..stocks.opening import open_stocks
+from .listed import listed_by_day
 
 
 class Production:
@@ -41,15 +43,19 @@ class Production:
         self.process, recipe = process, process.recipe
         self.recipes = [stock.process.recipe for stock in group.stocks if stock.process]
         name = f"plants.{group.site}.makes.{group.items[0]}"
-        self.pipeline = pipeline_for(
-            name, process.time, recipe.overtaking, len(group.items), streams
-        )
+        self.pipeline = production_pipeline(name, process, len(group.items), streams)
         group.add_inbound(process, self.pipeline, np.asarray, self.pipeline.arriving)
         self.nothing = nothing(len(group.items), streams.replications)
-        self._batch, self._wait, self.is_plain = recipe.batch, process.wait, recipe.batch == 1
+        self._lots, self.is_plain = (recipe.batch, process.least), process.least == 1
+        begun = {
+            item: each.in_progress for item, each in zip(group.items, self.recipes, strict=True)
+        }
+        for day, quantities in listed_by_day(begun, self.nothing, group.items).items():
+            self.pipeline.preload(day, quantities)
+            group.books.write_off(-quantities)
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
-        self.inputs, self._notice = inputs, recipe.notice
+        self.inputs, self._notice = inputs, process.notice
         self.announced: dict[int, Quantities] = {}
         """What launches will take of the `inputs`, by the day on which their notice ends."""
         self._inspection = Inspection.of(name, recipe.defects, ["made"], streams)
@@ -70,14 +76,14 @@ class Production:
         group.open(day)
         if day == 1:
             for review, quantities in open_stocks(group).items():
-                if review + self._notice >= 1:
+                if self._notice.day(review) >= 1:
                     self._schedule(review, quantities)
                 else:
-                    self.pipeline.preload(review + group.lead_time, quantities)
+                    self.pipeline.preload(group.arrival_of(review), quantities)
         launch, needed = group.need(), None
         if launch is not None:
-            if self._batch > 1:
-                launch = round_to_containers(launch, self._batch, group.targets.slack)
+            if not self.is_plain:
+                launch = round_to_lots(launch, *self._lots, group.targets.slack)
             group.books.commit(launch)
             needed = self._schedule(day, launch)
         for account in self._accounts:
@@ -87,16 +93,14 @@ class Production:
 
     def _schedule(self, review: int, launch: Quantities) -> Quantities | None:
         """Enter the launch of a review, and return what it needs of the inputs."""
-        self.scheduled[review + self._wait] = launch
+        self.scheduled[self.process.starts(review)] = launch
         if not self._accounts:
             return None
-        needed = self.announced[review + self._notice] = self._explode(launch)
+        needed = self.announced[self._notice.day(review)] = self._explode(launch)
         return needed
 
     def plan(self, review: int, need: Quantities, allotted: Any) -> tuple[Quantities, Any]:
-        return (round_to_containers(need, self._batch, 0.0) if self._batch > 1 else need)[
-            None
-        ], None
+        return round_to_lots(need, *self._lots)[None], None
 
     def work(self, day: int, started: Quantities) -> None:
         """Start these goods, and take in those that are finished today."""
@@ -120,9 +124,10 @@ class _InputAccount(Account):
         outlooks: Sequence[Outlook],
         relay: Relay,
         explode: Explosion,
-        notice: int,
+        notice: Shipping,
     ) -> None:
-        super().__init__(inputs, [0.0] * len(inputs), outlooks, notice)
+        super().__init__(inputs, [0.0] * len(inputs), outlooks, notice.longest)
+        self._taken = notice
         self._reader, self._relay, self._explode = RelayReader(relay), relay, explode
         self._end_demand: tuple[int, Quantities | None] = 0, None
 
@@ -138,12 +143,12 @@ class _InputAccount(Account):
         if not self._reader.rests(day):
             self._relay_changes(day)
         if self.notice:
-            for due in range(max(self._confirmed_through, day) + 1, day + self.notice + 1):
+            for due in range(max(self._confirmed_through, day) + 1, self._taken.day(day + 1)):
                 self.confirm(due, announced.get(due, self._nothing))
 
     def _relay_changes(self, day: int) -> None:
         if self._reader.has_changed():
-            products = [after_notice(each, self.notice, day) for each in self._relay.requirements()]
+            products = [after_notice(each, self._taken, day) for each in self._relay.requirements()]
             self.expect(
                 [
                     combined([p.scaled(q) for p, q in zip(products, row, strict=True) if q], day)
@@ -154,7 +159,7 @@ class _InputAccount(Account):
         if whole:
             self.forget_bookings()
         for review, quantities in self._relay.additions(whole).items():
-            self.book(review + self.notice, self._explode(quantities))
+            self.book(self._taken.day(review), self._explode(quantities))
 
     def end_demand(self) -> Quantities | None:
         if self._end_demand[0] != self.today:

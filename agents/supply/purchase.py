@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...network.apportion import pro_rata
+from ...network.columns import by_row
 from ...network.fields import Quantities
 from ...network.laws.randomness import Streams
 from ...protocols.connection import Connection
@@ -14,12 +14,13 @@ from ...protocols.messages import Cancellation, Delivery, FirmOrder
 from ...protocols.transport import VaryingPipeline
 from ..books import Books
 from ..placement import Placement, nothing, placement
-from ..rules.supply.containers import round_to_containers
+from ..rules.supply.containers import round_to_lots, within_capacity
 from ..rules.supply.inspection import Inspection
 from ..signals.relay import Relay
 from ..stocks.group import StockGroup
 from .arrears import Arrears
 from .link_terms import LinkTerms
+from .listed import listed_by_day, unshipped_orders
 
 
 class Part(NamedTuple):
@@ -48,22 +49,29 @@ class Purchase:
         self.on_order: list[Callable[[Quantities, Quantities], None]] = []
         """Called with each order, and with what the capacity cut from it."""
         self.recent: deque[FirmOrder] = deque()
-        self.keeps_recent = bool(link.order_delay or self.route.rescheduled_on)
+        shipping = self.route.shipping(1)
+        is_uneven = bool(self.route.rescheduled_on) or shipping.calendar.ever_closes
+        self.keeps_recent = bool(link.order_delay) or is_uneven
         self.arrears: Arrears | None = None
         self.nothing = nothing(len(self.items), streams.replications)
         self.cancelled: Quantities | float = 0.0
         """All that the supplier has said it will never ship."""
         self._channel, self._pipeline = connection.channel, connection.transport.pipeline
-        self._wait = None if self.route.rescheduled_on else self.route.shipping(1).waits(1)
+        self._wait = None if is_uneven else shipping.waits(1)
         self._draft: Quantities | None = None
         self.is_plain = (
-            link.container == 1 and not self.route.container.shifts and not link.capacity
+            self.route.least(link.container) == 1
+            and not self.route.container.shifts
+            and not link.capacity
         )
         self._inspection = Inspection.of(
             f"links.{self.route.name}", link.defects, link.items, streams
         )
         self._from_outside: dict[int, Quantities] | None = None if link.supplier else {}
-        self._last_promise = 0
+        self._last_promise, self._is_ever_closed = 0, self.route.calendar.ever_closes
+        self._unsent: dict[int, Quantities] = {}
+        self.open_orders: dict[int, Quantities] = {}
+        """Those from before the run that leave later than one of day 1 would, by that day."""
         self._may_be_early = link.due is not None and isinstance(self._pipeline, VaryingPipeline)
         if self._may_be_early:
             self.track_arrears()
@@ -94,21 +102,44 @@ class Purchase:
             self._send(review, quantities)
         else:
             usual = route.wait + round(route.lead_time.start.means[0])
-            arrival = review + (route.link.due or usual)
+            held = route.shipping(1).day(review) - review - route.shipping(1).waits(review)
+            arrival = route.usable(review, max(route.link.due or 0, held + usual))
             self._pipeline.preload(max(arrival, 1), quantities)
             if self.arrears:
                 self.arrears.expect(max(arrival, 1), quantities)
 
-    def load_in_transit(self) -> None:
-        """Put the link's `in_transit` goods on their way, and count them in the position."""
-        for item, arrivals in self.route.link.in_transit.items():
-            for day, quantity in enumerate(arrivals, 1):
-                quantities = self.nothing.copy()
-                quantities[self.items.index(item)] = quantity
-                self._pipeline.preload(day, quantities)
-                self.books.write_off(-quantities)
-                if self.arrears:
-                    self.arrears.expect(day, quantities)
+    def load_open_orders(self) -> None:
+        """Count what the scenario lists as under way, unshipped or overdue in the position."""
+        route, link = self.route, self.route.link
+        for day, quantities in listed_by_day(link.in_transit, self.nothing, self.items).items():
+            self._pipeline.preload(day, quantities)
+            self._count_open(route.calendar.next_open(day), quantities)
+        self._unsent, self.open_orders = unshipped_orders(route, self.nothing)
+        for quantities in self._unsent.values():
+            self.books.write_off(-quantities)
+        for day, quantities in self.open_orders.items():
+            self._count_open(route.arrival_of_listed(day), quantities)
+        if self._from_outside is not None:
+            self._from_outside |= self.open_orders
+        if any(self.connection.overdue):
+            self._count_open(
+                route.arrival_of_listed(1), self.nothing + by_row(self.connection.overdue)
+            )
+
+    def send_unshipped(self) -> None:
+        """Put the listed orders on their way that the supplier may not have had yet."""
+        while self._unsent:
+            self._send(review := min(self._unsent), self._unsent.pop(review))
+
+    def _count_open(self, arrival: int, quantities: Quantities) -> None:
+        self.books.write_off(-quantities)
+        if self.arrears:
+            self.arrears.expect(arrival, quantities)
+
+    def not_yet_due(self, day: int) -> Quantities:
+        """The orders that are to leave today or later, if it `keeps_recent`."""
+        orders = [(each.due, each.quantities) for each in self.recent] + [*self.open_orders.items()]
+        return sum((quantities for due, quantities in orders if due >= day), self.nothing)
 
     def draft(self, quantities: Quantities) -> None:
         """Add to this morning's order."""
@@ -131,19 +162,26 @@ class Purchase:
         self, day: int, need: Quantities, container: int, capacity: int | None, slack: Any = 0.0
     ) -> tuple[Quantities, Quantities]:
         """The order in whole containers within the capacity, and what that cuts from the need."""
-        order = round_to_containers(need, container, slack) if container > 1 else need
+        least = self.route.least(container)
+        order = round_to_lots(need, container, least, slack)
         if not capacity:
             return order, self.nothing
-        allowed = container * pro_rata(order / container, capacity // container, day)
+        allowed = within_capacity(order, container, least, capacity, day)
         return allowed, np.maximum(np.minimum(need, order) - allowed, 0.0)
 
-    def receive(self, day: int) -> None:
-        """Take in the supplier's replies and today's goods, less any rejects."""
+    def receive(self, day: int, is_open: bool = True) -> None:
+        """Take in the supplier's replies and, if the site is open, its goods less any rejects."""
         if self._from_outside is not None:
             self._ship_from_outside(day, self._from_outside)
         if self._channel.replies:
             self._read_replies(day)
         arrived = self._pipeline.arrive(day)
+        if self._is_ever_closed:
+            transport = self.connection.transport
+            if not is_open:
+                transport.keep(self.nothing if arrived is None else arrived)
+                return
+            arrived = transport.release(arrived) if transport.is_keeping else arrived
         if arrived is None:
             return
         if self.arrears:
@@ -168,7 +206,7 @@ class Purchase:
             return self.pack(day, need), self.nothing
         slack = sum(
             part.to_link(part.group.targets.slack * part.share + np.zeros_like(part.group.position))
-            for part in (self.parts if container > 1 else ())
+            for part in (self.parts if self.route.least(container) > 1 else ())
         )
         return self.fitted(day, need, container, link.capacity, slack)
 

@@ -10,6 +10,7 @@ from ..checks.rule_check import RuleCheck
 from ..checks.scheme import CheckedListener
 from ..demand.account import Account
 from ..demand.claim import Claim
+from .listed import unshipped_orders
 
 
 class Sale:
@@ -39,6 +40,10 @@ class Sale:
         self.held: dict[int, Quantities] = {}
         """Orders that are not yet due."""
         self._unconfirmed: set[int] = set()
+        self._open_orders = unshipped_orders(connection.route, accounts[0].latest)[1]
+        for day, quantities in self._open_orders.items():
+            for account in accounts if day > 1 else ():
+                account.book_open_order(day, quantities)
         for account in accounts:
             account.link = connection.route.name
         self._checked: list[Callable[[Message], None]] | None = None
@@ -61,6 +66,12 @@ class Sale:
                 account.set_notice(self.connection.route.shipping(day).notice(day))
         if signals or not self._is_timely:
             self._hear(signals)
+        if notice := self._channel.order_days:
+            self._channel.order_days = None
+            for account in self.accounts:
+                account.set_order_days(notice.requirements)
+        if day in self._open_orders:
+            self.claim.owe(self._open_orders.pop(day))
         for due, quantities in self._channel.orders.pop(day, ()):
             if due <= day:
                 self.claim.owe(quantities)
@@ -97,6 +108,10 @@ class Sale:
     def ship(self, day: int, served: Quantities) -> None:
         """Hand the carrier this customer's part of what was served."""
         self._transport.carry(day, served[self.claim.rows])
+
+    def rest(self, day: int) -> None:
+        """Ship nothing, since the site is closed."""
+        self._transport.rest(day)
 
     def cancel(self, day: int, lost: Quantities) -> None:
         """Tell the customer what part of its orders is lost, and will never be shipped."""

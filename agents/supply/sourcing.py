@@ -62,9 +62,15 @@ class Sourcing:
 
     def terms(self, way: int, today: int) -> LinkTerms:
         """What the link at place `way` does to the group's orders, as known today."""
-        sizes = [purchase.route.container.course(today) for purchase, _ in self.ways]
+        routes = [purchase.route for purchase, _ in self.ways]
+        sizes = [route.container.course(today) for route in routes]
+
+        def lump(day: int) -> float:
+            lots = [route.least(each(day)) for route, each in zip(routes, sizes, strict=True)]
+            return split_lump(way, self._agreed, lots)
+
         lumps = tabulate(
-            lambda day: split_lump(way, self._agreed, [each(day) for each in sizes]),
+            lump,
             min((each.first for each in sizes if each.steady_from), default=0),
             max(each.steady_from for each in sizes),
         )
@@ -157,9 +163,10 @@ class Sourcing:
         return Overflow(route, int(min(limits) + 1e-6), share) if limits else None
 
     def _open(self) -> None:
-        listed = {item for purchase, _ in self.ways for item in purchase.route.link.in_transit}
+        for purchase, _ in self.ways:
+            purchase.send_unshipped()
         allotted = np.zeros((len(self.ways), *self.group.position.shape))
-        for review, quantities in open_stocks(self.group, listed).items():
+        for review, quantities in open_stocks(self.group).items():
             portions = divide(quantities, self._agreed, allotted)
             allotted += portions
             for (purchase, part), portion in zip(self.ways, portions, strict=True):

@@ -6,6 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from ...network.compiling import Given, Layers, Places, Written, compiled, dense
+from ...network.daily import Daily
 from ...network.fields import ROUNDING, Quantities
 from ..books import ON_HAND, RESERVED, Books
 from ..rules.supply.explosion import cut_to_inputs
@@ -22,15 +23,17 @@ class Workshop:
         levels: Sequence[Sequence[Production]],
         books: Books,
         items: Sequence[str],
-        capacity: float | None,
+        capacity: Daily[float] | None,
     ) -> None:
         """`levels` are the plant's productions by BOM level, those that feed others first."""
-        self._capacity = np.full((1, books.rows.shape[2]), float(capacity)) if capacity else None
+        self._capacity, self._shape = capacity, (1, books.rows.shape[2])
         self.levels = [_Level(level, books, items, capacity is not None) for level in levels]
 
     def work(self, day: int, working: Quantities | None) -> None:
-        """Produce for a day. `working` is 0 in the replications where the plant is disrupted."""
-        capacity = _UNLIMITED if self._capacity is None else self._capacity.copy()
+        """Produce for a day. `working` is 0 where the plant, or one of its items, is disrupted."""
+        capacity = _UNLIMITED
+        if self._capacity:
+            capacity = np.full(self._shape, float(self._capacity(day)))
         for level in self.levels:
             level.work(day, _WORKING if working is None else working, capacity)
 
@@ -53,6 +56,7 @@ class _Level:
         self._uses = np.array(uses, dtype=float).reshape(len(uses), len(recipes))
         self._is_whole = not np.any(self._uses % 1)
         self._inputs = np.array([row for row, _ in inputs], dtype=np.intp)
+        self._products = [items.index(item) for each in productions for item in each.group.items]
         self.waiting = np.zeros((len(recipes), books.rows.shape[2]))
         ends = accumulate(len(production.recipes) for production in productions)
         self._parts = [
@@ -64,6 +68,7 @@ class _Level:
         launches = [each.scheduled.pop(day, each.nothing) for each in self.productions]
         started = np.concatenate(launches) if len(launches) > 1 else launches[0].copy()
         stocks = self._rows, self._inputs, self._uses, self._is_whole
+        working = working[self._products] if len(working) > 1 else working
         _start(started, self.waiting, working, capacity, day, *stocks)
         for production, rows in self._parts:
             production.work(day, started[rows])
@@ -83,11 +88,11 @@ def _start(
 ) -> None:
     """`started` comes as today's launches."""
     products, columns = waiting.shape
-    working = dense(is_working, 1, columns)
+    working = dense(is_working, products, columns)
     for p in range(products):
         for j in range(columns):
             waiting[p, j] += started[p, j]
-            started[p, j] = waiting[p, j] * working[0, j]
+            started[p, j] = waiting[p, j] * working[p, j]
     if len(uses):
         available = np.empty((len(uses), columns))
         for i in range(len(uses)):

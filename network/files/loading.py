@@ -8,6 +8,7 @@ from typing import Any
 from ..errors import InputError, TierflowWarning, suggest
 from ..fields import validate
 from ..laws.demand import Replay, is_replay
+from ..scenario.dates import with_days
 from ..scenario.keys import FORMAT, Line, LineHistory, Market, Scenario
 from ..scenario.migration import migrated
 from .histories.reading import History, read_history
@@ -27,7 +28,7 @@ def scenario_from(data: Mapping[str, Any], folder: Path = Path()) -> Scenario:
         )
     if version not in range(1, FORMAT + 1):
         raise InputError("format", f"{version} is not a format. Write `format = {FORMAT}`.")
-    scenario = validate(Scenario, migrated(data))
+    scenario = validate(Scenario, with_days(migrated(data)))
     read = {
         "lines": {n: _line_with_history(n, v, folder) for n, v in scenario.lines.items()},
         "markets": {n: _market_with_history(n, v, folder) for n, v in scenario.markets.items()},

@@ -12,7 +12,7 @@ from ..errors import InputError, TierflowWarning, suggest
 
 _STEP = re.compile(r"""\s*(?:"((?:[^"]|"")*)"|'([^']*)'|\[(\d+)\]|([^.\["']+))\s*\.?""")
 _KEY = re.compile(r"""((?:"[^"]*"|'[^']*'|[^="'])*)(=)(.*)""", re.DOTALL)
-_NAMED = ("lines", "plants", "links", "markets")
+_NAMED = ("lines", "plants", "links", "markets", "calendars")
 _NAMING_KEYS = {"policy": "rule", "forecast": "method", "sharing": "scheme"}
 
 

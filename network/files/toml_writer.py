@@ -7,6 +7,7 @@ each small table a header and each entry of a list a line.
 import os
 import textwrap
 from collections.abc import Iterator, Mapping
+from datetime import date
 from numbers import Integral, Real
 from typing import Any, get_origin
 
@@ -14,6 +15,7 @@ import tomli_w
 
 from ..catalogue import Named
 from ..errors import InputError
+from ..scenario.dates import DatedDay, DateText, as_date_text
 from ..scenario.keys import Scenario
 from .tables.cells import int_if_whole, printable
 
@@ -53,6 +55,8 @@ def toml_value(value: Any) -> str:
         return f"{{ {pairs} }}" if pairs else "{}"
     if isinstance(value, list):
         return f"[{', '.join(map(toml_value, value))}]"
+    if isinstance(value, DateText):
+        return str(value)
     return _line("key", value).removeprefix("key = ")
 
 
@@ -64,6 +68,8 @@ def plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, str | bool):
         return value
+    if isinstance(value, date | DatedDay):
+        return value.date if isinstance(value, DatedDay) else as_date_text(value)
     if isinstance(value, Integral):
         return int(value)
     if isinstance(value, Real):

@@ -21,12 +21,12 @@ _KEYS = {
         *("firm_horizon", "forecast_horizon", "review"),
     ),
     "link": ("lead_time", "container", "review"),
-    "plant": ("makes", "review"),
+    "plant": ("makes", "review", "capacity"),
     "market": ("demand",),
 }
 _WHEN = ("day", "announced", "over", "until")
 # A site cannot be unaware of what it decides itself.
-_OWN_DECISIONS = ("review", "container", "firm_horizon", "forecast_horizon")
+_OWN_DECISIONS = ("review", "container", "capacity", "firm_horizon", "forecast_horizon")
 
 
 class Changes:
@@ -43,6 +43,9 @@ class Changes:
             _check_days(change, scenario.run.periods, where)
             if kind == "line":
                 _check_line(change, scenario.lines[name], where)
+            if change.capacity is not None and scenario.plants[name].capacity is None:
+                problem = f'"{name}" has no capacity to change. Add plants.{name}.capacity.'
+                raise InputError(f"{where}.capacity", problem)
             shift = Shift(None, change.day, change.announced, change.over, change.until)
             for key, value in _settings(change, scenario, kind, name, where):
                 told = change.day if shift.told is None and key[0] in _OWN_DECISIONS else shift.told
@@ -103,12 +106,12 @@ def _target(change: Change, scenario: Scenario, where: str) -> tuple[str, str]:
 
 def _check_days(change: Change, periods: int, where: str) -> None:
     if change.day > periods:
-        problem = f"day {change.day} is outside the run. Choose a day from 1 to {periods}."
+        problem = f"day {change.day!r} is outside the run. Choose a day from 1 to {periods}."
         raise InputError(f"{where}.day", problem)
     if change.announced is not None and change.announced > change.day:
         raise InputError(
             f"{where}.announced",
-            f"day {change.announced} is after the change, on day {change.day}. "
+            f"day {change.announced!r} is after the change, on day {change.day!r}. "
             "Announce it by then, or remove `announced`.",
         )
     if change.until is not None and change.until < change.day + change.over - 1:

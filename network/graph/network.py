@@ -1,5 +1,6 @@
 """A checked scenario, as graphs: sites and their links, and stocks and their BOM."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -8,16 +9,23 @@ from typing import Any, NamedTuple
 
 import networkx as nx
 
+from ..calendars import WEEK
 from ..errors import InputError, suggest
 from ..scenario.keys import Scenario
+from .calendars import calendars_of
 from .changes import Changes
+from .disruptions import check_disruptions
+from .opening import Creditor, creditors_of
 from .routes import Process, Route, route_of, times_of
 from .sources import Outlet, Station, outlet_of, replay_of, stations_of
 from .stocks import Stock, StockKey, stocks_of
 
 
 class Usual(NamedTuple):
-    """The mean and variance of one day's end demand, exploded to an item."""
+    """The mean and variance of one day's end demand, exploded to an item.
+
+    The day is an average one of the week, worked or not.
+    """
 
     mean: float
     variance: float
@@ -42,22 +50,29 @@ class Network:
         self.scenario = scenario
         _check_outline(scenario)
         changes = self.changes = Changes(scenario)
+        calendars = self.calendars = calendars_of(scenario)
         self.routes = {
-            n: route_of(n, link, scenario, changes) for n, link in scenario.links.items()
+            n: route_of(n, link, scenario, changes, calendars) for n, link in scenario.links.items()
         }
-        self.stocks = stocks_of(scenario, list(self.routes.values()), changes)
+        self.stocks = stocks_of(scenario, list(self.routes.values()), changes, calendars)
         self.graph, self.tiers = self._site_graph()
         self.bom, self.depths = self._stock_graph()
         self._users_first = sorted(self.stocks, key=self.depths.__getitem__)
 
         run = scenario.run
-        self.stations = {n: stations_of(n, v, changes, run) for n, v in scenario.lines.items()}
+        self.stations = {
+            n: stations_of(n, v, changes, run, calendars[n]) for n, v in scenario.lines.items()
+        }
         lookahead = self.longest_lag() if scenario.markets else 0
         self.outlets = {
-            name: outlet_of(name, market, changes, run, lookahead + market.firm_horizon)
+            name: outlet_of(
+                name, market, changes, run, lookahead + market.firm_horizon, calendars[name]
+            )
             for name, market in scenario.markets.items()
         }
         self.end_items = self._end_items()
+        self.creditors = creditors_of(self.stocks, self.end_items, self.routes.values())
+        self._mark_overdue()
         self._mark_replays()
         self._diverted: dict[tuple[StockKey, Route], float] = defaultdict(float)
         self._divert_overflows()
@@ -87,6 +102,15 @@ class Network:
         moments = {number: self._moments(weights) for number, weights in distinct.items()}
         return {key: moments[id(weights)] for key, weights in self.explosion.items()}
 
+    @cached_property
+    def is_dated(self) -> bool:
+        """Whether it has closed days, reviews on named days or announced disruptions."""
+        return (
+            any(calendar.ever_closes for calendar in self.calendars.values())
+            or any(stock.review_days for stock in self.stocks.values())
+            or any(each.announced is not None for each in self.scenario.disruptions)
+        )
+
     def share(self, stock: Stock, route: Route) -> float:
         """The route's part of the stock's usual flow, once a fallback has taken what overflows."""
         return stock.routes[route] + self._diverted.get((stock.key, route), 0.0)
@@ -97,6 +121,21 @@ class Network:
         return self.usual[key].variance > 0 and any(
             isinstance(source, Station) or source.demand.law.moments()[1] for source in sources
         )
+
+    def owed(self, creditor: Creditor, site: str | None, items: Iterable[str]) -> tuple[int, ...]:
+        """What a site owes a station, a market or a link's customer on day 1, by item."""
+        keys = ((site or "", item) for item in items)
+        return tuple(
+            self.stocks[key].settings.initial_backlog if self.creditors.get(key) is creditor else 0
+            for key in keys
+        )
+
+    def _mark_overdue(self) -> None:
+        for (site, item), route in self.creditors.items():
+            if isinstance(route, Route):
+                stock = self.stocks[route.link.customer, item]
+                overdue = stock.overdue + self.stocks[site, item].settings.initial_backlog
+                self.stocks[stock.key] = replace(stock, overdue=overdue)
 
     def _mark_replays(self) -> None:
         marked = {end.stock for end in self.end_items if replay_of(end.source) is not None}
@@ -111,8 +150,9 @@ class Network:
         for number, weight in weights.items():
             source, variant, _ = self.end_items[number]
             by_source.setdefault(source, [0.0] * len(source.items))[variant] = weight
-            mean += weight * source.first_law.means[variant]
-        return Usual(mean, sum(source.first_law.variance_of(w) for source, w in by_source.items()))
+            mean += weight * source.first_law.means[variant] * source.calendar.share
+        variances = (s.first_law.variance_of(w) * s.calendar.share for s, w in by_source.items())
+        return Usual(mean, sum(variances))
 
     def _require(self, site: str, item: str, where: str) -> StockKey:
         if (site, item) not in self.stocks:
@@ -206,7 +246,7 @@ class Network:
             if link.capacity is not None:
                 stocks = [self.stocks[link.customer, item] for item in link.items]
                 flow = sum(
-                    self._unavoidable[s.key] * _committed_share(s, route) * s.review.start
+                    self._unavoidable[s.key] * _committed_share(s, route) * s.interval
                     for s in stocks
                 )
                 flow /= 1 - link.defects
@@ -222,6 +262,7 @@ class Network:
                 efforts, room = {recipe.effort for recipe in plant.makes.values()}, plant.capacity
                 if len(efforts) == 1:
                     room = (room + 1e-9) // max(efforts) * max(efforts)
+                load /= self.calendars[name].share
                 if room <= load * (1 + 1e-12):
                     raise _too_small(f"plants.{name}.capacity", room, load)
 
@@ -231,7 +272,7 @@ class Network:
         flows: dict[StockKey, float] = defaultdict(float)
         for source, variant, key in self.end_items:
             if not self.stocks[key].settings.lost_sales:
-                flows[key] += source.first_law.means[variant]
+                flows[key] += source.first_law.means[variant] * source.calendar.share
         for key in self._users_first:
             stock = self.stocks[key]
             for item, quantity in stock.process.recipe.uses.items() if stock.process else ():
@@ -245,13 +286,18 @@ class Network:
 
 
 def longest_window(stock: Stock) -> int:
-    """The most days that one of the stock's orders can have to cover."""
+    """The most days that one of the stock's orders can have to cover, holidays apart."""
     lead = max([route.link.due or 0 for route in stock.routes], default=0)
     ways: Iterable[Process | Route] = [stock.process] if stock.process else stock.routes
     for way in ways:
         for law in times_of(way).values:
-            lead = max(lead, way.wait + law.exact.end)
-    return lead + max(stock.review.values)
+            days = way.wait + law.exact.end
+            if isinstance(way, Process):
+                days = math.ceil(days / way.calendar.share)
+            lead = max(
+                lead, days + max(WEEK - each.days_a_week for each in (way.calendar, way.departures))
+            )
+    return lead + math.ceil(max(stock.interval, *stock.review.values))
 
 
 def _committed_share(stock: Stock, route: Route) -> float:
@@ -268,7 +314,7 @@ def _overflows(
 ) -> Iterator[tuple[Stock, Route, float]]:
     """The share of each stock's mean demand for which the route has no room, with its fallback."""
     link = route.link
-    loads = {s: usual[s.key].mean * s.routes[route] * s.review.start for s in stocks}
+    loads = {s: usual[s.key].mean * s.routes[route] * s.interval for s in stocks}
     movable = sum(load for stock, load in loads.items() if _fallback(stock, route))
     room = (link.capacity or 0) // link.container * link.container * (1 - link.defects)
     excess = sum(loads.values()) - room
@@ -308,17 +354,4 @@ def _check_outline(scenario: Scenario) -> None:
     for kind, others in (("plants", scenario.lines), ("markets", scenario.sites)):
         for name in getattr(scenario, kind).keys() & others.keys():
             raise InputError(f"{kind}.{name}", "has the name of another site. Rename one.")
-    for number, disruption in enumerate(scenario.disruptions, 1):
-        where = f"disruptions[{number}]"
-        if (disruption.plant is None) == (disruption.link is None):
-            raise InputError(where, "must name exactly one plant or link.")
-        kind, name = (
-            ("plant", disruption.plant) if disruption.plant else ("link", disruption.link or "")
-        )
-        if name not in (known := getattr(scenario, f"{kind}s")):
-            raise InputError(f"{where}.{kind}", f'"{name}" is not a {kind}. {suggest(name, known)}')
-        if (disruption.day is None) == (disruption.rate is None):
-            raise InputError(where, "needs a `day`, or a `rate` to come at random, and not both.")
-        if (disruption.day or 0) > scenario.run.periods:
-            problem = f"is outside the run. Choose a day from 1 to {scenario.run.periods}."
-            raise InputError(f"{where}.day", problem)
+    check_disruptions(scenario)

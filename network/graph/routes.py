@@ -1,15 +1,17 @@
 """The two ways in which a stock is refilled: over a link, or by the plant's own production."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from ..calendars import EVERY_DAY, WEEK, Calendar
 from ..daily import always
 from ..errors import InputError, suggest
 from ..laws.families import Law, build_duration
-from ..scenario.keys import Cooperation, Disruption, Link, Plant, Recipe, Scenario
+from ..scenario.keys import Cooperation, Disruption, Link, Recipe, Scenario
 from ..timeline import Timeline
 from .changes import Changes
-from .shipping import Shipping, latest_waits
+from .shipping import Notice, Shipping, latest_waits
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +25,22 @@ class Route:
     wait: int  # days from an order to its shipment, before any change
     cooperation: Cooperation
     disruptions: list[Disruption]
+    calendar: Calendar  # the customer's
+    departures: Calendar  # the supplier's
+    stops: list[Disruption]  # those of the link or of its supplier that are announced
+
+    def least(self, container: int) -> int:
+        """The smallest order there can be, in containers of that size."""
+        return least_lot(container, self.link.min_order)
+
+    def usable(self, left: int, days: int) -> int:
+        """The day on which goods are taken in, which left on `left` and travel so many days."""
+        return self.calendar.next_open(left + days)
+
+    def arrival_of_listed(self, day: int) -> int:
+        """The day by which an order should come that is listed to leave on `day`."""
+        leaves = self.departures.next_open(day)
+        return self.usable(leaves, self.lead_time.on(leaves, 1).exact.end)
 
     def shipping(self, today: int) -> Shipping:
         """When the link's orders are to leave the supplier, as both ends know it today."""
@@ -34,7 +52,8 @@ class Route:
     def promised(self, order: int, today: int) -> int:
         """The days within which the goods of that day's order should come, as known today."""
         leaves = self.shipping(today).day(order)
-        return max(leaves - order + self.lead_time.on(leaves, today).exact.end, self.link.due or 0)
+        days = max(leaves - order + self.lead_time.on(leaves, today).exact.end, self.link.due or 0)
+        return self.usable(order, days) - order if self.calendar.ever_closes else days
 
     @cached_property
     def rescheduled_on(self) -> frozenset[int]:
@@ -50,9 +69,20 @@ class Route:
         """From each day that brings news, the latest first."""
         due, delay = self.link.due, self.link.order_delay
         if due is None or not self.lead_time.shifts:
-            return [(1, Shipping(always(self.wait), delay))]
+            calendar = self.departures if self._is_ever_held else EVERY_DAY
+            return [(1, Shipping(always(self.wait), delay, calendar))]
         days = sorted({1, *(max(day, 1) for day in self.lead_time.news_days)}, reverse=True)
-        return [(d, Shipping(latest_waits(self.lead_time, due, delay, d), delay)) for d in days]
+        waits = ((day, latest_waits(self.lead_time, due, delay, day)) for day in days)
+        return [(day, Shipping(each, delay, self.departures)) for day, each in waits]
+
+    @property
+    def _is_ever_held(self) -> bool:
+        """Whether an order can be due to leave on a day on which the supplier is closed."""
+        supplier, customer = self.departures, self.calendar
+        if not supplier.ever_closes:
+            return False
+        days = range(supplier.first - WEEK, max(supplier.steady_from, customer.steady_from) + WEEK)
+        return any(customer.is_open(d - self.wait) and not supplier.is_open(d) for d in days)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +92,36 @@ class Process:
     recipe: Recipe
     time: Timeline[Law]
     wait: int  # days from the decision to the launch: the notice, and any wait for its turn
+    calendar: Calendar  # all those days are its working days
+    stops: list[Disruption]  # those of the plant that are announced
+
+    @property
+    def departures(self) -> Calendar:
+        """The days on which production can start."""
+        return self.calendar
+
+    @property
+    def least(self) -> int:
+        """The smallest launch there can be."""
+        return least_lot(self.recipe.batch, self.recipe.min_batch)
+
+    @cached_property
+    def notice(self) -> Shipping:
+        """When each day's launch takes its inputs."""
+        return Notice(self.recipe.notice, self.calendar)
+
+    def starts(self, order: int) -> int:
+        """The day on which the launch of that day is to start."""
+        return self.usable(order, self.wait)
+
+    def usable(self, left: int, days: int) -> int:
+        """The day on which goods are finished, which start on `left` and take so many days."""
+        return self.calendar.after(left, days) if self.calendar.ever_closes else left + days
+
+
+def least_lot(step: int, minimum: int) -> int:
+    """The smallest multiple of `step` that is above 0 and no less than `minimum`."""
+    return max(-(-minimum // step), 1) * step
 
 
 def times_of(way: Process | Route) -> Timeline[Law]:
@@ -69,7 +129,9 @@ def times_of(way: Process | Route) -> Timeline[Law]:
     return way.lead_time if isinstance(way, Route) else way.time
 
 
-def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Route:
+def route_of(
+    name: str, link: Link, scenario: Scenario, changes: Changes, calendars: Mapping[str, Calendar]
+) -> Route:
     """Check a link against the rest of the scenario, and work out its route."""
     where = f"links.{name}"
     if link.customer not in scenario.lines and link.customer not in scenario.plants:
@@ -80,9 +142,10 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
         raise InputError(f"{where}.from", f"{problem} For an outside supplier, give no `from`.")
     if len(set(link.items)) < len(link.items):
         raise InputError(f"{where}.items", "lists an item twice. Remove one.")
-    for item in link.in_transit.keys() - set(link.items):
-        problem = f'"{item}" is not on this link. {suggest(item, link.items)}'
-        raise InputError(f"{where}.in_transit", problem)
+    for key in "in_transit", "unshipped":
+        for item in getattr(link, key).keys() - set(link.items):
+            problem = f'"{item}" is not on this link. {suggest(item, link.items)}'
+            raise InputError(f"{where}.{key}", problem)
 
     lead_time = build_duration(link.lead_time, f"{where}.lead_time")
     container = changes.timeline(link.container, "link", name, "container")
@@ -93,8 +156,18 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
             f"{largest} is larger than the capacity, {link.capacity}. "
             "Use a smaller container, or raise the capacity.",
         )
-    if link.constant_size and (link.container == 1 or link.capacity is not None):
-        problem = "needs a `container` and no `capacity`. Change those, or remove it."
+    least = max(least_lot(size, link.min_order) for size in container.values)
+    if link.capacity is not None and least > link.capacity:
+        rounded = f", which is {least} in whole containers," * (least > link.min_order)
+        raise InputError(
+            f"{where}.min_order",
+            f"{link.min_order}{rounded} is above the capacity, {link.capacity}, so nothing could "
+            "be ordered. Lower the minimum, or raise the capacity.",
+        )
+    if link.constant_size and (link.container == 1 or link.capacity or least > largest):
+        problem = (
+            "needs a `container`, and no `capacity` or `min_order`. Change those, or remove it."
+        )
         raise InputError(f"{where}.constant_size", problem)
     shortest_due = link.order_delay + lead_time.exact.end
     if link.due is not None and link.due < shortest_due:
@@ -115,11 +188,22 @@ def route_of(name: str, link: Link, scenario: Scenario, changes: Changes) -> Rou
         link.order_delay + (0 if link.due is None else link.due - shortest_due),
         cooperation,
         [disruption for disruption in scenario.disruptions if disruption.link == name],
+        calendars[link.customer],
+        calendars[link.supplier] if link.supplier else EVERY_DAY,
+        [
+            each
+            for each in scenario.disruptions
+            if each.announced is not None
+            and (each.link == name or (link.supplier and each.plant == link.supplier))
+        ],
     )
 
 
-def process_of(site: str, item: str, plant: Plant, changes: Changes) -> Process:
+def process_of(
+    site: str, item: str, scenario: Scenario, changes: Changes, calendar: Calendar
+) -> Process:
     """Check an item's recipe against its plant, and work out its process."""
+    plant = scenario.plants[site]
     where, recipe, cycle = f"plants.{site}.makes.{item}", plant.makes[item], plant.cycle
     if recipe.launch_day is not None and not cycle:
         problem = f"needs a cycle. Add plants.{site}.cycle, or remove it."
@@ -136,4 +220,5 @@ def process_of(site: str, item: str, plant: Plant, changes: Changes) -> Process:
     time = build_duration(recipe.time, f"{where}.time")
     wait = launch_day - 1 if cycle and cycle.decide == "at-start" else 0
     times = changes.duration(time, "plant", site, "makes", item)
-    return Process(recipe, times, recipe.notice + wait)
+    stops = [e for e in scenario.disruptions if e.plant == site and e.announced is not None]
+    return Process(recipe, times, recipe.notice + wait, calendar, stops)

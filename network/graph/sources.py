@@ -4,11 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..calendars import Calendar
 from ..daily import Daily, tabulate
 from ..errors import InputError
 from ..fields import check_shares
@@ -31,6 +32,7 @@ class Station:
     shares: Timeline[tuple[float, ...]]
     series: Sequence[Shift[tuple[Series, dict[Key, tuple[float, ...]]]]]
     dispersion: float
+    calendar: Calendar  # its laws are those of a working day
     replay: NDArray[Any] | None  # days x items
     replayed_volume: NDArray[Any] | None = None  # by day, where a history gives it
 
@@ -46,9 +48,11 @@ class Station:
 
     def products_on(self, day: int) -> int:
         """How many are really assembled, which is known once the day is sequenced."""
+        if not self.calendar.is_open(day):
+            return 0
         if self.replayed_volume is None:
             return self.actual(day).volume
-        return int(self.replayed_volume[day - 1])
+        return int(self.replayed_volume[self.calendar.number(day) - 1])
 
     @property
     def shifts(self) -> list[Shift[Any]]:
@@ -102,6 +106,7 @@ class Outlet:
     demand: Demand
     shifts: Sequence[Shift[Demand]]
     last_day: int
+    calendar: Calendar  # its laws are those of a working day
 
     def on(self, day: int, today: int | None = None) -> Law:
         """The law of `day` as known on `today`, or with None its real law."""
@@ -126,13 +131,15 @@ class Outlet:
         """The real law of every day, with the changes that nobody announced."""
         return self.course()
 
-    @property
+    @cached_property
     def first_law(self) -> Law:
-        """The usual day, which allows for seasons and promotions."""
-        return self.demand.usual
+        """The usual working day, which allows for seasons and promotions."""
+        return self.demand.usual(self.calendar)
 
 
-def stations_of(name: str, line: Line, changes: Changes, run: Run) -> list[Station]:
+def stations_of(
+    name: str, line: Line, changes: Changes, run: Run, calendar: Calendar
+) -> list[Station]:
     """Check a line, and make a station of each of its stations and options."""
     where = f"lines.{name}"
     mixes: dict[Key, dict[str, float]] = {("stations", s): m for s, m in line.stations.items()}
@@ -142,7 +149,7 @@ def stations_of(name: str, line: Line, changes: Changes, run: Run) -> list[Stati
     _check_line(line, [item for shares in mixes.values() for item in shares], where)
     volume = changes.timeline(line.volume, "line", name, "volume")
     horizons = [shift.value for shift in changes.shifts("line", name, "firm_horizon")]
-    needed = run.periods + max(line.firm_horizon, *horizons, 1) - 1
+    ahead = max(line.firm_horizon, *horizons, 1) - 1
     stations = [
         Station(
             ".".join((where, *key)),
@@ -152,7 +159,8 @@ def stations_of(name: str, line: Line, changes: Changes, run: Run) -> list[Stati
             changes.timeline(tuple(map(float, shares.values())), "line", name, *key),
             changes.shifts("line", name, "series"),
             line.dispersion,
-            _replay(line, tuple(shares), needed, run.periods, where),
+            calendar,
+            _replay(line, tuple(shares), _Needed(calendar, run.periods, ahead), where),
         )
         for key, shares in mixes.items()
     ]
@@ -196,9 +204,29 @@ def _check_line(line: Line, items: list[str], where: str) -> None:
         raise InputError(f"{where}.dispersion", problem)
 
 
-def _replay(
-    line: Line, items: tuple[str, ...], needed: int, periods: int, where: str
-) -> NDArray[Any] | None:
+class _Needed(NamedTuple):
+    """How long a history must be: a value for each working day of the run and of the horizon."""
+
+    calendar: Calendar
+    periods: int
+    ahead: int
+
+    @property
+    def length(self) -> int:
+        return self.calendar.number(self.periods) + self.ahead
+
+    def check(self, length: int, where: str) -> None:
+        if length < self.length:
+            most = self.calendar.day(length - self.ahead + 1) - 1
+            remedy = f", or set run.periods to {most}" * (length > self.ahead)
+            raise InputError(
+                where,
+                f"the history is too short: it has {length} periods, and the run with its firm "
+                f"horizon needs {self.length}. Add periods{remedy}.",
+            )
+
+
+def _replay(line: Line, items: tuple[str, ...], needed: _Needed, where: str) -> NDArray[Any] | None:
     if not line.history:
         return None
     values = line.history.values or {}
@@ -206,18 +234,8 @@ def _replay(
         if item not in values:
             problem = f'has no quantities for "{item}". Add them, or remove it from the line.'
             raise InputError(f"{where}.history", problem)
-        _check_length(len(values[item]), needed, periods, f"{where}.history")
-    return np.array([values[item][:needed] for item in items], dtype=float).T
-
-
-def _check_length(length: int, needed: int, periods: int, where: str) -> None:
-    if length < needed:
-        most = periods - needed + length
-        raise InputError(
-            where,
-            f"the history is too short: it has {length} periods, and the run with its firm "
-            f"horizon needs {needed}. Add periods{f', or set run.periods to {most}' * (most > 0)}.",
-        )
+        needed.check(len(values[item]), f"{where}.history")
+    return np.array([values[item][: needed.length] for item in items], dtype=float).T
 
 
 def replay_of(source: Station | Outlet) -> Any:
@@ -225,14 +243,16 @@ def replay_of(source: Station | Outlet) -> Any:
     return source.demand.replay if isinstance(source, Outlet) else source.replay
 
 
-def outlet_of(name: str, market: Market, changes: Changes, run: Run, lookahead: int) -> Outlet:
+def outlet_of(
+    name: str, market: Market, changes: Changes, run: Run, lookahead: int, calendar: Calendar
+) -> Outlet:
     """Check a market's demand, whose laws are worked out to `lookahead` days past the run."""
     where = f"markets.{name}"
-    demand = build_demand(market.demand, f"{where}.demand", run.warmup)
+    demand = build_demand(market.demand, f"{where}.demand", calendar.number(run.warmup))
     shifts = changes.shifts("market", name, "demand")
     if demand.replay:
-        needed = run.periods + max(market.firm_horizon, 1) - 1
-        _check_length(len(demand.replay), needed, run.periods, f"{where}.demand")
+        needed = _Needed(calendar, run.periods, max(market.firm_horizon, 1) - 1)
+        needed.check(len(demand.replay), f"{where}.demand")
     for shift in shifts:
         if demand.replay or shift.value.replay:
             problem = "a history cannot be changed. Write the change into its values."
@@ -241,7 +261,7 @@ def outlet_of(name: str, market: Market, changes: Changes, run: Run, lookahead: 
             if getattr(shift.value.pattern, key) != getattr(demand.pattern, key):
                 problem = "cannot change. Repeat it in each change."
                 raise InputError(f"{where}.demand.{key}", problem)
-    outlet = Outlet(where, (market.item,), demand, shifts, run.periods + lookahead)
+    outlet = Outlet(where, (market.item,), demand, shifts, run.periods + lookahead, calendar)
     try:
         outlet.actual  # noqa: B018  (a law that cannot move gradually is refused here)
     except InputError as error:

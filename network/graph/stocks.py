@@ -1,12 +1,15 @@
 """The stocks of a scenario: one item at one site, with its source and its settings."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
+from ..calendars import WEEK, Calendar
 from ..errors import InputError, suggest
 from ..fields import Section, check_shares
-from ..scenario.keys import Line, Plant, Scenario, StockSettings
+from ..scenario.dates import first_day_named
+from ..scenario.keys import Disruption, Line, Plant, Scenario, StockSettings
 from ..timeline import Shift, Timeline, unchanging
 from .changes import Changes
 from .routes import Process, Route, process_of
@@ -28,6 +31,9 @@ class Stock:
     first_review: int
     process: Process | None
     routes: dict[Route, float]  # each with its share of the orders
+    calendar: Calendar
+    review_days: tuple[int, ...]  # the first day of each weekday of `review_on`, if it has that
+    overdue: int = 0  # what its suppliers owe it on day 1
     is_behind_replay: bool = False  # so that its usual demand is only an estimate
 
     @property
@@ -45,18 +51,48 @@ class Stock:
         """What usually refills it: its production, or the links that have a share."""
         return [self.process] if self.process else [r for r, share in self.routes.items() if share]
 
+    @property
+    def is_periodic(self) -> bool:
+        """Whether it is ever reviewed less often than on every working day."""
+        is_weekly = 0 < len(self.review_days) < self.calendar.days_a_week
+        return is_weekly or max(self.review.values) > 1
+
+    @property
+    def interval(self) -> float:
+        """The usual days from one review to the next, closed days included."""
+        if self.review_days:
+            return WEEK / len(self.review_days)
+        return (
+            self.review.start / self.calendar.share
+            if self.calendar.period > 1
+            else self.review.start
+        )
+
+    @property
+    def has_uneven_supply(self) -> bool:
+        """Whether closed days, named weekdays or announced disruptions shape its timing."""
+        closing = (each.ever_closes for way in self.ways for each in (way.calendar, way.departures))
+        return bool(self.review_days) or any(closing) or any(map(self.stops, self.ways))
+
+    def stops(self, way: Process | Route) -> list[Disruption]:
+        """The announced disruptions that keep its goods from coming that way."""
+        return [each for each in way.stops if each.item in (None, self.item)]
+
     def where(self, setting: str) -> str:
         """The dotted key at which a setting was given, for a message."""
         return f"{self.set_in.get(setting, 'defaults')}.{setting}"
 
 
-def stocks_of(scenario: Scenario, routes: list[Route], changes: Changes) -> dict[StockKey, Stock]:
+def stocks_of(
+    scenario: Scenario, routes: list[Route], changes: Changes, calendars: Mapping[str, Calendar]
+) -> dict[StockKey, Stock]:
     """A stock for each item that a site makes or buys."""
     bought: dict[str, dict[str, list[Route]]] = defaultdict(lambda: defaultdict(list))
     for route in routes:
         for item in route.link.items:
             bought[route.link.customer][item].append(route)
     stocks = {}
+    _check_one_review(scenario.defaults.model_fields_set, "defaults")
     defaults = scenario.defaults, dict.fromkeys(scenario.defaults.model_fields_set, "defaults")
     for name, site in scenario.sites.items():
         made = site.makes if isinstance(site, Plant) else {}
@@ -66,7 +102,11 @@ def stocks_of(scenario: Scenario, routes: list[Route], changes: Changes) -> dict
             raise InputError(f"{_table(name, site)}.stocks", problem)
         of_site = _overlaid(defaults, site, _table(name, site))
         for item in items:
-            stocks[name, item] = _stock(name, site, item, bought[name][item], of_site, changes)
+            ways = bought[name][item]
+            settings = _cascade(name, site, item, ways, of_site)
+            stocks[name, item] = _stock(
+                name, item, ways, settings, scenario, changes, calendars[name]
+            )
     return stocks
 
 
@@ -76,27 +116,34 @@ def _table(name: str, site: Line | Plant) -> str:
 
 def _stock(
     name: str,
-    site: Line | Plant,
     item: str,
     routes: list[Route],
-    of_site: _Settings,
+    found: _Settings,
+    scenario: Scenario,
     changes: Changes,
+    calendar: Calendar,
 ) -> Stock:
-    settings, set_in = _cascade(name, site, item, routes, of_site)
+    site, (settings, set_in) = scenario.lines.get(name) or scenario.plants[name], found
+    weekdays = settings.review_on or []
+    if settings.initial_backlog and settings.initial is None:
+        settings = settings.model_copy(update={"initial": 0})
     review, first_review, process = settings.review, settings.first_review, None
     shifts = changes.shifts("line" if isinstance(site, Line) else "plant", name, "review")
     if isinstance(site, Plant) and item in site.makes:
         if routes:
             problem = f'"{name}" both makes and buys "{item}". Keep one source, or use two plants.'
             raise InputError(f"links.{routes[0].name}.items", problem)
-        process = process_of(name, item, site, changes)
+        process = process_of(name, item, scenario, changes, calendar)
         if site.cycle:
-            review, shifts = site.cycle.length, []
-            first_review = ((process.recipe.launch_day or 1) - process.wait - 1) % review + 1
-    if first_review > review:
+            review, shifts, weekdays = site.cycle.length, [], []
+            turn = ((process.recipe.launch_day or 1) - process.wait - 1) % review + 1
+            first_review = calendar.day(turn)
+    if weekdays:
+        review = first_review = 1
+    if first_review > (latest := calendar.day(review)):
         raise InputError(
             f"{set_in['first_review']}.first_review",
-            f'is outside the first review period of "{item}" at "{name}". Give {review} or less.',
+            f'is outside the first review period of "{item}" at "{name}". Give {latest} or less.',
         )
     for route in routes:
         shifts += changes.shifts("link", route.name, "review")
@@ -105,7 +152,23 @@ def _stock(
         _check_no_overlap(shifts, name, item)
     reviews = Timeline(review, shifts) if shifts else unchanging(review)
     shares = _shares(item, name, routes)
-    return Stock(name, item, settings, set_in, reviews, first_review, process, shares)
+    days = {first_day_named(day, scenario.run.start): day for day in weekdays}
+    for day, weekday in days.items():
+        if not calendar.is_weekday(day):
+            problem = f'"{name}" is never open on "{weekday}". Choose a day of its calendar.'
+            raise InputError(f"{set_in['review_on']}.review_on", problem)
+    if days and shifts:
+        problem = f'names the weekdays of "{item}" at "{name}", whose `review` a change also sets.'
+        raise InputError(f"{set_in['review_on']}.review_on", f"{problem} Keep one of the two.")
+    timing = reviews, first_review
+    return Stock(
+        name, item, settings, set_in, *timing, process, shares, calendar, tuple(sorted(days))
+    )
+
+
+def _check_one_review(keys: set[str], where: str) -> None:
+    if {"review", "review_on"} <= keys:
+        raise InputError(f"{where}.review_on", "stands in place of `review`. Keep one of the two.")
 
 
 def _overlaid(base: _Settings, layer: Section | None, where: str) -> _Settings:
@@ -113,7 +176,10 @@ def _overlaid(base: _Settings, layer: Section | None, where: str) -> _Settings:
     if layer is None or not (keys := layer.model_fields_set & _SETTINGS):
         return base
     settings, set_in = base
+    _check_one_review(keys, where)
     given = {key: getattr(layer, key) for key in keys}
+    if "review" in keys:
+        given["review_on"] = None
     return settings.model_copy(update=given), set_in | dict.fromkeys(keys, where)
 
 

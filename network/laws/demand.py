@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from ..calendars import Calendar
 from ..errors import InputError
 from ..fields import Amount, Count, Days, Number, Section, Share, SomeDays, Whole, validate
 from .arma import Arma
@@ -21,7 +22,7 @@ _MOST_LAGS = 60
 class Step(Section):
     """A lasting rise or fall in the mean demand, from a given day."""
 
-    day: Count
+    day: Annotated[Count, "day"]
     by: Number
 
 
@@ -121,15 +122,15 @@ class Demand:
         added += pattern.step.by if pattern.step and day >= pattern.step.day else 0
         return self._moved(added, pattern.factor(day))
 
-    @cached_property
-    def usual(self) -> Law:
-        """A day taken at random from the seasons and promotions, before any trend or step."""
+    def usual(self, calendar: Calendar) -> Law:
+        """A working day at random from the seasons and promotions, before any trend or step."""
         period = self.period
         if self.replay or (period == 1 and self.pattern.factor(1) == 1):
             return self.law
         # The first cycle lacks the dip of an earlier promotion, so the second is taken.
-        factors = Counter(map(self.pattern.factor, range(period + 1, 2 * period + 1)))
-        days = [(count / period, *self._moved(0, f).moments()) for f, count in factors.items()]
+        cycle = range(period + 1, period + math.lcm(period, calendar.period) + 1)
+        factors = Counter(map(self.pattern.factor, filter(calendar.is_weekday, cycle)))
+        days = [(n / factors.total(), *self._moved(0, f).moments()) for f, n in factors.items()]
         mean = math.fsum(share * each for share, each, _ in days)
         return Moments(mean, math.fsum(share * (v + (m - mean) ** 2) for share, m, v in days))
 

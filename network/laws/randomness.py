@@ -8,6 +8,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from ..calendars import Calendar
 from ..daily import Daily
 from ..fields import Quantities
 from .families import Law
@@ -40,9 +41,9 @@ def varies(law: Any) -> bool:
     return law.moments()[1] > 0 if isinstance(law, Law) else True
 
 
-def replayed(history: NDArray[Any], replications: int) -> Stream:
-    """A history of days x items, the same in every replication."""
-    return lambda day: np.repeat(history[day - 1][:, None], replications, axis=1)
+def replayed(history: NDArray[Any], calendar: Calendar, replications: int) -> Stream:
+    """A history of working days x items, the same in every replication."""
+    return lambda day: np.repeat(history[calendar.number(day) - 1][:, None], replications, axis=1)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """The scenario format: every table and key. `docs/scenario.md` says what each one means."""
 
+from collections.abc import Mapping
+from numbers import Integral
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WrapValidator
 
 from ..fields import (
     Amount,
@@ -19,6 +21,7 @@ from ..fields import (
     Whole,
     keys_of,
 )
+from .dates import WEEKDAYS, DatedDay, as_date_text, as_weekday
 
 FORMAT = 2
 UNSTATED_FORMAT = 1
@@ -37,8 +40,22 @@ def _gamma(value: Any) -> Any:
     raise ValueError('does not fit here. Give a number above 0 up to 1, "fitted" or "adaptive"')
 
 
+def _as_given(value: Any, check: Any) -> Any:
+    """A day that was given as a date has to remember that."""
+    checked = check(value)
+    return value if isinstance(value, DatedDay) else checked
+
+
 Name = Annotated[str, AfterValidator(_usable_name)]
 Shares = Annotated[dict[Name, Share], Field(min_length=1)]
+Weekdays = list[Annotated[str, BeforeValidator(as_weekday)]]
+
+# A date serves for each of these. `dates.py` has made a number of it by then.
+_DATED = WrapValidator(_as_given), "day"
+Day = Annotated[Count, *_DATED]
+DayOrBefore = Annotated[Whole, *_DATED]
+AnyDay = Annotated[SignedDays, *_DATED]
+ByDay = Annotated[list[Whole], "by day"]
 
 # Each of these is checked by the catalogue that it chooses from, where plug-ins count too.
 Duration = Annotated[Any, "duration"]
@@ -52,12 +69,36 @@ RationingChoice = Annotated[Any, "rationing"]
 class Run(Section):
     """How long and how often to simulate, and what the sites share."""
 
-    periods: Count = 365
-    warmup: Whole = 0
+    start: Annotated[Any, PlainValidator(as_date_text), "date"] = None
+    periods: Day = 365
+    warmup: DayOrBefore = 0
     replications: Count = 100
     seed: Annotated[int, Field(ge=0, lt=2**63, strict=True)] = 0
     sharing: SchemeChoice = "planning-bom"
     tuned: bool = False
+
+
+class Closure(Section):
+    """Some closed days in a row, both ends included."""
+
+    first: AnyDay = Field(alias="from")
+    last: AnyDay = Field(alias="to")
+
+
+def _closure(value: Any, check: Any) -> Any:
+    """pydantic would name both kinds of entry in its message."""
+    if isinstance(value, Mapping | Closure):
+        return Closure.model_validate(value)
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise ValueError("does not fit here. Give a date, a day, or { from = ..., to = ... }")
+    return value if isinstance(value, int) else int(value)
+
+
+class Calendar(Section):
+    """The days of the week that are worked, and the holidays and closures among them."""
+
+    days: Weekdays = Field(default_factory=lambda: list(WEEKDAYS))
+    closed: list[Annotated[AnyDay | Closure, WrapValidator(_closure)]] = Field(default_factory=list)
 
 
 class Margin(Section):
@@ -93,8 +134,11 @@ class StockSettings(Section):
     lead_time_risk: Risk | None = None
     margin: Margin | None = None
     review: SomeDays = 1
-    first_review: SomeDays = 1
+    first_review: Annotated[SomeDays, *_DATED] = 1
+    review_on: Annotated[Weekdays, Field(min_length=1)] | None = None
     initial: Amount | None = None
+    initial_backlog: Whole = 0
+    first_orders: list[Whole] = Field(default_factory=list)
     lost_sales: bool = False
     rationing: RationingChoice = "pro-rata"
     order_inflation: Share = 0
@@ -107,9 +151,16 @@ class StockSettings(Section):
     obsolete_cost: Amount = 0
 
 
+class Defaults(StockSettings):
+    """The settings of every stock and site that has none of its own."""
+
+    calendar: Name | None = None
+
+
 class Site(StockSettings):
     """What lines and plants have in common: settings for all their stocks, and for single ones."""
 
+    calendar: Name | None = None
     stocks: dict[Name, StockSettings] = Field(default_factory=dict)
 
 
@@ -184,6 +235,7 @@ class Market(Section):
     firm_horizon: Days = 0
     priority: Count = 1
     run_out: RunOut | None = None
+    calendar: Name | None = None
 
 
 class Recipe(Section):
@@ -194,9 +246,11 @@ class Recipe(Section):
     notice: Days = 0
     launch_day: SomeDays | None = None
     batch: Count = 1
+    min_batch: Whole = 0
     defects: Rate = 0
     overtaking: bool = False
     effort: Positive = 1
+    in_progress: ByDay = Field(default_factory=list)
 
 
 class Cycle(Section):
@@ -224,10 +278,13 @@ class Link(Section):
     items: Annotated[list[Name], Field(min_length=1)]
     lead_time: Duration
     overtaking: bool = False
-    in_transit: dict[Name, list[Whole]] = Field(default_factory=dict)
+    in_transit: dict[Name, ByDay] = Field(default_factory=dict)
+    unshipped: dict[Name, ByDay] = Field(default_factory=dict)
     order_delay: Days = 0
     due: Days | None = None
     container: Count = 1
+    min_order: Whole = 0
+    review_on: Annotated[Weekdays, Field(min_length=1)] | None = None
     tolerated_risk: Risk | None = None
     constant_size: bool = False
     capacity: Count | None = None
@@ -257,10 +314,10 @@ class RecipeChange(Section):
 class Change(Section):
     """New settings for one line, link, plant or market, from a given day."""
 
-    day: Count
-    announced: Whole | None = None
+    day: Day
+    announced: DayOrBefore | None = None
     over: SomeDays = 1
-    until: Count | None = None
+    until: Day | None = None
     line: Name | None = None
     link: Name | None = None
     plant: Name | None = None
@@ -273,6 +330,7 @@ class Change(Section):
     forecast_horizon: Days | None = None
     lead_time: Duration = None
     container: Count | None = None
+    capacity: Amount | None = None
     review: SomeDays | None = None
     makes: dict[Name, RecipeChange] | None = None
     demand: DemandChoice = None
@@ -283,9 +341,11 @@ class Disruption(Section):
 
     plant: Name | None = None
     link: Name | None = None
-    day: Count | None = None
+    item: Name | None = None
+    day: Day | None = None
     rate: Risk | None = None
     days: SomeDays
+    announced: DayOrBefore | None = None
 
 
 class Scenario(Section):
@@ -293,7 +353,8 @@ class Scenario(Section):
 
     format: Literal[2]
     run: Run = Run()
-    defaults: StockSettings = StockSettings()
+    defaults: Defaults = Defaults()
+    calendars: dict[Name, Calendar] = Field(default_factory=dict)
     lines: dict[Name, Line] = Field(default_factory=dict)
     markets: dict[Name, Market] = Field(default_factory=dict)
     plants: dict[Name, Plant] = Field(default_factory=dict)
@@ -315,6 +376,8 @@ class Scenario(Section):
 def _plain(value: Any) -> Any:
     if type(value) in (str, int, float, bool):
         return value
+    if isinstance(value, DatedDay):
+        return value.date
     if isinstance(value, Section):
         given = value.model_fields_set
         return {

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from ...agents.checks.policy import orders_up_to_cover
-from ...agents.rules.levels.timing import Lead, Timing
+from ...agents.rules.levels.timing import Lead
 from ...agents.stock_plan import cover_sizes_under, first_column
 from ...agents.stocks.group import StockGroup
 from ...network.fields import ROUNDING
@@ -35,10 +35,8 @@ def _removals(group: StockGroup) -> Iterator[tuple[str, dict[str, Any]]]:
     """The causes that this stock has, each with the settings that would take it away."""
     supply_terms, timing = group.supply_terms, group.supply_terms.timing
     if any(len(lead.cases) > 1 for lead in timing.lead.values):
-        usual = [Lead(((t.typical, 1.0),), t.typical, t.typical) for t in timing.lead.values]
-        fixed = timing.lead._replace(values=tuple(usual))
-        first_review = group.stocks[0].first_review
-        yield "random lead time", {"timing": Timing(first_review, timing.review, fixed)}
+        fixed = timing.with_leads(lambda t: Lead(((t.typical, 1.0),), t.typical, t.typical))
+        yield "random lead time", {"timing": fixed}
     if supply_terms.protection.defects:
         yield "defects", {"defects": 0}
     if supply_terms.capacity or supply_terms.overflow:

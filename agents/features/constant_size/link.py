@@ -46,6 +46,7 @@ class ConstantSize(NamedTuple):
     ) -> list[Coverage]:
         """The coverages, with the stock that each variant needs for being pushed back by others."""
         end, means = timing.window_end(review), []
+        before = timing.window_end(review - 1) if timing.is_dated else end - timing.review(review)
         for requirement in requirements:
             if any(unknown_spans(requirement.terms, review, end)):
                 raise refusal(
@@ -54,7 +55,7 @@ class ConstantSize(NamedTuple):
                     f"through day {end}, which is not yet firm. Lengthen the firm horizon, share "
                     "the schedule",
                 )
-            spans = list(all_spans(requirement.terms, end - timing.review(review), end))
+            spans = list(all_spans(requirement.terms, before, end))
             means.append(round(usual_mean(spans), 6))
         if not any(means):
             return list(rows)

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ....network.daily import always
 from ....network.errors import InputError
 from ....network.fields import Quantities
 from ....network.graph.stocks import Stock, StockKey
@@ -33,7 +32,7 @@ class Central(Coordinated):
     """One planner controls the echelon stocks, in place of every site's own policy."""
 
     name = "central"
-    _is_network_wide = True
+    _is_network_wide = _tells_order_days = True
     _includes = ()
 
     def signals(self, customer: Customer) -> Iterator[Message]:
@@ -117,7 +116,7 @@ class PlannerContact:
             (purchase, Placement(purchase.items, site.items))
             for purchase in site.purchases
             if purchase.route.link.supplier
-            and (purchase.route.wait or purchase.route.rescheduled_on)
+            and (purchase.route.wait or purchase.keeps_recent or purchase.route.link.unshipped)
         ]
         for purchase, _ in self._waiting:
             purchase.keeps_recent = True
@@ -137,9 +136,7 @@ class PlannerContact:
         orders = tuple(
             (
                 purchase.connection.channel.supplier,
-                place(
-                    sum((o.quantities for o in purchase.recent if o.due >= day), purchase.nothing)
-                ),
+                place(purchase.not_yet_due(day)),
             )
             for purchase, place in self._waiting
         )
@@ -255,7 +252,7 @@ class CentralPlanner(Coordinator):
             for stage in profile.stages:
                 for row, item in enumerate(stage.items):
                     user = echelons[site, item]
-                    odd, ages = stage.batch - 1, always(stage.notice)
+                    odd, ages = stage.least_launch - 1, stage.notice.ages
                     feeds = [
                         ((site, part), Use(user, quantity, 1, ages, quantity * odd, True))
                         for part, quantity in (stage.uses[row].items() if stage.uses else ())

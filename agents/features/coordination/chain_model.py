@@ -5,10 +5,18 @@ from collections.abc import Collection, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
-from ....protocols.requirements import Requirement, Term, after_notice, combined
+from ....protocols.requirements import (
+    NEVER_FIRM,
+    SAME_DAY,
+    Requirement,
+    Term,
+    after_notice,
+    bare_term,
+    combined,
+)
 from ...demand.outlook import Outlook
 from ...rules.forecasts import Forecast
-from ...signals.relay import NEVER_FIRM, Relay
+from ...signals.relay import Relay
 from ...stocks.supply_terms import SupplyTerms
 from ...stocks.targets import Targets
 from .demand_record import DemandRecord
@@ -61,6 +69,8 @@ class ChainModel:
                         if supply.link in self._led:
                             notice = supply.terms.shipping.notice(day)
                             sent = told[supply.link][item] = _as_seen(sent, known, notice)
+                        elif sent.is_dated and not supply.carries_plans:
+                            sent = sent.bare()
                         elif not supply.carries_plans:
                             sent = Requirement.unannounced(usual_flow.mean * supply.terms.share)
                         users[supply.supplier, item].append(sent)
@@ -93,7 +103,8 @@ class ChainModel:
         relay.targets.supply_terms, relay.outlook.today = supply_terms, day
         if demands != relay.outlook.requirements:
             relay.outlook.requirements = demands
-        self.steady_from = max(self.steady_from, supply_terms.timing.steady_from)
+        if not supply_terms.timing.is_dated:
+            self.steady_from = max(self.steady_from, supply_terms.timing.steady_from)
         return relay.requirements()
 
 
@@ -105,8 +116,11 @@ def _as_seen(requirement: Requirement, known: Collection[str], notice: int) -> R
 
     def seen(term: Term) -> Term:
         if term.source is None:
-            return Term(None, 0, term.weight, settled=notice)
-        return term if term.source.name in known else term._replace(horizon=NEVER_FIRM)
+            return bare_term(term._replace(settled=notice))
+        if term.source.name in known:
+            return term
+        dating = term.dating and term.dating._replace(firm=SAME_DAY)
+        return term._replace(horizon=NEVER_FIRM, dating=dating)
 
     is_exact = requirement.is_exact and not requirement.lumpy_users
     return requirement._replace(terms=tuple(map(seen, requirement.terms)), is_exact=is_exact)

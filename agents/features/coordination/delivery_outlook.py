@@ -9,11 +9,12 @@ from ....network.graph.stocks import Stock
 from ....network.laws.demand import Moments
 from ....network.laws.randomness import Streams
 from ....protocols.connection import Connection
-from ....protocols.messages import EndDemand, Message, PlanningBom
+from ....protocols.messages import EndDemand, Message, PlanningBom, Schedule
 from ....protocols.requirements import Requirement, Source, Term
 from ...demand.forecasting import forecast_of, start_forecast
 from ...rules.forecasts.estimates import DemandForecast
 from ...rules.levels.timing import Timing
+from .stock_report import ReportedStock
 
 
 class DeliveryOutlook:
@@ -68,6 +69,22 @@ class DeliveryOutlook:
         if self._latest is not None:
             yield EndDemand(self._latest)
 
+    def by_order_days(
+        self, stocks: Sequence[ReportedStock], used: Sequence[Quantities]
+    ) -> list[Message]:
+        """The same where there are closed days, for which the customer's notice of them serves.
+
+        Consumption is then forecast from only if it is end demand, whose working days are known.
+        """
+        messages: list[Message] = []
+        if self._terms is not None:
+            self._terms = None
+            silent = (Requirement.unannounced(each.laws(0).means[0]) for each in self._sources)
+            messages += PlanningBom(tuple(silent)), Schedule((), whole=True)
+        if used and stocks[0].day > 1 and not any(stock.has_customers for stock in stocks):
+            messages.append(EndDemand(used[-1]))
+        return messages
+
     def _requirement(self, source: Source, timing: Timing, container: int) -> Requirement:
         day, last = self._day, timing.steady_from
         first = self._day - max(timing.review.values) if last else 0
@@ -76,4 +93,4 @@ class DeliveryOutlook:
         # It knows a delivery from the day on which it decides it, whatever the order delay.
         shipping = self._route.shipping(day)
         decided = Requirement((with_rejects,), lump=container - 1)
-        return decided.shipped(shipping.ages, shipping.day(day + 1) - 1 - day, day)
+        return decided.shipped(shipping, shipping.day(day + 1) - 1 - day, day)

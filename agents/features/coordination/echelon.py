@@ -106,7 +106,8 @@ class Echelon:
             self.timing.steady_from,
             *(use.user.steady_by_shipment(use.ages) for use in self.uses),
         )
-        self.period: int = math.lcm(own.period, self.timing.period, *(u.period for u in users))
+        periods = (math.lcm(use.user.period, use.ages.period) for use in self.uses)
+        self.period: int = math.lcm(own.period, self.timing.period, *periods)
         rate = self._protection.defects
         self._passed_on = sum(use.weight * use.user.rejects for use in self.uses)
         self.rejects = self._passed_on + (self.flow + self._passed_on) * rate / (1 - rate)
@@ -155,7 +156,7 @@ class Echelon:
                 return end + reach(end) - day
 
             first, last = today - self.period - max(ages.values), self.steady_by_shipment(ages)
-            return tabulate(covered, first if last else 0, last, self.period)
+            return tabulate(covered, first if last else 0, last, math.lcm(self.period, ages.period))
 
         for term in self._terms:
             if term.reach not in reaches:
@@ -227,7 +228,7 @@ class Echelon:
         firm: dict[tuple[DemandRecord, int], Any] = {}
         for term in self._terms:
             assert term.source
-            last, known = term.reached(end), review + term.horizon - term.source.firm_cut(review)
+            last, known = term.reached(end), term.firm_through(review)
             if last > known:
                 spans.append(Span(term, known + 1, last))
             if (days := min(last, known) - review + 1) > 0:

@@ -15,6 +15,7 @@ class Leader(Coordinated):
     """Plants report their lags and coefficients, and the line sends each tier its planning BOM."""
 
     name = "leader"
+    _tells_order_days = True
 
     @classmethod
     def arrange(cls, population: Population, connections: Sequence[Connection]) -> None:

@@ -9,7 +9,7 @@ from ....network.daily import Daily
 from ....network.fields import Quantities
 from ....protocols.channel import Channel
 from ....protocols.messages import Estimate, PlanningBom, Schedule, by_day
-from ....protocols.requirements import Requirement
+from ....protocols.requirements import SAME_DAY, Requirement
 from ...rules.supply.explosion import Explosion
 from .demand_record import DemandRecord
 
@@ -20,6 +20,7 @@ class _Path(NamedTuple):
     record: DemandRecord
     reach: Daily[int]
     horizon: int
+    extended: Daily[int]  # what closed days add to the horizon
     explode: Explosion
 
     def due(self, assembled: int, today: int) -> int:
@@ -50,12 +51,17 @@ class LeaderSignals:
         if requirements == self._requirements:
             return
         self._requirements, self._is_new = requirements, True
-        weights: dict[tuple[DemandRecord, Daily[int], int], Quantities] = {}
+        weights: dict[tuple[DemandRecord, Daily[int], int, Daily[int]], Quantities] = {}
         for row, requirement in enumerate(requirements):
             for term in requirement.terms:
                 if term.source and (found := rows.get((term.source.name, term.variant))):
                     record, column = found
-                    key = record, term.reach, term.horizon
+                    key = (
+                        record,
+                        term.reach,
+                        term.horizon,
+                        term.dating.firm if term.dating else SAME_DAY,
+                    )
                     if key not in weights:
                         weights[key] = np.zeros((len(requirements), len(record.requirements)))
                         record.memory = max(record.memory, -min(term.reach.values))
@@ -80,7 +86,9 @@ class LeaderSignals:
     def _firm(self, today: int, whole: bool) -> Iterator[tuple[int, Quantities]]:
         """The end demand that has become firm, or all of it, by the day on which it is due."""
         for path in self._paths:
-            days = range(today + path.reach(today) + 1, today + path.horizon + 1)
+            days = range(
+                today + path.reach(today) + 1, today + path.horizon + path.extended(today) + 1
+            )
             news = ((day, path.record.on(day)) for day in days) if whole else path.record.news
             for day, quantities in news:
                 if day in days:

@@ -5,7 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from ....network.daily import always
 from ....network.graph.network import Usual
+from ....network.graph.shipping import Shipping
 from ....network.scenario.keys import Cooperation, StockSettings
 from ....protocols.channel import Channel
 from ....protocols.messages import Message
@@ -17,6 +19,8 @@ from ...stocks.group import StockGroup
 from ...stocks.supply_terms import SupplyTerms
 from ...supply.link_terms import LinkTerms
 from ...supply.purchase import Purchase
+
+_AT_ONCE = Shipping(always(0), 0)
 
 
 class Supply(NamedTuple):
@@ -38,8 +42,8 @@ class Stage(NamedTuple):
     follows: str | None  # None where the policy makes plans that nobody else can work out
     is_foreseeable: bool
     supply_terms: SupplyTerms
-    batch: int
-    notice: int
+    least_launch: int
+    notice: Shipping
     uses: Sequence[Mapping[str, float]]
     supplies: Sequence[Supply]
 
@@ -58,7 +62,8 @@ class Profile(Message):
         shown = {}
         for stage in self.stages:
             timing = (stage.supplies[0] if stage.supplies else stage).supply_terms.timing
-            lags = {"lag": timing.lead.values[-1].typical, "review": timing.period}
+            review = timing.next_review(timing.steady_from)
+            lags = {"lag": timing.lead(review).typical, "review": timing.review(review)}
             sources = {supply.supplier: supply.terms.share for supply in stage.supplies}
             for row, item in enumerate(stage.items):
                 shown[item] = lags | (
@@ -95,7 +100,10 @@ class Profiler:
         pairs = zip(site.groups, self._supply_terms, strict=True)
         stages = tuple(self._stage(group, supply_terms, day) for group, supply_terms in pairs)
         ends = {
-            each.name: dict(zip(each.claim.items, each.claim.usual, strict=True))
+            each.name: {
+                item: usual * each.calendar.share
+                for item, usual in zip(each.claim.items, each.claim.usual, strict=True)
+            }
             for each in site.demand_points
         }
         self._channel.signal(day, Profile(stages, ends))
@@ -105,6 +113,7 @@ class Profiler:
 
     def _stage(self, group: StockGroup, supply_terms: SupplyTerms, day: int) -> Stage:
         recipes = [stock.process.recipe for stock in group.stocks if stock.process]
+        process = group.stocks[0].process
         supplies = [
             _supply(purchase, part.terms(day), supply_terms, self._faults(purchase))
             for purchase in self._site.purchases
@@ -118,8 +127,8 @@ class Profiler:
             None if isinstance(group.policy, Planner) else group.policy.follows,
             group.is_foreseeable,
             copy.copy(supply_terms),
-            recipes[0].batch if recipes else 1,
-            recipes[0].notice if recipes else 0,
+            process.least if process else 1,
+            process.notice if process else _AT_ONCE,
             [recipe.uses for recipe in recipes],
             supplies,
         )

@@ -38,6 +38,8 @@ class ReportedStock:
     timing: Timing
     receipts: Sequence[Receipt]
     arriving: Quantities
+    is_dated: bool  # closed days shape its deliveries
+    has_customers: bool
 
     @property
     def on_order(self) -> Quantities:
@@ -125,4 +127,6 @@ def _reported(group: StockGroup, needs_only_cover: bool) -> ReportedStock:
         group.supply_terms.timing,
         tuple(group.receipts),
         zeros if needs_only_cover else group.arriving,
+        group.supply_terms.timing.is_dated or any(r.is_dated for r in group.outlook.requirements),
+        group.outlook.has_customers,
     )

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....network.apportion import pro_rata
 from ....network.errors import InputError
 from ....network.fields import ROUNDING, Quantities
 from ....network.laws.randomness import Streams
@@ -13,7 +12,7 @@ from ....protocols.connection import Connection
 from ....protocols.messages import Delivery, Message, Schedule, by_day
 from ...population import Population
 from ...rules.policies import Planner
-from ...rules.supply.containers import round_to_containers
+from ...rules.supply.containers import round_to_lots, within_capacity
 from ...site import Site
 from ...stocks.group import whole_order
 from ...supply.purchase import Purchase
@@ -55,6 +54,8 @@ def _obstacles(purchase: Purchase) -> Iterator[str]:
     for group, *_ in purchase.parts:
         if len(group.stocks[0].routes) > 1:
             yield f'"{group.items[0]}" has several suppliers, and only one can manage it'
+        if group.stocks[0].settings.first_orders:
+            yield f'the `first_orders` of "{group.items[0]}" are its customer\'s decisions'
         if isinstance(group.policy, Planner):
             yield f'the policy "{group.policy.name}" makes plans that only "{group.site}" can make'
 
@@ -102,6 +103,9 @@ class Vendor:
             self._channel.order(day, due, delivery, is_message=False)
             self._channel.reply(day, Delivery(due, delivery))
             self._leaving.append((due, delivery))
+        if any(stock.is_dated for stock in stocks):
+            self._leaving.clear()
+            return self._outlook.by_order_days(stocks, [used for _, used in reported])
         for past, used in reported:
             self._outlook.observe(past, used, (earlier | self._decided).get(past, self._nothing))
         # A day's shipment is fixed once no later delivery can join it.
@@ -135,11 +139,9 @@ class Vendor:
             if stock.timing.is_review(day):
                 need = need + to_link(whole_order(policy.order(stock), stock.ended, stock.position))
         container, capacity = self._route.container.on(day), self._route.link.capacity
-        if container > 1:
-            need = round_to_containers(need, container, slack)
-        if capacity:
-            need = container * pro_rata(need / container, capacity // container, day)
-        return need
+        least = self._route.least(container)
+        need = round_to_lots(need, container, least, slack)
+        return within_capacity(need, container, least, capacity, day) if capacity else need
 
     def _pending(
         self, day: int, stocks: Sequence[ReportedStock], delivery: Quantities | None

@@ -180,6 +180,13 @@ class Tactical(Planner):
                 "of such a pair. Give this policy to both a made item and an item that it `uses`, "
                 "and another policy to the other stocks.",
             )
+        planned = own, *(each for other, _, _ in self._inputs for each in other.stocks)
+        if any(each.has_uneven_supply for each in planned):
+            raise InputError(
+                own.where("policy"),
+                f"a tactical plan has equal periods, which the calendars, `review_on` or announced "
+                f"disruptions of {product} would not keep. Remove those, or give another policy.",
+            )
         if not own.settings.backlog_cost:
             raise InputError(
                 own.where("backlog_cost"),

@@ -50,6 +50,15 @@ class Auto(Forecast):
         self._smoothers.observe(seen, self._index(self._told_seasons, seen), judged, judged_index)
         self._read()
 
+    def skip(self) -> None:
+        """The seasons take the day to have been as they expected."""
+        for seasons in self._seasons, self._told_seasons:
+            index = self._ones
+            for season in seasons:
+                index = season.scaled(index, _ONE_DAY) if season.is_found else index
+            self._index(seasons, self._smoothers.mean * index)
+        self._read()
+
     def move(self, by: Quantities) -> None:
         """Take the level to have jumped."""
         self._smoothers.mean = self._smoothers.mean + by.ravel()

@@ -43,6 +43,12 @@ class Forecast(Named):
         """Take in a day on which customers told of their end demand, and ordered `served`."""
         self.observe(told)
 
+    def skip(self) -> None:
+        """Pass over a holiday. A method with a weekly pattern moves on by a day, and learns nothing.
+
+        The closed days of a usual week are left out altogether.
+        """
+
     def snapshot(self) -> "Forecast":
         """The forecast as it stands now, to be announced."""
         twin = object.__new__(type(self))

@@ -29,6 +29,9 @@ class HoltWinters(Holt):
         self._season = (*others, term + self.season_gamma * (1 - self.gamma) * error)
         self._correct(error)
 
+    def skip(self) -> None:
+        self._season = (*self._season[1:], self._season[0])
+
     def total(self, days: Quantities | float) -> Quantities:
         total = self._along_trend(days)
         seasons, rest = np.divmod(days, self.period)

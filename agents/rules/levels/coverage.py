@@ -132,9 +132,12 @@ def _unannounced(
     ]
     days = sum(chance * mean for chance, mean, _, _ in cases)
     last_seen = review + min(0, *(term.settled for term in terms))
+    window = sum(chance * terms[0].days(last_seen + 1, end) for chance, _, _, end in cases)
+    if not terms[0].dating:
+        window = sum(chance * end for chance, _, _, end in cases) - last_seen
     return Unannounced(
         days,
         sum(chance * most for chance, _, most, _ in cases),
         sum(chance * (mean - days) ** 2 for chance, mean, _, _ in cases),
-        max(round(sum(chance * end for chance, _, _, end in cases) - last_seen - days, 9), 0),
+        max(round(window - days, 9), 0),
     )

@@ -2,8 +2,10 @@
 
 from typing import Literal, NamedTuple
 
+from ....network.calendars import WEEK
 from ....protocols.requirements import Term
 from .timing import Timing
+from .window import unknown_spans
 
 OppClass = Literal["to-order", "mixed", "to-stock", "uncontrolled"]
 
@@ -21,10 +23,13 @@ def lags_from(term: Term, timing: Timing, review: int) -> tuple[int, int] | None
     if term.lags is None:
         return None
     soonest, latest = timing.lags(review)
+    if term.dating:  # a weekend is in the way of one stage or of another, and not of each
+        most = term.calendar.last_open(term.covered(review + latest)) - review
+        return min(term.lags[0] + soonest, most), most
     return term.lags[0] + soonest, term.lags[1] + latest
 
 
-def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> OppPosition:
+def classify(terms: tuple[Term, ...], timing: Timing, first_review: int) -> OppPosition:
     """Whether a stock can be built to order, to stock or both, given what it is told.
 
     A day is firm if its lag is under the firm horizon, and forecast if under the forecast horizon.
@@ -32,12 +37,13 @@ def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> OppPositio
     """
     lags: list[int] = []
     some_firm = some_unknown = beyond = False
-    for term in terms:
+    for term, review in ((t, day) for t in terms for day in _reviews(t, timing, first_review)):
         if found := lags_from(term, timing, review):
             lags += found
-            firm, unknown = found[0] <= term.horizon, found[1] > term.horizon
+            horizon = term.firm_through(review) - review if term.dating else term.horizon
+            firm, unknown = found[0] <= horizon, found[1] > horizon
         elif term.source is None or term.source.kind == "estimated":  # told without its lags
-            unknown = term.reached(timing.window_end(review)) > term.known_through(review)
+            unknown = any(unknown_spans([term], review, timing.window_end(review)))
             firm = not unknown
         else:
             continue
@@ -50,6 +56,13 @@ def classify(terms: tuple[Term, ...], timing: Timing, review: int) -> OppPositio
     if beyond or not some_unknown:
         opp_class = "uncontrolled" if beyond else "to-order"
     return OppPosition(min(lags, default=None), max(lags, default=None), opp_class)
+
+
+def _reviews(term: Term, timing: Timing, review: int) -> list[int]:
+    """Closed days make the reviews of one week differ."""
+    if term.dating and not timing.is_dated:
+        return [day for day in range(review, review + WEEK) if timing.is_review(day)]
+    return timing.reviews_like(review)
 
 
 def local_class(notices: list[int], timing: Timing, review: int) -> OppClass:

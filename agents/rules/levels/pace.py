@@ -20,7 +20,7 @@ class Pace:
             if term.source is None:
                 continue
             if term.source.laws.is_constant:
-                steady[term.reach, term.horizon, term.settled] += term.usual()
+                steady[term.reach, term.horizon, term.settled, 0, None, term.dating] += term.usual()
             else:
                 self._changing.append(term)
             if term.source.kind != "law":
@@ -30,14 +30,15 @@ class Pace:
     def announced(self, today: int, through: int) -> float:
         """The mean, by the announced laws, of what is not firm."""
         spans = unknown_spans(self._steady, today, through)
-        total = sum(term.weight * (last - first + 1) for term, first, last in spans)
+        total = sum(term.weight * term.days(first, last) for term, first, last in spans)
         total += announced_mean(unknown_spans(self._changing, today, through))
         return total + self._standing(max(through, today)) - self._standing(today)
 
     def unannounced(self, today: int, through: int) -> tuple[float, float]:
         """The firm days that come first, and the days after them that have to be forecast."""
         days, _ = unannounced_days(self._open, today, through)
-        return max(through - today - days, 0), days
+        window = self._open[0].days(today + 1, through) if self._open else through - today
+        return max(window - days, 0), days
 
     def estimated(self, today: int, through: int) -> list[Draws]:
         """The demand that is not firm, of the sources whose estimates amend their laws."""

@@ -44,24 +44,27 @@ def cases_of(law: Distribution, offset: int, risk: float) -> Cases:
 
 
 class Timing:
-    """A stock's calendar: the days on which it is reviewed, and the window that each order covers.
+    """The days on which a stock is reviewed, and the window that each order covers.
 
     Reviews are extended before day 1, so that a steady start has a past.
     """
+
+    is_dated = False
+    """Whether closed days or named weekdays shape it."""
 
     def __init__(self, first_review: int, review: Daily[int], lead: Daily[Lead]) -> None:
         self.review, self.lead = review, lead
         self._marks = [first_review]
         while self._marks[-1] < review.steady_from:
             self._marks.append(self._marks[-1] + review(self._marks[-1]))
-        self._longest = max(each.cases[-1][0] for each in lead.values)
-        self.period = review.values[-1]
+        self.longest_lead = max(each.cases[-1][0] for each in lead.values)
+        self.longest_review, self.period = max(review.values), review.values[-1]
         self.is_daily = review.is_constant and self.period == 1
         self.is_steady = review.is_constant and lead.is_constant
         self.steady_from = (
             0
             if self.is_steady
-            else max(self._marks[-1], lead.steady_from) + self._longest + max(review.values)
+            else max(self._marks[-1], lead.steady_from) + self.longest_lead + max(review.values)
         )
 
     def with_leads(self, changed: Callable[[Lead], Lead]) -> "Timing":
@@ -92,7 +95,7 @@ class Timing:
         if self.lead.is_constant:
             return following + self.lead.values[0].covered - 1
         arrival, order = following, following
-        while order + self._longest > arrival:
+        while order + self.longest_lead > arrival:
             arrival = max(arrival, order + self.lead(order).covered)
             order = self.last_review(order - 1)
         return arrival - 1
@@ -100,6 +103,10 @@ class Timing:
     def lags(self, review: int) -> tuple[int, int]:
         """The days from a review to the first and to the last day that its order may serve."""
         return self.lead(review).cases[0][0], self.window_end(review) - review
+
+    def reviews_like(self, review: int) -> list[int]:
+        """That review, and those of the same week if their windows can differ from its own."""
+        return [review]
 
     def window_ends(self, review: int) -> Cases:
         """The possible last days of the window, with their chances under a random lead time."""
@@ -112,7 +119,7 @@ class Timing:
         """The first review from `earliest` on whose window reaches `day`."""
         if self.is_daily and self.is_steady:
             return max(earliest, day - self.lead.values[0].covered)
-        review = self.next_review(max(earliest, day - self._longest - max(self.review.values)))
+        review = self.next_review(max(earliest, day - self.longest_lead - self.longest_review))
         while self.window_end(review) < day:
             review += self.review(review)
         return review

@@ -1,5 +1,6 @@
 """Which days of which end demand fall in a stock's window and are not yet firm."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import pairwise
@@ -37,7 +38,7 @@ def unknown_spans(
     """The end demand behind the days from today to `through`, less what is firm and used."""
     for term in terms:
         known, last = term.known_through(today), term.reached(through)
-        if last > known:
+        if last > known and (not term.dating or term.days(known + 1, last)):
             yield Span(term, known + 1, last)
         for day in ignored:
             first, last = term.reached(day - 1) + 1, min(term.reached(day), known)
@@ -82,20 +83,33 @@ def _layers(spans: list[Span]) -> Iterator[Draws]:
     # A belief about a mix amends each day's own.
     is_daily = source.kind != "law" and not source.laws.is_constant and type(source.laws(0)) is Mix
     if len(spans) == 1 and first <= last and not is_daily:
-        days = last + 1 - first
-        yield _draws([term], law_over(source, first - term.skew, days), first, days)
+        for start, days in _runs(term, first, last):
+            yield _draws([term], law_over(source, start - term.skew, days), start, days)
         return
     cuts: Sequence[int] = sorted({day for span in spans for day in (span.first, span.last + 1)})
     if is_daily or any(_differs(span.term, source, term.skew) for span in spans):
         cuts = range(cuts[0], cuts[-1] + 1)
-    for first, end in pairwise(cuts):
+    for first, days in [run for a, b in pairwise(cuts) for run in _runs(term, a, b - 1)]:
         by_law: dict[Law | Mix | Stretch, list[Term]] = {}
         for term, start, last in spans:
             if start <= first <= last and term.source:
-                law = law_over(term.source, first - term.skew, end - first)
+                law = law_over(term.source, first - term.skew, days)
                 by_law.setdefault(law, []).append(term)
         for law, terms in by_law.items():
-            yield _draws(terms, law, first, end - first)
+            yield _draws(terms, law, first, days)
+
+
+def _runs(term: Term, first: int, last: int) -> list[tuple[int, int]]:
+    """A span's working days, as the first day and the length of each part that has to be apart."""
+    source, calendar = term.source, term.calendar
+    if not (source and calendar.ever_closes):
+        return [(first, last + 1 - first)]
+    if source.laws.is_constant and source.kind != "revised":
+        days = calendar.count(first, last)
+        return [(calendar.next_open(first), days)] if days else []
+    if source.kind == "estimated":  # correlated days stay together, and their laws show the closed
+        return [(first, last + 1 - first)]
+    return [(start, end + 1 - start) for start, end in calendar.runs(first, last)]
 
 
 def _draws(terms: list[Term], law: Law | Mix | Stretch, first: int, days: int) -> Draws:
@@ -104,7 +118,9 @@ def _draws(terms: list[Term], law: Law | Mix | Stretch, first: int, days: int) -
     weights, beyond = [0.0] * len(source.laws.values[0].means), 0
     for term in terms:
         weights[term.variant] += term.weight
-        if term.lags:
+        if term.dating:
+            beyond = max(beyond, term.dating.beyond)
+        elif term.lags:
             beyond = max(beyond, term.lags[1] - max(term.reach.values))
     return Draws(source, law, tuple(weights), first, days, beyond)
 
@@ -125,35 +141,58 @@ def announced_mean(spans: Iterable[Span]) -> float:
             continue
         laws = term.source.laws
         if laws.is_constant:
-            total += term.weight * laws.values[0].means[term.variant] * (last - first + 1)
-        else:
-            stretch = Stretch(term.source, first - term.skew, last - first + 1)
+            total += term.weight * laws.values[0].means[term.variant] * term.days(first, last)
+            continue
+        for start, days in _runs(term, first, last):
+            stretch = Stretch(term.source, start - term.skew, days)
             total += term.weight * stretch.total_mean(term.variant)
     return total
 
 
 def usual_mean(spans: Sequence[Span]) -> float:
     """The mean of the spans, with what is not announced at its usual size."""
-    unannounced = (t.weight * (last - first + 1) for t, first, last in spans if t.source is None)
+    unannounced = (t.weight * t.days(first, last) for t, first, last in spans if t.source is None)
     return announced_mean(spans) + sum(unannounced)
 
 
 def unannounced_days(
     terms: Sequence[Term], today: int, through: int, ignored: Collection[int] = ()
 ) -> tuple[float, int]:
-    """How many days the stock must forecast itself: on average over its users, and at most."""
-    counts, weighted, total = [], 0.0, 0.0
+    """How many working days the stock must forecast itself: on average over its users, and at most.
+
+    The average includes the days that customers will order ahead for, as before a closure.
+    """
+    counts, weighted, total, is_even = [], 0.0, 0.0, True
     for term in terms:
         if term.source is None:
             if ignored:
                 spans = unknown_spans([term], today, through, ignored)
-                days = sum(last - first + 1 for _, first, last in spans)
+                days = sum(term.days(first, last) for _, first, last in spans)
             else:
-                days = max(term.reached(through) - term.known_through(today), 0)
+                days = max(term.days(term.known_through(today) + 1, term.reached(through)), 0)
             counts.append(days)
+            if term.dating:
+                is_even, days = False, days + _ordered_ahead(term, today, through)
             weighted, total = weighted + term.weight * days, total + term.weight
     most = max(counts, default=0)
-    return (weighted / total if total and min(counts) < most else most), most
+    return (weighted / total if total and not (is_even and min(counts) == most) else most), most
+
+
+def _ordered_ahead(term: Term, today: int, through: int) -> int:
+    placed = term.dating and term.dating.placed
+    decided = today + (placed(today) if placed else term.settled)
+    return term.days_ahead(through) - term.days_ahead(decided) if through > decided else 0
+
+
+def rhythm_of(term: Term) -> int:
+    """The days after which a user's orders repeat their sizes, or 1 if it orders a day at a time."""
+    if not term.dating:
+        return term.reach.period
+    tables = term.reach, *term.dating.tables
+    start, period = max(t.steady_from for t in tables) + 1, math.lcm(*(t.period for t in tables))
+    days = range(start, start + period)
+    is_even = all(term.days(term.covered(day - 1) + 1, term.covered(day)) < 2 for day in days)
+    return 1 if is_even else period
 
 
 def ignored_days(

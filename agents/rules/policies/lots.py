@@ -60,23 +60,23 @@ class Lots(Planner):
         return stock.expected(stock.window) + self.safety_stock
 
     def order(self, stock: StockView) -> Quantities:
-        ahead = range(0, self.horizon * stock.review, stock.review)
-        expected = np.array([stock.expected(stock.window + days) for days in ahead])
+        ahead, windows = zip(*self._stock.coming_reviews(self.horizon + 1), strict=True)
+        expected = np.array([stock.expected(days) for days in windows[:-1]])
         lacking = expected - expected[0] + (self.target(stock) - stock.position)
         lacking = np.maximum.accumulate(np.ceil(lacking - ROUNDING).clip(0))
         needs = np.diff(lacking, axis=0, prepend=0.0).reshape(self.horizon, -1)
 
         setup, holding, unit = (np.broadcast_to(cost, needs.shape) for cost in self._costs)
-        costs = LotCosts(setup, holding * stock.review, unit, self._run_out(stock.review))
+        costs = LotCosts(setup, holding * np.diff(ahead)[:, None], unit, self._run_out(ahead))
         lots = _METHODS[self.method](needs, costs).reshape(expected.shape)
         lots = np.ceil(lots - ROUNDING) + 0.0
         self.planned = lots[1:]
         first: Quantities = lots[0]
         return first
 
-    def _run_out(self, review: int) -> Quantities | float:
+    def _run_out(self, ahead: Sequence[int]) -> Quantities | float:
         """For each period, the probability that demand ends in it if it has not before."""
         if self.run_out is not None:
             return self.run_out
-        gone = self._stock.run_out_within(range(0, (self.horizon + 1) * review, review))
+        gone = self._stock.run_out_within(ahead)
         return hazards(gone).reshape(self.horizon, -1)

@@ -22,6 +22,9 @@ class PlannedStock(StockView, Protocol):
     def users(self) -> int:
         """How many customers, markets, stations and productions draw on them."""
 
+    def coming_reviews(self, count: int) -> list[tuple[int, int]]:
+        """For today's review and those after it: the days until each, and its `window`."""
+
     def run_out_within(self, days: Sequence[int]) -> Quantities:
         """The probability that all their demand ends within so many days, for each of `days`."""
 

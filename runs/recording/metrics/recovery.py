@@ -44,7 +44,7 @@ class Recovery(Metric):
         self._today = day
         struck: Any = day in self._changing
         for each in self._disruptable:
-            struck = struck | (each.working == 0)
+            struck = struck | (each.working == 0).any(axis=0)
         is_struck = np.any(struck)
         if not is_struck and day > self._all_calm_on:
             return

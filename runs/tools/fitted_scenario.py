@@ -17,7 +17,7 @@ _COARSE_LEAD_TIMES = (1, 2)
 _FEWEST_PERIODS = 48  # a history that is shorter runs for the usual number
 _USUAL_PERIODS = 140
 _WARMUP = 28
-_MOST_DEMANDS = 3_000_000  # periods x items x replications, so that a first `compare` is quick
+_MOST_DEMANDS = 2_000_000  # periods x items x replications, so that a first `compare` is quick
 _CALENDAR = "opening"
 
 
@@ -37,11 +37,11 @@ def market_scenario(
     name: str | None,
 ) -> FittedScenario:
     """A shop with a market for each item. `replay` holds the keys that read the history again."""
-    shop, supplier = (_unlike(site, [*map(usable, demands), name]) for site in ("shop", "supplier"))
+    shop, supplier = (_unlike(site, [*demands, name]) for site in ("shop", "supplier"))
     markets = {
-        name or usable(item): {
+        name or item: {
             "at": shop,
-            "item": usable(item),
+            "item": item,
             "demand": {"law": "history", **replay, "take": item} if replay else demand,
         }
         for item, demand in demands.items()
@@ -51,6 +51,11 @@ def market_scenario(
     chain.data["markets"] = markets
     if not replay:
         chain.data["changes"] = _starts_and_stops(history, list(markets)) or None
+        if chain.data["changes"]:
+            chain.assumptions.append(
+                "Series start and stop as in the file, and the shop knows when from day 1. Passing "
+                "that on can be much of what sharing gains. Without the `changes`, all run throughout."
+            )
         chain.assumptions.append(
             f"Each {history.unit} and each item is drawn on its own, so trends, times of the year "
             "and runs of high demand count as noise. --replay keeps them."
@@ -71,16 +76,11 @@ def line_scenario(
     return chain
 
 
-def usable(item: str) -> str:
-    """An item's name as a scenario can hold it, where * marks totals."""
-    return "(*)" if item == "*" else item
-
-
 def _chain(
     history: History, closed: ClosedDays, replays: bool, site: str, supplier: str
 ) -> FittedScenario:
     near, far = _LEAD_TIMES.get(history.unit, _COARSE_LEAD_TIMES)
-    items, unit = list(map(usable, history.items)), history.unit
+    items, unit = history.items, history.unit
     length = int(_day_numbers(history)[-1])
     periods = length if replays or length >= _FEWEST_PERIODS else _USUAL_PERIODS
     data = {

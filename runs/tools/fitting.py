@@ -20,7 +20,7 @@ from ...network.files.tables import table_from_frame
 from ...network.files.toml_writer import scenario_toml
 from .fitted_calendar import ClosedDays, closed_days, working_days
 from .fitted_demand import fitted_demands, weekly_pattern, written_shares
-from .fitted_scenario import FittedScenario, line_scenario, market_scenario, usable
+from .fitted_scenario import FittedScenario, line_scenario, market_scenario
 
 _FEWEST_FOR_GAMMA = 6
 _CHANGE_RISK = 0.01
@@ -148,7 +148,7 @@ def _line(result: Fit, mean: float, station: str) -> dict[str, object]:
     if ratio > 1:
         line["dispersion"] = ratio
     shares = written_shares(result.mix["quantity"].to_numpy())
-    line["stations"] = {station: dict(zip(map(usable, result.mix.index), shares, strict=True))}
+    line["stations"] = {station: dict(zip(result.mix.index, shares, strict=True))}
     if result.gamma is not None:
         line["detection"] = {
             "gamma": result.gamma,

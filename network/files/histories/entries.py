@@ -57,7 +57,7 @@ def read_entries(table: Table, columns: Columns, notes: list[str]) -> Entries:
     elif columns.across or not columns.quantities:
         items, item_of = [_LONE_ITEM], np.zeros((1, 1), dtype=np.intp)
     else:
-        items, item_of = _numbered(_on_one_line(columns.quantities))
+        items, item_of = _numbered(_as_names(columns.quantities))
         item_of = item_of.T
     if len(items) * len(periods.names) > _MOST_QUANTITIES:
         raise InputError(
@@ -100,7 +100,7 @@ def _periods(table: Table, columns: Columns, notes: list[str]) -> Periods:
 
 
 def _items(table: Table, column: str, notes: list[str]) -> tuple[list[str], NDArray[np.intp]]:
-    typed = _on_one_line(table.texts(column))
+    typed = _as_names(table.texts(column))
     names = [name or UNNAMED for name in one_spelling(typed)]
     if respelt := [row for row, name in enumerate(typed) if name and name != names[row]]:
         notes.append(
@@ -131,8 +131,9 @@ def _numbered(names: list[str]) -> tuple[list[str], NDArray[np.intp]]:
     return list(place), np.array([place[name] for name in names])[:, None]
 
 
-def _on_one_line(names: list[str]) -> list[str]:
-    """A cell may wrap its text, but a scenario's names cannot."""
+def _as_names(names: list[str]) -> list[str]:
+    """A cell may wrap its text, but a scenario's names cannot, and there * marks totals."""
+    names = ["(*)" if name == "*" else name for name in names]
     return [name if name.isprintable() else " ".join(printable(name).split()) for name in names]
 
 

@@ -56,8 +56,10 @@ def _listed(names: list[str], most: int = 10) -> str:
 
 
 def _pattern(result: Fit) -> list[str]:
-    lines = []
-    if result.history.days is not None and len(result.history.periods) > 1:
+    lines: list[str] = []
+    if len(result.history.periods) == 1:
+        return lines
+    if result.history.days is not None:
         closed = [f"{WEEKDAYS[day]}s" for day in result.closed.weekdays]
         closed += map(str, result.closed.dates)
         week = "no pattern shows"

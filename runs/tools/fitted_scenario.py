@@ -54,7 +54,7 @@ def market_scenario(
         if chain.data["changes"]:
             chain.assumptions.append(
                 "Series start and stop as in the file, and the shop knows when from day 1. Passing "
-                "that on can be much of what sharing gains. Without the `changes`, all run throughout."
+                "that on can be much of what sharing gains. Delete the `changes` to see."
             )
         chain.assumptions.append(
             f"Each {history.unit} and each item is drawn on its own, so trends, times of the year "

@@ -36,13 +36,13 @@ def market_scenario(
     replay: dict[str, str] | None,
     name: str | None,
 ) -> FittedScenario:
-    """A shop with a market for each item. `replay` holds the keys that read the history again."""
+    """A shop with a market for each item. `replay` holds the keys that read a lone item again."""
     shop, supplier = (_unlike(site, [*demands, name]) for site in ("shop", "supplier"))
     markets = {
         name or item: {
             "at": shop,
             "item": item,
-            "demand": {"law": "history", **replay, "take": item} if replay else demand,
+            "demand": {"law": "history", **replay} if replay else demand,
         }
         for item, demand in demands.items()
     }

@@ -81,8 +81,8 @@ def fit(
     the periods before one, and `top` merges all but the largest items into "other".
 
     `out` receives a scenario with a market for each item. It has a line instead if the history is
-    a line's, or if that line's `name` or `station` is given. With `replay` it replays the file in
-    place of drawing.
+    a line's, or if that line's `name` or `station` is given. With `replay` a line, or the market
+    of a lone item, replays the file in place of drawing.
     """
     keys = {"period": period, "item": item, "quantity": quantity, "gaps": gaps, "returns": returns}
     if out is not None:
@@ -124,7 +124,7 @@ def _scenario(
 ) -> FittedScenario:
     history = result.history
     closed = closed_days(history, working)
-    if len(history.items) == 1 or not (name or station or _is_a_line(working)):
+    if len(history.items) == 1 or not (name or station or replay or _is_a_line(working)):
         return market_scenario(history, result.demands, closed, replay, name)
     line = _line(result, float(working.quantities.sum(axis=1).mean()), station or "variant")
     if replay:

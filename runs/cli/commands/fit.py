@@ -49,7 +49,7 @@ def command(
         str | None, typer.Option(help='Write a line, with a station of this name ("variant").')
     ] = None,
     replay: Annotated[
-        bool, typer.Option("--replay", help="Make the scenario replay FILE in place of drawing.")
+        bool, typer.Option("--replay", help="Write a line that replays FILE in place of drawing.")
     ] = False,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the --out file.")] = False,
 ) -> None:

@@ -23,22 +23,22 @@ def sales(tmp_path):
     return table.rename(columns={"*": "(*)"}).asfreq("D").fillna(0)
 
 
-def demand_by_day(scenario, site="shop"):
+def demand_by_day(scenario, site):
     trace = tierflow.run(scenario, replications=1).trace.query(f"site == '{site}'")
     return trace.pivot(index="period", columns="item", values="demand")
 
 
-@pytest.mark.parametrize("replay", [False, True])
-def test_the_scenario_has_the_demand_of_the_history_day_by_day(sales, tmp_path, replay):
+@pytest.mark.parametrize(("replay", "site"), [(False, "shop_"), (True, "assembly")])
+def test_the_scenario_has_the_demand_of_the_history_day_by_day(sales, tmp_path, replay, site):
     fit(tmp_path / "sales.csv", gaps="closed", out=tmp_path / "s.toml", replay=replay)
-    simulated = demand_by_day(tmp_path / "s.toml", "shop_")
+    simulated = demand_by_day(tmp_path / "s.toml", site)
     assert simulated[sales.columns].to_numpy().tolist() == sales.to_numpy().tolist()
 
 
-def test_a_line_replays_under_the_same_calendar(sales, tmp_path):
-    sales[["tea", "shop"]].query("tea > 0").to_csv(tmp_path / "sales.csv")
-    fit(tmp_path / "sales.csv", gaps="closed", out=tmp_path / "s.toml", replay=True, name="works")
-    assert demand_by_day(tmp_path / "s.toml", "works")["tea"].tolist() == sales["tea"].tolist()
+def test_a_lone_item_is_replayed_by_a_market_under_its_calendar(sales, tmp_path):
+    sales[["tea"]].query("tea > 0").to_csv(tmp_path / "sales.csv")
+    fit(tmp_path / "sales.csv", gaps="closed", out=tmp_path / "s.toml", replay=True)
+    assert demand_by_day(tmp_path / "s.toml", "shop")["tea"].tolist() == sales["tea"].tolist()
 
 
 @pytest.mark.parametrize(

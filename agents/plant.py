@@ -12,6 +12,7 @@ from .demand.account import Account
 from .demand.claim import Claim
 from .site import Site, SiteInputs
 from .stocks.group import StockGroup
+from .supply.limits import plans_for_production
 from .supply.production import Production
 from .supply.sale import Sale
 from .supply.workshop import Workshop
@@ -43,9 +44,11 @@ class Plant(Site):
         self.sales = [self._sale(*pair) for pair in zip(customers, heeded, strict=True)]
         levels = [[self._production(group) for group in level] for level in self._made]
         self.productions = [production for level in levels for production in level]
-        self.workshop = Workshop(
-            levels[::-1], self.books, self.items, capacity and capacity.course()
-        )
+        course = capacity.course() if capacity else None
+        self.workshop = Workshop(levels[::-1], self.books, self.items, course)
+        plans = plans_for_production(levels, capacity) if capacity else [None] * len(levels)
+        for plan, level in zip(plans, levels, strict=True):
+            self._deciders += [plan, *level] if plan else level
         self._cancelling: list[Sale] = []
 
     def settle(self) -> None:

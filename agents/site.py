@@ -26,6 +26,7 @@ from .stocks.group import StockGroup
 from .stocks.grouping import bought_groups, made_levels
 from .supply.disclosure import Disclosure
 from .supply.dispatch import Dispatch
+from .supply.limits import plan_for_link
 from .supply.order_days import OrderDaysNotice
 from .supply.production import Production
 from .supply.purchase import Purchase
@@ -46,6 +47,13 @@ class SiteInputs(NamedTuple):
     streams: Streams
     calendar: Calendar = EVERY_DAY
     backlogs: Mapping[str, Sequence[int]] = {}  # what it owes each station or market on day 1
+
+
+class Decider(Protocol):
+    """A production, a sourcing, or the plan for a capacity that some of them share."""
+
+    def decide(self, day: int) -> None:
+        """Called each morning: products before their inputs."""
 
 
 class SignalSender(Protocol):
@@ -107,6 +115,7 @@ class Site(NamedAgent, SiteHooks):
         self.signal_senders += [
             OrderDaysNotice(each) for each in self.purchases if each.connection.needs_order_days
         ]
+        self._deciders: list[Decider] = []
         self.claims: list[Claim] = []
         self.demand_points: list[EndDemandPoint] = []
         self.dispatch: Dispatch | None = None
@@ -152,6 +161,8 @@ class Site(NamedAgent, SiteHooks):
         for group in self.groups:
             if isinstance(group.policy, Planner):
                 group.policy.start(group, self.groups)
+        plans = filter(None, map(plan_for_link, self.purchases))
+        self._deciders += [*plans, *self.sourcings]
         self.attach(self)
 
     def decide(self) -> None:
@@ -165,10 +176,8 @@ class Site(NamedAgent, SiteHooks):
             sale.read(day)
         for hook in self._after_reading:
             hook(day)
-        for production in self.productions:
-            production.decide(day)
-        for sourcing in self.sourcings:
-            sourcing.decide(day)
+        for decider in self._deciders:
+            decider.decide(day)
         for purchase in self.purchases:
             purchase.place(day)
         for sender in self.signal_senders:

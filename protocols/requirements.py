@@ -13,6 +13,7 @@ End demand falls only on the working days of its own calendar, which a term's `D
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Protocol
 
 from ..network.calendars import EVERY_DAY, Calendar
@@ -91,6 +92,11 @@ class Term(NamedTuple):
     def days_ahead(self, day: int) -> int:
         """The working days for which the demand through `day` provides before they are firm."""
         return self.days(self.reached(day) + 1, self.covered(day))
+
+    def decided_through(self, today: int) -> int:
+        """The last day whose orders are known today."""
+        placed = self.dating and self.dating.placed
+        return today + (placed(today) if placed else self.settled)
 
     def firm_through(self, today: int) -> int:
         """The last day of end demand that is firm today."""
@@ -205,6 +211,22 @@ class Requirement(NamedTuple):
         """The requirements of those of its users that round their orders to lots."""
         return self.users or ((self,) if self.lump or self.lump_change != NOTHING else ())
 
+    def usually_ahead(self, day: int) -> float:
+        """What unannounced users order ahead through `day` for closed days, at their usual size.
+
+        It is to them what `standing` is to announced users, so firm bookings leave it out.
+        """
+        return sum(t.weight * t.days_ahead(day) for t in self.terms if t.dating and not t.source)
+
+    def decided_ahead(self, today: int, through: int) -> float:
+        """How much that grows with the orders that are decided today and due by `through`."""
+        total = 0.0
+        for term in self.terms:
+            if term.dating and not term.source:
+                last = max(min(term.decided_through(today), through), today)
+                total += term.weight * (term.days_ahead(last) - term.days_ahead(today))
+        return total
+
     def largest_lump(self, first: int, last: int) -> float:
         """The most by which rounding can run ahead of the need, on any of these days."""
         if self.lump_change.is_constant:
@@ -233,7 +255,8 @@ class Requirement(NamedTuple):
             lags = _moved(term.lags, -ages(today + notice + 1))
             if dating := term.dating:
                 covers = dating.covers and _by_shipment(dating.covers, ages, today, is_offset=True)
-                dating = dating._replace(covers=covers, placed=shipping.placed)
+                placed = dating.placed and _placed(shipping, dating.placed)
+                dating = dating._replace(covers=covers, placed=placed)
             terms.append(term._replace(reach=reach, settled=notice, lags=lags, dating=dating))
         # A lump shows in the supplier's own orders as soon as it hears of it.
         change = tabulate(
@@ -293,6 +316,10 @@ def bare_term(term: Term) -> Term:
     return term._replace(horizon=NEVER_FIRM, lags=None, dating=dating)
 
 
+_placed = lru_cache(maxsize=256)(Shipping.placed)
+
+
+@lru_cache(maxsize=1024)
 def _by_shipment(by_order: Daily[Any], ages: Daily[int], today: int, is_offset: bool) -> Daily[Any]:
     """An offset counts from its own day, and so shrinks by the age of the order."""
     steady_from = max(by_order.steady_from, ages.steady_from)

@@ -94,6 +94,7 @@ class Account:
         age = 0 if self._is_silent else self._age
         self.requirements = [requirement.aged(age) for requirement in requirements]
         self.is_open = [any(t.source is None for t in r.terms) for r in requirements]
+        self.is_dated = any(each.is_dated for each in requirements)
         self._is_lawful = any(t.source for r in requirements for t in r.terms)
         unannounced = [t for r in requirements for t in r.terms if t.source is None]
         self._books_only_laws = bool(unannounced) and all(
@@ -198,7 +199,11 @@ class Account:
 
 def planned_change(requirements: Sequence[Requirement], day: int) -> Quantities:
     """By how much the customers plan to raise their stocks with that day's order."""
-    return by_row([each.standing(day) - each.standing(day - 1) for each in requirements])
+    return by_row([_planned(each, day) - _planned(each, day - 1) for each in requirements])
+
+
+def _planned(requirement: Requirement, day: int) -> float:
+    return requirement.standing(day) + requirement.usually_ahead(day)
 
 
 def _announced_on(day: int, requirement: Requirement, is_booked: bool = False) -> float:

@@ -69,7 +69,7 @@ class WorkingDays:
             forecast.observe(day)
 
     def _as_one_day(self, parts: Sequence[_Seen | None]) -> Quantities | None:
-        """The error is scaled to one day's variance, but never moves the level more than a day's."""
+        """Its error gets one day's variance, and moves the level no more than a day's would."""
         found = [part for part in parts if part]
         if not found:
             return None

@@ -24,12 +24,18 @@ class GrossNeeds:
     def __init__(self, group: StockGroup, targets: Targets) -> None:
         self._group, self._targets, self._outlook = group, targets, targets.outlook
         self._follows = group.policy.follows
+        self._peaks: ByReview = {}
         self._skips = targets.supply_terms.protection.firm_days != "all"
 
     def news(self) -> ByReview:
         """What has become firm since yesterday."""
         today, timing = self._outlook.today, self._targets.supply_terms.timing
         added = self._by_review(self._outlook.news, today)
+        if self._group.peaks or self._peaks:
+            told, self._peaks = self._peaks, self._for_peaks()
+            for review in sorted(day for day in {*told, *self._peaks} if day > today):
+                change = self._peaks.get(review, 0.0) - told.get(review, 0.0)
+                added[review] = added.get(review, 0.0) + change
         if not timing.is_review(today):
             following = timing.next_review(today)
             unforeseen = self._group.demand - self._outlook.foreseen()
@@ -43,12 +49,28 @@ class GrossNeeds:
         needs = self._by_review(self._outlook.firm(), today + 1)
         review = timing.next_review(today + 1)
         needs[review] = needs.get(review, 0.0) + self._gap(review, orders)
+        self._peaks = self._for_peaks()
+        for day, change in self._peaks.items():
+            needs[day] = needs.get(day, 0.0) + change
         before: Quantities | float = 0.0
         while group.open_orders and review <= timing.next_review(group.open_orders.last_day):
             late = group.open_orders.too_late(review)
             needs[review], before = needs.get(review, 0.0) + late - before, late
             review = timing.next_review(review + 1)
         return needs
+
+    def _for_peaks(self) -> ByReview:
+        """By how much each coming order changes what is held for firm peaks."""
+        peaks, timing = self._group.peaks, self._targets.supply_terms.timing
+        if not peaks or self._follows == "consumption":
+            return {}
+        latest, changes = timing.last_review(self._outlook.today), {}
+        while latest <= max(peaks):
+            review = timing.next_review(latest + 1)
+            if latest in peaks or review in peaks:
+                changes[review] = peaks.get(review, 0.0) - peaks.get(latest, 0.0)
+            latest = review
+        return changes
 
     def _by_review(self, news: Iterable[News], earliest: int) -> ByReview:
         today, timing = self._outlook.today, self._targets.supply_terms.timing
@@ -84,7 +106,24 @@ class GrossNeeds:
             for own, demand, row in zip(orders, self._outlook.requirements, sized.rows, strict=True)
         ]
         gap: Quantities = targets.level(sized, review) + by_row(standing) - position
-        gap = gap + group.late_cover
+        gap = gap + group.added_cover
+        if any(each.is_dated for each in orders):
+            gap = gap - self._ordered_ahead(review, orders)
         if defines(policy, "target"):  # what it holds above `cover`, it will go on holding
             gap = gap + policy.target(group) - group.cover()
         return gap
+
+    def _ordered_ahead(self, review: int, orders: Sequence[Requirement]) -> Quantities:
+        """What the stock's own closed days add to that order, which its reader adds by itself."""
+        today, days = self._outlook.today, []
+        for order in orders:
+            terms = [term for term in order.terms if term.source is None]
+            ahead = sum(t.weight * (t.days_ahead(review) - t.days_ahead(today)) for t in terms)
+            days.append(ahead and ahead / sum(term.weight for term in terms))
+        end = self._targets.supply_terms.timing.window_end(review)
+        asked = [
+            each.usually_ahead(review) - each.usually_ahead(today) + each.decided_ahead(review, end)
+            for each in self._outlook.requirements
+        ]
+        own = by_row(days) * self._outlook.forecast.total(1.0) if any(days) else 0.0
+        return own - by_row(asked)

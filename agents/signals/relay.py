@@ -199,7 +199,7 @@ class Relay:
         ]
         lags = (min(week)[0], max(most for _, most in week)) if week else None
         beyond = term.days(review + reach(review) + 1, review + covers(review))
-        return lags, Dating(term.calendar, firm, covers, beyond=max(beyond, 0))
+        return lags, Dating(term.calendar, firm, covers, timing.days_decided, max(beyond, 0))
 
     def _lump_change(self, demand: Requirement, timing: Timing) -> Daily[float]:
         """A customer's new lumps show in the orders that cover them, once they are scheduled."""
@@ -286,13 +286,14 @@ class Relay:
     def _standing(self, row: int, timing: Timing) -> Daily[float]:
         """Orders already placed stand, so the next one makes up for a change of plan."""
         today, demand = self.outlook.today, self.outlook.requirements[row]
-        earlier = self._plans.get(row)
+        earlier, is_dated = self._plans.get(row), timing.is_dated or demand.is_dated
 
         def standing(day: int) -> float:
             review = timing.last_review(day)
             if earlier and review < today:
                 return earlier(day)
-            review = max(review, timing.last_review(today))
+            if not is_dated:  # or else the orders under way had other levels than today's
+                review = max(review, timing.last_review(today))
             if self._follows == "consumption":
                 return demand.standing(review)
             sized, end = self.targets.on(review), timing.window_end(review)

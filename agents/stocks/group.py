@@ -22,7 +22,7 @@ from ..checks.rule_check import RuleCheck
 from ..demand.forecasting import forecast_of
 from ..demand.outlook import Outlook
 from ..rules.building import built
-from ..rules.policies import POLICIES, Policy
+from ..rules.policies import POLICIES, Planner, Policy
 from ..rules.policies.policy import orders_up_to, whole_order_up_to
 from .observed import ObservedTargets
 from .open_orders import OpenOrders
@@ -115,6 +115,8 @@ class StockGroup:
         self._counted = books.position  # the same, as a compiled loop is quickest to take it
         self.on_hand = _read_only(books.on_hand)
         self._receipts: Receipts | None = None
+        self.peaks: dict[int, Quantities] = {}
+        """By review, what it holds beyond its level since firm demand exceeds a capacity."""
         self._first_orders = list(first.settings.first_orders)
         self._need: Quantities | float = 0.0
         self._cover: tuple[int, Quantities] | None = None
@@ -139,6 +141,8 @@ class StockGroup:
 
     def open(self, day: int) -> None:
         """Start a day: take in the changes, the signals and yesterday's receipts."""
+        if day == self.day:  # a plan for a shared capacity has opened it already
+            return
         self.day = day
         if day in self.supply_terms.news_days:
             self.supply_terms.update(day)
@@ -241,7 +245,10 @@ class StockGroup:
     def cover(self) -> Quantities:
         if self._cover is None or self._cover[0] != self.day:
             level = self.targets.cover(self.day)
-            self._cover = self.day, level + self.late_cover if self._receipts else level
+            self._cover = (
+                self.day,
+                level + self.added_cover if self._receipts or self.peaks else level,
+            )
         return self._cover[1]
 
     @property
@@ -250,9 +257,23 @@ class StockGroup:
         return self._cover[0] if self._cover else 0
 
     @property
-    def late_cover(self) -> Quantities | float:
-        """What `cover` holds because goods take longer than was told. It may be negative."""
-        return self._receipts.added_cover if self._receipts else 0.0
+    def added_cover(self) -> Quantities | float:
+        """What `cover` holds for a firm peak, and because goods take another time than was told."""
+        late = self._receipts.added_cover if self._receipts else 0.0
+        return late + self.peaks.get(self.supply_terms.timing.last_review(self.day), 0.0)
+
+    @property
+    def builds_ahead(self) -> bool:
+        """Whether it has levels that can be raised for a capacity."""
+        has_own_plan = isinstance(self.policy, Planner) and self.policy.has_own_costs
+        is_fixed = self.policy.follows == "consumption" or has_own_plan
+        return not (is_fixed or self.supply_terms.overflow)
+
+    def set_peaks(self, peaks: dict[int, Quantities]) -> None:
+        """Replace what the coming reviews are to hold for firm peaks. The latest one's stands."""
+        latest = self.supply_terms.timing.last_review(self.day)
+        is_kept = latest < self.day and latest in self.peaks
+        self.peaks = {latest: self.peaks[latest]} | peaks if is_kept else peaks
 
     @property
     def receipts(self) -> Sequence[Receipt]:

@@ -185,7 +185,9 @@ class ObservedTargets(Targets):
         rhythm = rhythm if rhythm <= _LONGEST_RHYTHM else 1
         if not any(rows) and rhythm == 1:
             return None
-        fixed = as_column([row.planned + self._held_for_limits(row) for row in sized.rows])
+        fixed = as_column(
+            [row.planned + row.ahead + self._held_for_limits(row) for row in sized.rows]
+        )
         planned = as_column([row.planned for row in sized.rows])
         has_fixed = bool(np.any(fixed) or np.any(planned))
         return _Guessed(
@@ -231,4 +233,5 @@ def _plain(supply_terms: SupplyTerms) -> SupplyTerms | None:
     )
     plain.protection = replace(protection, defects=0, quantile="normal")
     plain.margin = plain.capacity = plain.overflow = plain.allowance = None
+    plain.ahead = plain.shortfalls = ()
     return plain

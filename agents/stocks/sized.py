@@ -51,7 +51,7 @@ class Sized:
         )
         self.slack = as_column([each.announced.level - each.announced.tolerated for each in rows])
         self.fixed = as_column(
-            [self._base(each, protection) + each.planned + each.lump for each in rows]
+            [self._base(each, protection) + each.planned + each.lump + each.ahead for each in rows]
         )
         lawful = [(0, 0) if each.estimated else each.announced[2:] for each in rows]
         self.mean, self.variance = map(as_column, zip(*lawful, strict=True))

@@ -12,8 +12,9 @@ from ...network.graph.reviews import days_to_review
 from ...network.graph.routes import Process, Route, times_of
 from ...network.graph.stocks import Stock
 from ...network.laws.families import Fixed, Law
-from ...protocols.requirements import Requirement
-from ..rules.levels.calendar_timing import Journey, calendar_timing
+from ...protocols.requirements import NOTHING, Requirement
+from ..rules.levels.calendar_timing import Journey, Skips, calendar_timing
+from ..rules.levels.capacity import Shortfall
 from ..rules.levels.coverage import Coverage
 from ..rules.levels.quantiles import Protection
 from ..rules.levels.timing import Lead, Timing, lead_of
@@ -66,6 +67,10 @@ class SupplyTerms:
     allowance: Allowance | None = None
     scheduled: Timing | None = None
     """The timing that suppliers were told, where it is not the one that is sized for."""
+    ahead: Sequence[Daily[float]] = ()
+    """By stock and review, what is built or ordered early because of a capacity, if anything."""
+    shortfalls: Sequence[Shortfall | None] = ()
+    """What the plant's capacity holds back of each stock by chance, if it has one."""
     _learnt: Mapping[Process | Route, Law] = {}
 
     def __init__(self, stock: Stock, policy: Policy) -> None:
@@ -104,7 +109,10 @@ class SupplyTerms:
         ways: list[Process | Route] = [*self._ways, *stock.routes]
         self.news_days = stock.review.news_days.union(*(times_of(way).news_days for way in ways))
         self.news_days |= {stop.announced or 1 for way in self._ways for stop in stock.stops(way)}
-        self._is_last_minute = policy.follows == "outlook"
+        self._skips: Skips = None
+        if policy.follows == "outlook":
+            is_limited = any(route.link.capacity for route in stock.routes)
+            self._skips = "same departure" if is_limited else "same arrival"
         self.update(1)
 
     def update(self, today: int) -> None:
@@ -117,7 +125,7 @@ class SupplyTerms:
         if closes or stock.review_days or any(stopped):
             reviews = days_to_review(stock.calendar, stock.first_review, review, stock.review_days)
             journeys = tuple(map(self._journey, self._ways, stopped))
-            self.timing = calendar_timing(reviews, journeys, self._is_last_minute)
+            self.timing = calendar_timing(reviews, journeys, self._skips)
             return
 
         def lead(day: int) -> Lead:
@@ -129,6 +137,21 @@ class SupplyTerms:
         steady_from = max(review.steady_from, *ends)
         first = -max(map(_longest_wait, self._ways)) if steady_from else 0
         self.timing = Timing(self._stock.first_review, review, tabulate(lead, first, steady_from))
+
+    def plan_for_capacity(
+        self, ahead: Sequence[Daily[float]], shortfalls: Sequence[Shortfall | None]
+    ) -> None:
+        """Take a new plan. All that rests on the levels sees by the timing that they are new."""
+        found = (
+            ahead if any(each != NOTHING for each in ahead) else (),
+            shortfalls if any(shortfalls) else (),
+        )
+        if found != (self.ahead, self.shortfalls):
+            (self.ahead, self.shortfalls), self.timing = found, copy.copy(self.timing)
+
+    def built_ahead(self, review: int) -> list[float]:
+        """What each stock holds early after that review, or one 0 for all."""
+        return [each(review) for each in self.ahead] or [0.0]
 
     def with_times(self, learnt: Mapping[Process | Route, Law]) -> "SupplyTerms":
         """The same, with the days that goods were seen to take in place of those told.

@@ -63,7 +63,11 @@ class Targets:
                 self.steady_from = max(self.steady_from, allowance.steady_from)
             if overflow := self.supply_terms.overflow:
                 self.steady_from = max(self.steady_from, overflow.route.lead_time.steady_from)
-            self.period = math.lcm(timing.period, *(r.period for r in requirements))
+            ahead = self.supply_terms.ahead
+            self.steady_from = max([self.steady_from, *(each.steady_from for each in ahead)])
+            self.period = math.lcm(
+                timing.period, *(each.period for each in (*requirements, *ahead))
+            )
         steady = self.steady_from
         key = review if review < steady else steady + (review - steady) % self.period
         sized = self._sized.get(key)
@@ -201,6 +205,9 @@ class Targets:
             )
             for requirement, margin, shortfall in zip(requirements, margins, held_back, strict=True)
         ]
+        if supply_terms.ahead:
+            early = zip(rows, supply_terms.built_ahead(review), strict=True)
+            rows = [row._replace(ahead=ahead) for row, ahead in early]
         if supply_terms.allowance:
             rows = supply_terms.allowance.raised(rows, requirements, timing, review, protection)
         raised = [(1 + m.volume) * (1 + m.shares) if m else 1.0 for m in margins]
@@ -215,6 +222,8 @@ class Targets:
         if overflow := supply_terms.overflow:
             cut = overflow.capacity, overflow.share, supply_terms.overflow_delay(review)
             return overflows(*demand, cut, supply_terms.protection.defects)
+        if supply_terms.shortfalls:
+            return list(supply_terms.shortfalls)
         return shortfalls(*demand, supply_terms.capacity, supply_terms.protection.defects)
 
 

@@ -120,7 +120,11 @@ class Disclosure:
     def _orders_under_way(self) -> tuple[Dated, list[tuple[int, Quantities]]]:
         """The days of shipment that are newly fixed, and orders that a later one may still join."""
         orders = [(order.due, order.quantities) for order in self._purchase.recent]
-        fixed = self._route.shipping(self.day).day(self.day + 1) - 1
+        shipping, following = self._route.shipping(self.day), self.day + 1
+        if shipping.calendar.ever_closes:
+            timings = (part.group.supply_terms.timing for part in self._purchase.parts)
+            following = min(timing.next_review(self.day + 1) for timing in timings)
+        fixed = shipping.day(following) - 1
         placed = by_day(entry for entry in orders if self._placed_through < entry[0] <= fixed)
         self._placed_through = max((due for due, _ in placed), default=self._placed_through)
         return placed, [entry for entry in orders if entry[0] > fixed]

@@ -53,6 +53,8 @@ class Production:
         for day, quantities in listed_by_day(begun, self.nothing, group.items).items():
             self.pipeline.preload(day, quantities)
             group.books.write_off(-quantities)
+        self.efforts = [each.effort / (1 - each.defects) for each in self.recipes]
+        """What one unit of each stock's need takes of the plant's capacity."""
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
         self.inputs, self._notice = inputs, process.notice
@@ -138,6 +140,8 @@ class _InputAccount(Account):
         self.open(day)
         if needed is not None:
             self.latest = needed
+        if self._taken.calendar.ever_closes:
+            self.latest = announced.get(day + self.notice, self._nothing)
         if self._relay.outlook.is_told and not self.is_told:
             self._be_told()
         if not self._reader.rests(day):

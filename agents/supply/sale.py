@@ -72,16 +72,19 @@ class Sale:
                 account.set_order_days(notice.requirements)
         if day in self._open_orders:
             self.claim.owe(self._open_orders.pop(day))
-        for due, quantities in self._channel.orders.pop(day, ()):
-            if due <= day:
-                self.claim.owe(quantities)
-            else:
-                self.held[due] = self.held.get(due, 0.0) + quantities
+        latest = None
+        for leaves, quantities in self._channel.orders.pop(day, ()):
+            due, latest = max(leaves, day), quantities
+            self.held[due] = self.held[due] + quantities if due in self.held else quantities
+            if due > day:
                 self._unconfirmed.add(due)
-            for account in self.accounts:
-                account.latest = quantities
+        if self.accounts[0].is_dated:  # an order that closed days hold up counts on its own day
+            latest = self.held.get(day + self.accounts[0].notice)
+        for account in self.accounts if latest is not None else ():
+            account.latest = latest
         if self.held:
-            self._confirm(day)
+            if self._unconfirmed:
+                self._confirm(day)
             if day in self.held:
                 self.claim.owe(self.held.pop(day))
 

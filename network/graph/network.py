@@ -246,7 +246,9 @@ class Network:
             if link.capacity is not None:
                 stocks = [self.stocks[link.customer, item] for item in link.items]
                 flow = sum(
-                    self._unavoidable[s.key] * _committed_share(s, route) * s.interval
+                    self._unavoidable[s.key]
+                    * _committed_share(s, route)
+                    * max(s.interval, 1 / route.departures.share)
                     for s in stocks
                 )
                 flow /= 1 - link.defects

@@ -94,6 +94,7 @@ class Process:
     wait: int  # days from the decision to the launch: the notice, and any wait for its turn
     calendar: Calendar  # all those days are its working days
     stops: list[Disruption]  # those of the plant that are announced
+    is_limited: bool  # the plant has a capacity
 
     @property
     def departures(self) -> Calendar:
@@ -221,4 +222,4 @@ def process_of(
     wait = launch_day - 1 if cycle and cycle.decide == "at-start" else 0
     times = changes.duration(time, "plant", site, "makes", item)
     stops = [e for e in scenario.disruptions if e.plant == site and e.announced is not None]
-    return Process(recipe, times, recipe.notice + wait, calendar, stops)
+    return Process(recipe, times, recipe.notice + wait, calendar, stops, plant.capacity is not None)

@@ -28,14 +28,17 @@ class Shipping:
         return self.calendar.next_open(day) if self.calendar.ever_closes else day
 
     def notice(self, today: int) -> int:
-        """For how many days ahead, at least, the supplier holds all the orders that are to leave."""
+        """For how many days ahead the supplier surely holds all the orders that are to leave."""
         order = today + 1 - self._order_delay
         return order + self.waits(order) - 1 - today
 
-    @cached_property
-    def placed(self) -> Daily[int]:
-        """By day: for how many days after it all the orders that are to leave are decided."""
-        return derived(lambda day: self.day(day + 1) - 1 - day, self._tables, self._reach)
+    def placed(self, decided: Daily[int]) -> Daily[int]:
+        """By day, how far ahead all shipments are fixed, if the orders are `decided` so far."""
+        return derived(
+            lambda day: self.day(day + decided(day) + 1) - 1 - day,
+            [decided, *self._tables],
+            self._reach + max(decided.values),
+        )
 
     @cached_property
     def ages(self) -> Daily[int]:

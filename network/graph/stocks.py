@@ -52,6 +52,12 @@ class Stock:
         return [self.process] if self.process else [r for r, share in self.routes.items() if share]
 
     @property
+    def is_limited(self) -> bool:
+        """Whether its plant or one of its links has a capacity."""
+        is_capped = any(route.link.capacity for route in self.routes)
+        return is_capped or bool(self.process and self.process.is_limited)
+
+    @property
     def is_periodic(self) -> bool:
         """Whether it is ever reviewed less often than on every working day."""
         is_weekly = 0 < len(self.review_days) < self.calendar.days_a_week

@@ -39,8 +39,10 @@ def _removals(group: StockGroup) -> Iterator[tuple[str, dict[str, Any]]]:
         yield "random lead time", {"timing": fixed}
     if supply_terms.protection.defects:
         yield "defects", {"defects": 0}
-    if supply_terms.capacity or supply_terms.overflow:
-        yield "capacity", {"capacity": None, "overflow": None}
+    if supply_terms.capacity or supply_terms.overflow or supply_terms.shortfalls:
+        yield "capacity", {"capacity": None, "overflow": None, "shortfalls": ()}
+    if supply_terms.ahead:
+        yield "built ahead of a peak or a closure", {"ahead": ()}
     if supply_terms.protection.firm_days != "all":
         yield "firm days left unused", {"firm_days": "all"}
     if supply_terms.allowance:

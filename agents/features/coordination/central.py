@@ -147,7 +147,7 @@ class PlannerContact:
         )
         position = self._site.books.position.copy()
         for group, (_, rows) in zip(self._site.groups, self._policies, strict=True):
-            position[rows] -= group.late_cover
+            position[rows] -= group.added_cover
             if group.open_orders and 1 < day <= group.open_orders.last_day:
                 review = group.supply_terms.timing.next_review(day)
                 position[rows] -= group.open_orders.too_late(review)

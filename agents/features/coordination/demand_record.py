@@ -80,7 +80,8 @@ class DemandRecord:
         """The demand of a day. The usual demand stands for a past day that is not kept."""
         if day in self._days:
             return self._days[day]
-        return self._nothing + [[requirement.terms[0].usual()] for requirement in self.requirements]
+        terms = (requirement.terms[0] for requirement in self.requirements)
+        return self._nothing + [[term.usual() * term.days(day, day)] for term in terms]
 
     def ahead(self, days: int) -> Quantities:
         """The demand of so many firm days, from today."""

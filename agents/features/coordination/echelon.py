@@ -12,7 +12,7 @@ from ....network.daily import Daily, tabulate
 from ....network.fields import ROUNDING
 from ....network.graph.network import Usual
 from ....protocols.messages import Estimate
-from ....protocols.requirements import SAME_DAY, Draws, Requirement, Term, merged
+from ....protocols.requirements import NOTHING, SAME_DAY, Draws, Requirement, Term, merged
 from ...rules.levels.capacity import overflows
 from ...rules.levels.window import Span, draws_in
 from ...rules.supply.explosion import Explosion
@@ -64,6 +64,10 @@ class Echelon:
         self.settings, self.flow, self._rows = stage.settings[row], stage.usual[row].mean, rows
         self._stage, self._protection = stage, stage.supply_terms.protection
         self.timing = stage.supply_terms.timing
+        self._ahead = stage.supply_terms.ahead[row] if stage.supply_terms.ahead else NOTHING
+        self._shortfall = (
+            stage.supply_terms.shortfalls[row] if stage.supply_terms.shortfalls else None
+        )
         self._shortage_cost = self.settings.backlog_cost
         if self.settings.lost_sales:
             self._shortage_cost += self.settings.lost_sale_cost
@@ -104,10 +108,11 @@ class Echelon:
         self.steady_from: int = max(
             own.steady_from,
             self.timing.steady_from,
+            self._ahead.steady_from,
             *(use.user.steady_by_shipment(use.ages) for use in self.uses),
         )
         periods = (math.lcm(use.user.period, use.ages.period) for use in self.uses)
-        self.period: int = math.lcm(own.period, self.timing.period, *periods)
+        self.period: int = math.lcm(own.period, self.timing.period, self._ahead.period, *periods)
         rate = self._protection.defects
         self._passed_on = sum(use.weight * use.user.rejects for use in self.uses)
         self.rejects = self._passed_on + (self.flow + self._passed_on) * rate / (1 - rate)
@@ -262,14 +267,23 @@ class Echelon:
             spans,
             draws,
             [(*key, Explosion(weights)) for key, weights in firm.items()],
-            allowance + rejects + late + self.flow * (mean_lead - lead.typical),
+            allowance
+            + rejects
+            + late
+            + self._ahead(review)
+            + self.flow * (mean_lead - lead.typical),
             sd,
             added,
             math.hypot(usable, added),
         )
 
     def _overflow(self, review: int) -> tuple[float, float]:
-        """The mean and variance of what a slower fallback has under way."""
+        """The mean and variance of what waits for the plant, or comes by a slower fallback."""
+        if self._shortfall:
+            law, part = self._shortfall
+            # Its tail is exponential, so it is given the variance that has the same quantile.
+            held = law.quantile(self._protection.risk) - law.mean
+            return law.mean * part, (held * part / max(self._protection.z, 1)) ** 2
         supply_terms, usual = self._stage.supply_terms, self._stage.usual
         if not (supply_terms.overflow and self.flow):
             return 0.0, 0.0

@@ -83,6 +83,8 @@ class Profiler:
         self._is_silent = not all(self._faults(each).relays for each in site.purchases)
         # The site takes in today's changes only when it decides, which is after the report.
         self._supply_terms = [copy.copy(group.supply_terms) for group in site.groups]
+        pairs = zip(site.groups, self._supply_terms, strict=True)
+        self._limited = [(g.supply_terms, told) for g, told in pairs if g.stocks[0].is_limited]
         self._news_days = {1}.union(
             *(supply_terms.news_days for supply_terms in self._supply_terms),
             *(purchase.route.container.news_days for purchase in site.purchases),
@@ -91,7 +93,13 @@ class Profiler:
 
     def report(self, day: int) -> None:
         """Send the profile on the first day, and whenever a change becomes known."""
-        if day not in self._news_days or (day > 1 and self._is_silent):
+        is_new = day in self._news_days
+        for own, told in self._limited:  # a plan for a capacity is made after the morning's report
+            if own.ahead is not told.ahead or own.shortfalls is not told.shortfalls:
+                is_new = True
+                told.plan_for_capacity(own.ahead, own.shortfalls)
+                told.ahead, told.shortfalls = own.ahead, own.shortfalls
+        if not is_new or (day > 1 and self._is_silent):
             return
         for supply_terms in self._supply_terms:
             if day in supply_terms.news_days:

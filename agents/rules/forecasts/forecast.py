@@ -44,7 +44,7 @@ class Forecast(Named):
         self.observe(told)
 
     def skip(self) -> None:
-        """Pass over a holiday. A method with a weekly pattern moves on by a day, and learns nothing.
+        """Pass over a holiday. A weekly pattern moves on by a day, and nothing is learnt.
 
         The closed days of a usual week are left out altogether.
         """

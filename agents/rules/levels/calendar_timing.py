@@ -4,11 +4,13 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property, lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ....network.calendars import WEEK, Calendar
 from ....network.daily import Daily, derived
 from .timing import Lead, Timing
+
+Skips = Literal["same arrival", "same departure"] | None
 
 
 class Journey(NamedTuple):
@@ -21,11 +23,15 @@ class Journey(NamedTuple):
     counts_working_days: bool
     due: int = 0
 
+    def leaves(self, day: int) -> int:
+        """The day on which a day's order leaves, or its launch starts."""
+        wait = self.waits(day)
+        ready = self.calendar.after(day, wait) if self.counts_working_days else day + wait
+        return self.departures.next_open(ready)
+
     def lead(self, day: int) -> Lead:
         """That of a day's decision, in days of any kind."""
-        calendar, wait = self.calendar, self.waits(day)
-        ready = calendar.after(day, wait) if self.counts_working_days else day + wait
-        leaves = self.departures.next_open(ready)
+        calendar, leaves = self.calendar, self.leaves(day)
 
         def days_to_use(time: int) -> int:
             if self.counts_working_days:
@@ -89,6 +95,10 @@ class CalendarTiming(Timing):
         review = day - self._covered_since(day)
         return review if review >= earliest else self.next_review(earliest)
 
+    @cached_property
+    def days_decided(self) -> Daily[int]:
+        return self.review._replace(values=tuple(days - 1 for days in self.review.values))
+
     def reviews_like(self, review: int) -> list[int]:
         found = [review]
         while (review := self.next_review(review + 1)) < found[0] + WEEK:
@@ -117,11 +127,11 @@ class CalendarTiming(Timing):
 
 @lru_cache(maxsize=512)
 def calendar_timing(
-    review: Daily[int], journeys: tuple[Journey, ...], is_last_minute: bool
+    review: Daily[int], journeys: tuple[Journey, ...], skips: Skips
 ) -> CalendarTiming:
     """The timing of a stock that waits for the slowest of its `journeys`.
 
-    With `is_last_minute`, a review is left out if the next one's order would come as soon.
+    `skips` leaves out a review whose order would arrive, or depart, together with the next one's.
     """
 
     def slowest(day: int) -> Lead:
@@ -133,19 +143,20 @@ def calendar_timing(
     reach = max(each.longest for each in journeys) + 1
     lead = derived(journeys[0].lead if len(journeys) == 1 else slowest, tables, reach)
 
+    def fate(day: int) -> tuple[int, ...]:
+        if skips == "same departure":
+            return tuple(each.leaves(day) for each in journeys)
+        cases, covered, *_ = lead(day)
+        return day + cases[0][0], day + covered, day + cases[-1][0]
+
     def next_needed(day: int) -> int:
         following = day + review(day)
-        while _arrivals(lead, following) == _arrivals(lead, following + review(following)):
+        while fate(following) == fate(following + review(following)):
             following += review(following)
         return following - day
 
     needed = review
-    if is_last_minute:
-        needed = derived(next_needed, [review, lead], reach + 2 * max(review.values))
+    if skips:
+        needed = derived(next_needed, [review, *tables], reach + 2 * max(review.values))
     is_in_turn = all(each.times.is_constant and each.waits.is_constant for each in journeys)
     return CalendarTiming(needed, lead, is_in_turn and len(journeys) == 1)
-
-
-def _arrivals(lead: Daily[Lead], day: int) -> tuple[int, int, int]:
-    cases, covered, *_ = lead(day)
-    return day + cases[0][0], day + covered, day + cases[-1][0]

@@ -1,24 +1,41 @@
-"""What a limit on each shipment holds back of the orders, which the levels have to make up."""
+"""What a capacity holds back of the orders by chance, which the levels have to make up."""
 
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
+from ....network.fields import Floats
 from ....network.graph.network import Usual
-from ....network.laws.distribution import Distribution, mixture, weighted_sum
+from ....network.laws.distribution import Distribution, weighted_sum
 from ....network.laws.families import Normal
 from ....protocols.requirements import Requirement
 from .demand_laws import capacity_shortfall, with_defects
 from .quantiles import Total, day_by_day, law_of, moments_of, total_of
 from .timing import Timing
-from .window import all_spans, announced_mean, draws_in
+from .window import all_spans, announced_mean, draws_in, usual_mean
 
 Shortfall = tuple[Distribution, float]
 """The law of what is held back in all, and one item's part of it."""
 _Order = tuple[Total, Normal]  # what one review orders for announced laws, and for all else
-_MOST_SEASONS = 50
+
+
+class UsualOrder(NamedTuple):
+    """The orders of some items over one season, and each item's part of them."""
+
+    orders: tuple[_Order, ...]
+    parts: Floats
+
+    @property
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance of an order, on average over the season."""
+        each = [(moments_of(known), rest) for known, rest in self.orders]
+        means = [known[0] + rest.mean for known, rest in each]
+        return sum(means) / len(each), sum(known[1] + rest.sd**2 for known, rest in each) / len(
+            each
+        )
 
 
 def shortfalls(
@@ -35,9 +52,9 @@ def shortfalls(
     """
     if capacity is None:
         return [None] * len(requirements)
-    orders, parts = _orders(requirements, usual, timing, review)
-    law = _held_back(_from_least_held_back(orders, capacity * (1 - defects)), capacity, defects)
-    return [(law, part) if law and part else None for part in parts]
+    order = _orders(requirements, usual, timing, review)
+    law = held_back(order, capacity, defects)
+    return [(law, part) if law and part else None for part in order.parts.tolist()]
 
 
 def overflows(
@@ -54,8 +71,8 @@ def overflows(
     """
     capacity, share, delay = overflow
     orders, parts = _orders(requirements, usual, timing, review)
-    law = _under_way(tuple(orders), capacity, delay, timing.review(review), defects)
-    return [(law, part * share) if law and part else None for part in parts]
+    law = _under_way(orders, capacity, delay, timing.review(review), defects)
+    return [(law, part * share) if law and part else None for part in parts.tolist()]
 
 
 @lru_cache(maxsize=1024)
@@ -79,64 +96,70 @@ def _excess(law: Distribution, limit: int) -> Distribution:
     return Distribution.from_table(np.maximum(law.values - limit, 0), law.pmf)
 
 
+def usual_demand(requirement: Requirement, after: int, through: int) -> float:
+    """The mean demand of some days, with what no law announces at its usual size."""
+    planned = requirement.standing(through) - requirement.standing(after)
+    planned += requirement.usually_ahead(through) - requirement.usually_ahead(after)
+    return usual_mean(list(all_spans(requirement.terms, after, through))) + planned
+
+
 def _orders(
     requirements: Sequence[Requirement], usual: Sequence[Usual], timing: Timing, review: int
-) -> tuple[list[_Order], list[float]]:
-    """Those of one season, from this review on, and each item's part of them."""
-    days, end = timing.review(review), timing.window_end(review)
-    opens = [days * sum(t.weight for t in each.terms if t.source is None) for each in requirements]
-    spread = sum(u.variance * mean / u.mean for u, mean in zip(usual, opens, strict=True) if u.mean)
-    # Under a season the quiet days make up for the busy ones, so a whole one is taken.
-    season = math.lcm(days, *(each.period for each in requirements))
-    orders, means = [], [0.0] * len(requirements)
-    for last in range(end, end + season, days):
-        spans = [list(all_spans(each.terms, last - days, last)) for each in requirements]
+) -> UsualOrder:
+    """Those of one season, from this review on. Closures are passed over."""
+    if timing.is_dated or any(each.is_dated for each in requirements):
+        steady = max(each.steady_from for each in (timing, *requirements))
+        review = timing.next_review(steady + timing.longest_review)
+        season = math.lcm(timing.period, *(each.period for each in requirements))
+        reviews = [day for day in range(review, review + season + 1) if timing.is_review(day)]
+        ends: Sequence[int] = list(map(timing.window_end, reviews))
+    else:
+        days, end = timing.review(review), timing.window_end(review)
+        ends = range(end - days, end + math.lcm(days, *(r.period for r in requirements)), days)
+    return usual_order([(*pair, ends) for pair in zip(requirements, usual, strict=True)])
+
+
+def usual_order(items: Sequence[tuple[Requirement, Usual, Sequence[int]]]) -> UsualOrder:
+    """Each item comes with the last days that the orders cover, after that of the one before."""
+    orders, means = [], [0.0] * len(items)
+    for step in range(len(items[0][2]) - 1):
+        spans = [list(all_spans(r.terms, *ends[step : step + 2])) for r, _, ends in items]
+        opens = [usual_mean([span for span in row if not span.term.source]) for row in spans]
+        spread = sum(
+            u.variance * mean / u.mean
+            for (_, u, _), mean in zip(items, opens, strict=True)
+            if u.mean
+        )
         draws = draws_in(span for row in spans for span in row)
         estimated = moments_of(total_of(each for each in draws if each.source.kind == "estimated"))
         known = day_by_day(total_of(each for each in draws if each.source.kind != "estimated"))
-        orders.append((known, Normal(sum(opens) + estimated[0], math.sqrt(spread + estimated[1]))))
+        rest = Normal(max(sum(opens) + estimated[0], 0), math.sqrt(max(spread + estimated[1], 0)))
+        orders.append((known, rest))
         means = [a + announced_mean(row) + b for a, row, b in zip(means, spans, opens, strict=True)]
-    return orders, [mean and round(mean / sum(means), 3) for mean in means]
+    parts = np.array([mean and round(mean / sum(means), 3) for mean in means], dtype=float)
+    return UsualOrder(tuple(orders), parts)
 
 
-def _from_least_held_back(orders: list[_Order], capacity: float) -> tuple[_Order, ...]:
-    """The season's orders, from the review before which the least is held back."""
-    excess = np.array([moments_of(known)[0] + rest.mean - capacity for known, rest in orders])
-    first = int(np.argmin(np.cumsum(excess - excess.mean()))) + 1
-    return (*orders[first:], *orders[:first])
+def held_back(usual: UsualOrder, capacity: int, defects: float) -> Distribution | None:
+    """The law of what waits after an order. None if nothing does, or if no level could help.
+
+    Orders that differ over a season count as their average, since a plan evens them out.
+    """
+    order = usual.orders[0]
+    if len(set(usual.orders)) > 1:
+        mean, variance = usual.moments
+        order = (), Normal(max(round(mean, 6), 0), math.sqrt(max(round(variance, 6), 0)))
+    return _held_back(order, capacity, defects)
 
 
 @lru_cache(maxsize=1024)
-def _held_back(orders: tuple[_Order, ...], capacity: int, defects: float) -> Distribution | None:
-    """None where no level could make up for the capacity, or where none is needed."""
-    laws = {order: _ordered(*order, defects) for order in dict.fromkeys(orders)}
-    ordered = [laws[order] for order in orders]
-    if sum(law.mean for law in ordered) * (1 + 1e-6) >= capacity * len(ordered):
+def _held_back(order: _Order, capacity: int, defects: float) -> Distribution | None:
+    law = _ordered(*order, defects)
+    if law.mean * (1 + 1e-6) >= capacity or law.end <= capacity:
         return None
-    if all(law.end <= capacity for law in ordered):
-        return None
-    if len(laws) == 1:
-        return capacity_shortfall(ordered[0], capacity)
-    return _seasonal_shortfall(ordered, capacity)
+    return capacity_shortfall(law, capacity)
 
 
 def _ordered(known: Total, rest: Normal, defects: float) -> Distribution:
     good = weighted_sum([(law_of(known), 1, 1), (rest.exact, 1, int(rest != Normal(0, 0)))])
     return with_defects(good, defects)
-
-
-def _seasonal_shortfall(ordered: Sequence[Distribution], capacity: int) -> Distribution:
-    """The law after a review taken at random, by W' = max(0, W + D - capacity).
-
-    It starts from the law for whole seasons, which is a little too low, and goes on until steady.
-    """
-    season = weighted_sum((law, 1, 1) for law in ordered)
-    held = capacity_shortfall(season, capacity * len(ordered))
-    for _ in range(_MOST_SEASONS):
-        before, each = held.mean, []
-        for law in ordered:
-            held = _excess(weighted_sum([(held, 1, 1), (law, 1, 1)]), capacity)
-            each.append(held)
-        if held.mean - before <= 1e-3 * math.sqrt(season.variance):
-            break
-    return mixture((law, 1.0) for law in each)

@@ -36,11 +36,12 @@ class Coverage(NamedTuple):
     under_way: tuple[tuple[float, int, list[Draws]], ...]  # chance, days and draws behind them
     ends: Cases  # the law of the window's last day
     displaced: int = 0  # the part of the level for goods that come out of their turn
+    ahead: float = 0  # what is built or ordered early because of a capacity
 
     @property
     def held(self) -> float:
         """What the stock plans to hold for the demand that is announced but not firm."""
-        return self.announced.level + self.lump
+        return self.announced.level + self.lump + self.ahead
 
 
 def cover(
@@ -94,7 +95,9 @@ def cover(
         unannounced = crossing.unannounced(unannounced, protection)
     return Coverage(
         announced,
-        requirement.standing(end) - requirement.standing(review),
+        requirement.standing(end)
+        - requirement.standing(review)
+        + requirement.decided_ahead(review, end),
         sum(_lump(user, review, end, ignored) for user in requirement.lumpy_users),
         unannounced,
         tuple(estimated) if kinds - {"law"} else (),

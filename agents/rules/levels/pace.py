@@ -12,6 +12,7 @@ class Pace:
 
     def __init__(self, requirement: Requirement) -> None:
         self._standing = requirement.standing
+        self._dated = requirement if requirement.is_dated else None
         self._open = [term for term in requirement.terms if term.source is None]
         self._changing: list[Term] = []
         self._estimated: list[Term] = []
@@ -32,6 +33,8 @@ class Pace:
         spans = unknown_spans(self._steady, today, through)
         total = sum(term.weight * term.days(first, last) for term, first, last in spans)
         total += announced_mean(unknown_spans(self._changing, today, through))
+        if self._dated:
+            total += self._dated.decided_ahead(today, through)
         return total + self._standing(max(through, today)) - self._standing(today)
 
     def unannounced(self, today: int, through: int) -> tuple[float, float]:

@@ -2,10 +2,10 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
-from ....network.daily import Daily
+from ....network.daily import Daily, tabulate
 from ....network.laws.distribution import Distribution
 from ....network.laws.families import Law
 from .demand_laws import resulting_lead_time
@@ -103,6 +103,14 @@ class Timing:
     def lags(self, review: int) -> tuple[int, int]:
         """The days from a review to the first and to the last day that its order may serve."""
         return self.lead(review).cases[0][0], self.window_end(review) - review
+
+    @cached_property
+    def days_decided(self) -> Daily[int]:
+        """By day, the days after it on which there is no review."""
+        first = -self.longest_review if self.steady_from else 0
+        return tabulate(
+            lambda day: self.next_review(day + 1) - 1 - day, first, self.steady_from, self.period
+        )
 
     def reviews_like(self, review: int) -> list[int]:
         """That review, and those of the same week if their windows can differ from its own."""

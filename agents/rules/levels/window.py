@@ -158,7 +158,7 @@ def usual_mean(spans: Sequence[Span]) -> float:
 def unannounced_days(
     terms: Sequence[Term], today: int, through: int, ignored: Collection[int] = ()
 ) -> tuple[float, int]:
-    """How many working days the stock must forecast itself: on average over its users, and at most.
+    """How many working days the stock must forecast: on average over its users, and at most.
 
     The average includes the days that customers will order ahead for, as before a closure.
     """
@@ -179,13 +179,12 @@ def unannounced_days(
 
 
 def _ordered_ahead(term: Term, today: int, through: int) -> int:
-    placed = term.dating and term.dating.placed
-    decided = today + (placed(today) if placed else term.settled)
+    decided = term.decided_through(today)
     return term.days_ahead(through) - term.days_ahead(decided) if through > decided else 0
 
 
 def rhythm_of(term: Term) -> int:
-    """The days after which a user's orders repeat their sizes, or 1 if it orders a day at a time."""
+    """The days after which a user's orders repeat their sizes, or 1 if each is for a day."""
     if not term.dating:
         return term.reach.period
     tables = term.reach, *term.dating.tables

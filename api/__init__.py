@@ -32,7 +32,8 @@ _HOMES = {
     ".runs.studies.planning": ["plan"],
     ".runs.report.stored": ["report"],
     ".runs.report.results": ["Results"],
-    ".runs.formats.exporting": ["export", "import_chain", "init"],
+    ".runs.formats.exporting": ["export", "init"],
+    ".runs.formats.importing": ["import_bom", "import_chain"],
     ".runs.formats.frames": ["from_frames", "to_frames"],
     ".runs.formats.graphs": ["from_graph", "to_graph"],
     ".runs.formats.json_schema": ["schema"],
@@ -75,12 +76,13 @@ if TYPE_CHECKING:
     from .runs.experiment import run as run
     from .runs.experiment import sweep as sweep
     from .runs.formats.exporting import export as export
-    from .runs.formats.exporting import import_chain as import_chain
     from .runs.formats.exporting import init as init
     from .runs.formats.frames import from_frames as from_frames
     from .runs.formats.frames import to_frames as to_frames
     from .runs.formats.graphs import from_graph as from_graph
     from .runs.formats.graphs import to_graph as to_graph
+    from .runs.formats.importing import import_bom as import_bom
+    from .runs.formats.importing import import_chain as import_chain
     from .runs.formats.json_schema import schema as schema
     from .runs.model import Model as Model
     from .runs.report.results import Results as Results

@@ -59,7 +59,7 @@ class Chain(NamedTuple):
 def holds_chains(path: Path) -> bool:
     """Whether a file is a workbook with the sheets of some chain."""
     is_workbook = path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods") and path.is_file()
-    return is_workbook and bool(_chain_numbers(path))
+    return is_workbook and bool(chain_numbers(path))
 
 
 def read_chain(path: Path, chain: int | str | None, yearly_rate: float = HOLDING_RATE) -> Chain:
@@ -146,13 +146,14 @@ class _Stage:
         return self.table.where(self.row, column)
 
 
-def _chain_numbers(path: Path) -> list[str]:
+def chain_numbers(path: Path) -> list[str]:
+    """The chains that a file has sheets for. Any other table has none."""
     found = [re.fullmatch(r"(\d+)_SD", name) for name in sheet_names(path)]
     return [match[1] for match in found if match and int(match[1])]
 
 
 def _chain_number(path: Path, chain: int | str | None) -> str:
-    if not (numbers := _chain_numbers(path)):
+    if not (numbers := chain_numbers(path)):
         raise InputError(
             str(path), "has no sheet named like 07_SD. Give the workbook of Willems (2008)."
         )

@@ -15,7 +15,6 @@ from ...network.files.sheets.saving import save_csv, save_workbook
 from ...network.files.sheets.writing import grids_of
 from ...network.files.tables import read_text
 from ...network.files.toml_writer import plain, scenario_toml
-from ...network.files.willems import Imported, read_chain
 from ..console import as_typed
 from ..results.contents import names_in
 from ..results.folders import UNFINISHED, check_no_file_among, holding
@@ -77,22 +76,9 @@ def export(
     return path
 
 
-def import_chain(
-    file: str | Path,
-    chain: int | str | None = None,
-    out: str | Path | None = None,
-    *,
-    overwrite: bool = False,
-) -> Imported:
-    """One chain of Willems's (2008) workbook, written to `out` if that is given.
-
-    The result's `data` can be run as it is, and its `notes` say what was rounded or simplified.
-    """
-    imported = read_chain(Path(file), chain).imported
-    if out is not None:
-        path, about = Path(out), "\n".join(imported.notes)
-        _save(plain(imported.data), path, _format_of(path, None), about, overwrite)
-    return imported
+def save_new(data: dict[str, Any], path: Path, about: str, overwrite: bool) -> None:
+    """Write a scenario's data under a comment, in the form that the path's ending asks for."""
+    _save(plain(data), path, _format_of(path, None), about, overwrite)
 
 
 def examples() -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ...fields import Amount, Days, Positive, Risk, Section, validate
+from ...fields import Amount, Days, Positive, Risk, Section, Share, validate
 
 
 class Assumptions(Section):
@@ -15,7 +15,7 @@ class Assumptions(Section):
     transfer_time: Days = 1
     supplier_time: Days | None = None  # if given, the suppliers are simulated too
     unit_cost: Amount = 1
-    holding_rate: Amount = 0.25
+    holding_rate: Share = 0.25
     risk: Risk = 0.001
 
 

@@ -8,14 +8,14 @@ YEAR = 365
 # For each role, the likeliest name first.
 _NAMES = {
     "parent": "parent, parent item, parent part, parent material, parent product, parent sku, "
-    "parent assembly, assembly, assembly item, assembly part, header material, bom material, "
-    "next higher assembly, baugruppe, kopfmaterial, composé",
+    "parent assembly, product assembly, assembly, assembly item, assembly part, header material, "
+    "bom material, next higher assembly, baugruppe, kopfmaterial, composé",
     "component": "component, component item, component part, component material, component sku, "
     "child, child item, child part, child material, bom component, ingredient, idnrk, "
     "komponente, composant",
     "quantity": "quantity per, quantity per assembly, quantity per parent, quantity per unit, "
     "per assembly quantity, unit quantity, component quantity, bom quantity, quantity, "
-    "quantity required, required quantity, usage quantity, usage, menge, komponentenmenge, "
+    "quantity required, required quantity, usage quantity, menge, komponentenmenge, "
     "quantité",
     "total_quantity": "",
     "level": "level, bom level, explosion level, indent level, indent, lvl, lv, stufe, niveau",
@@ -24,7 +24,7 @@ _NAMES = {
     "position": "position, pos, find, line, bom item, sequence, seq, posnr",
     "alternative": "alternative bom, alt bom, bom alternative, alternate bom, alternative, "
     "bom version, production version, stlal",
-    "base_quantity": "base quantity, bom base quantity, parent quantity, header quantity, "
+    "base_quantity": "base quantity, bom base quantity, header quantity, "
     "per series, bmeng, basismenge",
     "scrap": "component scrap, scrap, scrap rate, ausch, ausschuss, komponentenausschuss",
     "scrap_percent": "",
@@ -66,7 +66,7 @@ TIMED = ("lead_time", "production_time", "demand")
 
 # Words that suggest a role, in a name that is not known.
 _HINTS = {
-    "base_quantity": r"\bbase quantity|\bbatch (size|quantity)|\boutput",
+    "base_quantity": r"\b(base|parent) quantity|\bbatch (size|quantity)|\boutput",
     "min_order": r"\bmoq\b|\bmin\b.*\b(order|lot|quantity|batch)",
     "lot_size": r"\blot\b|\bmultiple|\bpack",
     "scrap": r"scrap|waste|\bloss|shrink|attrition",
@@ -87,6 +87,9 @@ _UNREAD = {
     r"substitut|\balt(ernat\w+)?\b|\boption|probabilit": (
         "Every row counts in full: remove the components that only stand in for others."
     ),
+    r"time (unit|uom)|\bperiod": "Times and demand count in days, unless named otherwise.",
+    r"\b(base|stock\w*|parent|purchas\w+) (unit|uom)( of measure)?$": "No unit is converted.",
+    r"currency": "Costs are taken to be in one currency.",
     r"phantom": "A phantom is made and stocked like any sub-assembly: give it a `time` of 0.",
     r"yield": "No yield is applied: put it into the quantities, or set a recipe's `defects`.",
     r"\bfixed\b.*quantity|quantity.*\bfixed|\bbasis\b": "Every quantity grows with the lot.",
@@ -131,9 +134,11 @@ def days_in(header: str) -> float | None:
     return next((_DAYS[word] for word in _words(header) if word in _DAYS), None)
 
 
-def is_in_hours(header: str) -> bool:
-    """Whether a header names a unit shorter than a day."""
-    return not _HOURS.isdisjoint(_words(header))
+def has_odd_unit(header: str) -> bool:
+    """Whether a header names a unit shorter than a day, or a span such as "12 months"."""
+    is_span = days_in(header) is not None and any(map(str.isdecimal, header))
+    is_span |= bool(re.search(r"\d ?[dwmy](?![a-z])", header.casefold()))
+    return is_span or not _HOURS.isdisjoint(_words(header))
 
 
 def is_in_percent(header: str) -> bool:

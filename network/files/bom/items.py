@@ -8,7 +8,7 @@ from typing import Any
 from ...errors import InputError
 from ...fields import LONGEST
 from .columns import in_words
-from .headers import days_in, is_in_hours
+from .headers import days_in, has_odd_unit
 from .lines import Line
 from .listing import Listing
 from .notes import named
@@ -57,12 +57,12 @@ def _of_components(
         if line.parent and cells[line.row]:
             by_parent[line.parent].add(cells[line.row])
     is_even = all(len(found) == 1 for found in by_parent.values())
-    if "parent" in listing and is_even and len(values) > len(by_parent) + 1 < len(lines):
-        if len(set(values.values())) > 1:
-            listing.notes.questions.append(
-                f"Is {listing.header(role)} the component's? It was read so, but it is the same on "
-                f"all the rows of each parent. If not, add --ignore {listing.header(role)}."
-            )
+    varies = len(set(values.values()) - {0}) > 1 and len(values) > len(by_parent) + 1
+    if "parent" in listing and is_even and varies:
+        listing.notes.questions.append(
+            f"Is {listing.header(role)} the component's? It was read so, but it is the same on "
+            f"all the rows of each parent. If not, add --ignore {listing.header(role)}."
+        )
     return values
 
 
@@ -70,13 +70,17 @@ def _unit_of_time(listing: Listing, role: str) -> float:
     if role not in listing:
         return 1
     header = listing.header(role)
-    if is_in_hours(listing.columns[role]):
-        problem = f"the column {header} is not in days. Convert and rename it, or --ignore it."
-        raise InputError(listing.table.source, problem)
+    if has_odd_unit(listing.columns[role]):
+        raise InputError(
+            listing.table.source,
+            f"the column {header} does not count in single days, weeks, months or years. Convert "
+            f"it and rename it, or add --ignore {header}.",
+        )
     if (days := days_in(listing.columns[role])) is None:
         unit, other = ("a day's", "per year") if role == "demand" else ("in days", "in weeks")
         listing.notes.assumed.append(
-            f'Unit: {header} is {unit}. If not, say so in its name, as in "{in_words(role)} {other}".'
+            f"Unit: {header} is {unit}. If not, say so in its name, as in "
+            f'"{in_words(role)} {other}".'
         )
     elif days != 1:
         how = "divided" if role == "demand" else "multiplied"
@@ -119,13 +123,13 @@ def _rounded_up(listing: Listing, values: dict[str, float], what: str, unit: str
 
 
 def _suppliers(listing: Listing, lines: list[Line], made: set[str]) -> dict[str, str]:
-    suppliers = by_item(listing, "supplier", listing.names("supplier"), lines)
-    if both := [item for item in suppliers if item in made]:
+    cells = listing.names("supplier")
+    if both := dict.fromkeys(x.item for x in lines if x.item in made and cells[x.row]):
         listing.notes.questions.append(
             f"Are these made here: {named(both)}? They have components, so their supplier was "
             "ignored. To buy one, remove the rows of its components."
         )
-    return {item: name for item, name in suppliers.items() if item not in made}
+    return by_item(listing, "supplier", cells, [line for line in lines if line.item not in made])
 
 
 def _plants(listing: Listing, lines: list[Line], made: set[str]) -> dict[str, str]:
@@ -148,6 +152,11 @@ def _costs(listing: Listing, lines: list[Line]) -> dict[str, float]:
         listing.columns.pop("price_unit", None)
         return {}
     costs, units = listing.amounts("unit_cost"), listing.amounts("price_unit")
+    if listing.columns["unit_cost"].casefold().split("(")[0].strip() in ("cost", "price", "preis"):
+        listing.notes.questions.append(
+            f"Is {listing.header('unit_cost')} for one unit? It was read so. If it is for the "
+            "row's whole quantity, divide it in the table."
+        )
     # An ERP writes 0 where it has no cost.
     cells = [cost / (unit or 1) if cost else None for cost, unit in zip(costs, units, strict=True)]
     return _of_components(listing, "unit_cost", cells, lines)

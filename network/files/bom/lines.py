@@ -1,12 +1,13 @@
 """The rows of a BOM as lines, each with its parent and its component, in either layout."""
 
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
 from ...errors import InputError
 from ..tables.cells import quoted
 from .columns import flag
-from .levels import levels_of, rows_above
+from .levels import depths_of, levels_of, rows_above
 from .listing import Listing
 from .notes import named
 
@@ -30,14 +31,36 @@ def read_lines(listing: Listing, end_item: str | None) -> list[Line]:
         raise InputError("--end-item", "is for a BOM that names no parents. Leave it out.")
     if "parent" not in listing:
         return _indented(listing, end_item)
-    listing.columns.pop("end_item", None)
     if "total_quantity" in listing:
         raise InputError(
             listing.table.source,
             "total quantities can be divided only in an indented BOM. Give the quantity for one "
             f"parent, or name the levels and add --ignore {listing.header('parent')}.",
         )
-    return _paired(listing)
+    lines = _paired(listing)
+    _check_tree_columns(listing, lines)
+    return lines
+
+
+def _check_tree_columns(listing: Listing, lines: list[Line]) -> None:
+    """Levels and end items add nothing to the parents, but show if those were misread."""
+    parents, levels = {line.parent for line in lines}, depths_of(listing)
+    for row, name in enumerate(listing.texts("end_item")):
+        if name and name not in parents:
+            raise listing.error(
+                [row],
+                f"{quoted(name)} is no row's parent, so what it uses is unknown. Add its rows, or "
+                f"add --ignore {listing.header('end_item')}.",
+                "end_item",
+            )
+    uses = [line for line in lines if line.parent]
+    depths = {levels[line.row]: line.row for line in uses if levels[line.row] is not None}
+    if len(depths) > 1 and parents.isdisjoint(line.item for line in uses):
+        raise listing.error(
+            sorted(depths.values()),
+            f"these rows differ in level, but no component is in {listing.header('parent')}. Spell "
+            "each item alike in both columns, or --ignore the column that does not apply.",
+        )
 
 
 def _quantity_cells(listing: Listing) -> list[str]:
@@ -48,12 +71,11 @@ def _parents_are_end_items(listing: Listing) -> bool:
     """Many a multi-level listing repeats the top material on every row, however deep."""
     parents, items = listing.names("parent"), listing.names("component")
     rows = [row for row, parent in enumerate(parents) if parent and items[row] not in ("", parent)]
-    cells, components = listing.texts("level"), {items[row] for row in rows}
-    levels: dict[str, dict[str, int]] = defaultdict(dict)
+    depths, components = depths_of(listing), {items[row] for row in rows}
+    levels: dict[str, dict[int | None, int]] = defaultdict(dict)
     for row in rows:
-        if cells[row]:
-            depth = str(cells[row].count(".")) if cells[row][0] != "." else cells[row]
-            levels[parents[row]].setdefault(cells[row] if depth == "0" else depth, row)
+        if depths[row] is not None:
+            levels[parents[row]].setdefault(depths[row], row)
     deep = [each for each in levels if each not in components and len(levels[each]) > 1]
     if deep and not components.isdisjoint(levels):
         raise listing.error(
@@ -67,7 +89,7 @@ def _parents_are_end_items(listing: Listing) -> bool:
 
 def _paired(listing: Listing) -> list[Line]:
     parents, items = listing.names("parent"), listing.names("component")
-    quantities, levels = _quantity_cells(listing), listing.texts("level")
+    quantities, levels = _quantity_cells(listing), depths_of(listing)
     made = set(parents)
     lines = []
     for row, (parent, item) in enumerate(zip(parents, items, strict=True)):
@@ -77,15 +99,12 @@ def _paired(listing: Listing) -> list[Line]:
         is_top = item in made and not parents[0] and levels[row] == levels[0]
         if not parent and quantities[row] and not is_top:
             problem = "is blank. Name the parent on every row, or remove the row."
+            if "level" in listing:
+                problem += f" To read the levels alone, add --ignore {listing.header('parent')}."
             raise listing.error([row], problem, "parent")
-        if not item or (item == parent and levels[row] == "0"):
+        if not item or (item == parent and levels[row] == 0):
             parent, item = "", parent
         lines.append(Line(row, parent, item))
-    components = {line.item for line in lines if line.parent}
-    for line in lines:
-        if not line.parent and line.item not in made | components:
-            problem = f"{quoted(line.item)} has neither parent nor component. Give it one of them."
-            raise listing.error([line.row], problem)
     return lines
 
 
@@ -116,10 +135,9 @@ def _name_over(
     """A name for the end item if the top rows are its components, and else none."""
     if not min(levels):
         return ""
-    quantities, with_components = _quantity_cells(listing), set(above)
-    are_single = all(quantities[row].rstrip("0").rstrip(".,") in ("", "1") for row in tops)
-    are_single &= not any(quantities[row].isdecimal() and int(quantities[row]) > 1 for row in tops)
-    if are_single and with_components.issuperset(tops):
+    quantities = _quantity_cells(listing)
+    are_single = all(re.fullmatch(r"(1([.,]0*)?)?", quantities[row]) for row in tops)
+    if are_single and set(above).issuperset(tops):
         if len(tops) > 1:
             listing.notes.questions.append(
                 f"Are the top rows, {named(items[row] for row in tops)}, end items? They were "

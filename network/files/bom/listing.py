@@ -57,7 +57,7 @@ class Listing:
             return [None] * len(self)
         column, table = self.columns[role], self.table
         if self.decimal:
-            # The reader settles 1.000 by the other columns, so it is given one that leaves no doubt.
+            # The reader settles 1.000 by the other columns, so it gets one that leaves no doubt.
             cells = {column: self.texts(role), "": [f"0{self.decimal}5"] * len(self)}
             table = Table(table.source, dict(cells), table.row_numbers)
         try:

@@ -14,14 +14,7 @@ def quantities_of(listing: Listing, lines: list[Line]) -> dict[int, float]:
     role = "quantity" if "quantity" in listing else "total_quantity"
     given = listing.numbers(role)
     used = [line for line in lines if line.parent]
-    for what, rows, remedy in (
-        ("blank", [u.row for u in used if given[u.row] is None], "Fill it in"),
-        ("0", [u.row for u in used if given[u.row] == 0], "Give more than 0"),
-        ("negative", [u.row for u in used if (given[u.row] or 0) < 0], "By-products are not "
-         "simulated. Give more than 0"),
-    ):  # fmt: skip
-        if rows:
-            raise listing.error(rows, f"the quantity is {what}. {remedy}, or remove the row.", role)
+    _check_positive(listing, role, {line.row: given[line.row] for line in used})
     stated = [value or 1.0 for value in given]
     if role == "total_quantity":
         for other in listing.columns.keys() & {"base_quantity", "scrap"}:
@@ -35,6 +28,26 @@ def quantities_of(listing: Listing, lines: list[Line]) -> dict[int, float]:
         bases = {u.row: of_parents.get(u.parent, 1.0) for u in used}
     scrap = _scrap(listing)
     return {row: stated[row] / base * (1 + scrap[row]) for row, base in bases.items()}
+
+
+def _check_positive(listing: Listing, role: str, given: dict[int, float | None]) -> None:
+    faults = {
+        "blank. Fill it in": [row for row, value in given.items() if value is None],
+        "0. Give more than 0": [row for row, value in given.items() if value == 0],
+        "negative, and by-products are not simulated. Give more than 0": [
+            row for row, value in given.items() if (value or 0) < 0
+        ],
+    }
+    for fault, rows in faults.items():
+        if rows:
+            raise listing.error(rows, f"the quantity is {fault}, or remove the row.", role)
+    if is_in_percent(listing.columns[role]) and "base_quantity" not in listing:
+        texts = listing.texts(role)
+        if bare := [
+            row for row, value in given.items() if (value or 0) > 1 and "%" not in texts[row]
+        ]:
+            problem = 'is named as a percentage. Write 60% or 0.6, or add a "base quantity" of 100.'
+            raise listing.error(bare, problem, role)
 
 
 def _base_quantities(listing: Listing, lines: list[Line]) -> dict[str, float]:
@@ -79,7 +92,8 @@ def _ask_if_totals(listing: Listing, used: list[Line], stated: list[float]) -> N
         )
     else:
         listing.notes.assumed.append(
-            f"Quantities: each is for one parent. If they are multiplied down the tree, add {remedy}."
+            "Quantities: each is for one parent. If they are multiplied down the tree, add "
+            f"{remedy}."
         )
 
 

@@ -10,7 +10,7 @@ from ...errors import InputError
 from ..tables import Table, read_table, sheet_names, table_from_frame
 from ..tables.cells import printable, quoted
 from ..toml_writer import plain
-from .assumed import assumed_in
+from .assumption_notes import assumed_in
 from .assumptions import assumptions_from
 from .columns import choose_columns, column_named, report_columns
 from .headers import likely_headers

@@ -12,7 +12,7 @@ from .lines import Line
 from .listing import Listing
 from .notes import first_few
 from .quantities import quantities_of
-from .repeats import counted_lines
+from .repeats import Repeats
 from .values import by_item
 
 
@@ -29,21 +29,33 @@ def structure_of(listing: Listing, lines: list[Line], repeats: str | None) -> An
         problem = f"{quoted(alone[0].item)} has neither parent nor component. Give it one of them."
         raise listing.error([line.row for line in alone], problem)
     _check_no_cycle(listing, graph)
-    # Either would make a sum of quantities meaningless.
-    by_item(listing, "unit", [unit.casefold() for unit in listing.texts("unit")], lines)
-    versions = [text.lstrip("0") or text for text in listing.texts("alternative")]
-    if "parent" in listing or "end_item" in listing:
-        tops = [line for line in lines if line.above is None]
-        by_item(listing, "alternative", versions, tops, of_parent=True)
-    else:
-        listing.columns.pop("alternative", None)  # two trees of one item must agree anyway
-    if "parent" in listing:
-        by_item(listing, "plant", listing.names("plant"), lines, of_parent=True)
+    _check_addable(listing, lines)
     quantities = quantities_of(listing, lines)
-    for line in counted_lines(listing, lines, quantities, repeats):
+    for line in Repeats(listing, lines, quantities, repeats).counted_lines():
         graph.edges[line.parent, line.item]["quantity"] += quantities[line.row]
     _ask_about_lookalikes(listing, graph)
     return graph
+
+
+def _check_addable(listing: Listing, lines: list[Line]) -> None:
+    """Rows in two units, of two versions of a BOM or of two plants must not be summed."""
+    units = by_item(listing, "unit", [unit.casefold() for unit in listing.texts("unit")], lines)
+    if len(set(units.values())) > 1:
+        listing.notes.assumed.append(
+            f"Units: none is converted, so an item's own BOM, cost and lots are taken to be in its "
+            f"{listing.header('unit')}. If they are not, convert them in the table."
+        )
+    # A blank is a version too: the usual one.
+    versions = [text.lstrip("0") or "usual" for text in listing.texts("alternative")]
+    if "parent" in listing:
+        uses = [line for line in lines if line.parent]
+        by_item(listing, "alternative", versions, uses, of_parent=True)
+        by_item(listing, "plant", listing.names("plant"), lines, of_parent=True)
+    elif len(set(versions)) > 1:
+        listing.notes.questions.append(
+            f"Does {listing.header('alternative')} mark rows that replace others? Every row "
+            "counts in full. If so, remove them."
+        )
 
 
 def _check_no_cycle(listing: Listing, graph: Any) -> None:

@@ -26,7 +26,7 @@ def assumed_in(network: BomNetwork) -> Iterator[str]:
     edges = network.graph.edges(data="quantity")
     if parts := dict.fromkeys(item for _, item, quantity in edges if round(quantity, 9) % 1):
         yield (
-            f"Whole units: {named(parts)} are used in fractions, but ordered and made in whole "
+            f"Whole units: what is used in fractions ({named(parts)}) is ordered and made in whole "
             "units. If one unit lasts many days, give the quantities in a smaller one."
         )
     yield (
@@ -43,7 +43,7 @@ def assumed_in(network: BomNetwork) -> Iterator[str]:
 def _lacking(items: list[str], known: Container[str], noun: str) -> str:
     """Which of the items the table gives no value, or "" if it gives all."""
     missing = [item for item in items if item not in known]
-    if len(missing) == len(items) > 1:
+    if len(missing) == len(items) > 2:
         return f"all {counted(len(items), noun)} ({named(missing)})"
     return f"{counted(len(missing), noun)} ({named(missing)})" if missing else ""
 
@@ -52,7 +52,7 @@ def _demand_and_times(network: BomNetwork) -> Iterator[str]:
     items, assumed = network.items, network.assumed
     if which := _lacking(network.end_items, items.demand, "end item"):
         yield (
-            f"Demand: a mean of {assumed.demand:g} a day each for {which}. Change it with "
+            f"Demand: a mean of {assumed.demand:g} a day per item, for {which}. Change it with "
             '--assume demand=N, a column "demand", or at markets.ITEM.demand.mean.'
         )
     yield (
@@ -72,8 +72,8 @@ def _demand_and_times(network: BomNetwork) -> Iterator[str]:
             "...-assumed."
         )
     yield (
-        "Times never vary, every day is a working day, and a made item's lead time is its "
-        "production time. A `time` or a `lead_time` may also be a law."
+        "Times: they never vary, and every day is a working day. A lead time given for a made item "
+        "is its production time. To make one vary, give its `time` or `lead_time` as a law."
     )
 
 
@@ -115,7 +115,7 @@ def _costs(network: BomNetwork) -> Iterator[str]:
     if which := _lacking(network.made, items.cost, "made item"):
         yield f"Unit cost of {which}: that of the components, with no value added."
     yield (
-        f"Costs: holding costs {100 * assumed.holding_rate:g}% of the unit cost a year, and backlog, "
-        "orders and set-ups cost nothing. Change them with --assume holding_rate=N, at "
+        f"Costs: holding costs {100 * assumed.holding_rate:g}% of the unit cost a year, and "
+        "backlog, orders and set-ups cost nothing. Change them with --assume holding_rate=N, at "
         "plants.NAME.stocks.ITEM.holding_cost, and at defaults.backlog_cost."
     )

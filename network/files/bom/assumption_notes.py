@@ -83,8 +83,10 @@ def _sites(network: BomNetwork) -> Iterator[str]:
     if not network.items.plant:
         where = f'one plant, "{ONE_PLANT}"'
     yield (
-        f"Plant: an item with components is made at {where}, with no limit of capacity. Any other "
-        'item is bought. Change it with a column "plant", and at plants.NAME.capacity.'
+        f"Plant: an item with components is made at {where}, with no limit of capacity (set one "
+        "at plants.NAME.capacity). Any other item is bought."
+        + ' For several plants, add a column "plant".'
+        * (not network.items.plant)
     )
     if network.transfers:
         yield (

@@ -1,6 +1,7 @@
 """Which column of a BOM plays which role."""
 
 from collections.abc import Iterable, Mapping
+from itertools import pairwise
 
 from ...errors import InputError, suggest
 from ..tables import Table
@@ -40,6 +41,10 @@ def choose_columns(table: Table, given: Mapping[str, str], ignored: list[str]) -
         choose(role, role)
     if "level" not in chosen and "parent" not in chosen and "end_item" in chosen:
         chosen["parent"] = chosen.pop("end_item")
+    if "level" not in chosen and "parent" not in chosen:
+        numbered = [each for each in free() if _is_outline(table.preview(each))]
+        if outlines := matching("item", numbered):
+            chosen["level"] = outlines[0][0]
     if "component" in chosen:
         # Beside a material, "Item" numbers the lines of its BOM, as 0010 and 0020.
         numbering = [each for each in free() if _numbers_lines(table, each, chosen["component"])]
@@ -94,13 +99,20 @@ def _stand_in(column: str, chosen: dict[str, str]) -> str | None:
     return next(vague, None) if matching("item", [column]) else None
 
 
+def _is_outline(cells: list[str]) -> bool:
+    """Whether cells run as 1, 1.1, 1.2, 2, as a CAD program numbers an indented BOM."""
+    starts = [(a, b) for a, b in pairwise(cells) if b.count(".") > a.count(".")]
+    return cells[0] == "1" and bool(starts) and all(b == f"{a}.1" for a, b in starts)
+
+
 def _numbers_lines(table: Table, column: str, component: str) -> bool:
+    """Whether a column "Item" holds short numbers, and another column can give the tree."""
     rivals = matching("item", [each for each in table.columns if each != component])
-    is_last_resort = column.casefold().startswith("item") and column in (rivals or [[]])[-1]
+    is_item = column.casefold().startswith("item") and bool(matching("item", [column]))
     cells = set(table.preview(column)) - {""}
     is_short = all(cell.isdecimal() and len(cell) <= 4 for cell in cells)
     has_other = len(rivals) > 1 or any(matching(r, table.columns) for r in ("parent", "level"))
-    return is_last_resort and is_short and has_other
+    return is_item and is_short and has_other
 
 
 def _named_columns(table: Table, given: Mapping[str, str], ignored: list[str]) -> dict[str, str]:

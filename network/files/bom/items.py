@@ -174,6 +174,8 @@ def _demand(listing: Listing, lines: list[Line], graph: Any) -> dict[str, float]
     owned = [line for line in lines if not graph.pred[line.item] and cells[line.row] is not None]
     if not owned and ("parent" in listing or "end_item" in listing):
         owned = [line for line in lines if line.parent and not graph.pred[line.parent]]
+        if any(cells[line.row] is not None for line in owned):
+            listing.notes.read.append(f"Taken as the parent's: {listing.header('demand')}.")
     rows = {line.row for line in owned}
     if others := [row for row, cell in enumerate(cells) if cell and row not in rows]:
         listing.notes.questions.append(

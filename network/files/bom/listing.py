@@ -21,6 +21,7 @@ class Listing:
 
     table: Table
     columns: dict[str, str]
+    named: frozenset[str]  # the columns whose role the user gave
     notes: Notes
     is_text: bool  # so that no cell is a number already
     decimal: str | None  # the mark, if the user gave it

@@ -150,7 +150,7 @@ class BomNetwork:
                 "min_batch": self.items.min_order.get(item),
                 "uses": {c: _digits(edge["quantity"]) for c, edge in self.graph.succ[item].items()},
             }
-        received = defaultdict(list)
+        received: dict[str, list[str]] = defaultdict(list)
         for terms, items in self._supplies.items():
             received[terms.customer] += items
             for item in items if terms.is_plant else ():

@@ -8,6 +8,8 @@ from .listing import Listing
 from .notes import counted
 from .values import by_item
 
+_MULTIPLES_BY_CHANCE = 7
+
 
 def quantities_of(listing: Listing, lines: list[Line]) -> dict[int, float]:
     """For the row of each line that has a parent: its quantity ÷ base quantity × (1 + scrap)."""
@@ -24,7 +26,7 @@ def quantities_of(listing: Listing, lines: list[Line]) -> dict[int, float]:
     else:
         of_parents = _base_quantities(listing, lines)
         _check_tops(listing, lines, stated, of_parents)
-        _ask_if_totals(listing, used, stated)
+        _check_not_totals(listing, used, stated)
         bases = {u.row: of_parents.get(u.parent, 1.0) for u in used}
     scrap = _scrap(listing)
     return {row: stated[row] / base * (1 + scrap[row]) for row, base in bases.items()}
@@ -79,21 +81,39 @@ def _check_tops(
             )
 
 
-def _ask_if_totals(listing: Listing, used: list[Line], stated: list[float]) -> None:
-    """Some ERPs multiply the quantities down an indented tree, under the same header."""
-    pairs = [(stated[u.row], stated[u.above]) for u in used if u.above is not None]
-    if not (pairs := [(own, above) for own, above in pairs if above != 1]):
+def _check_not_totals(listing: Listing, used: list[Line], stated: list[float]) -> None:
+    """Some ERPs multiply the quantities down a multi-level listing, under the same header."""
+    column = listing.columns["quantity"]
+    if "level" not in listing or column in listing.named:
         return
-    remedy = flag("total_quantity", listing.columns["quantity"])
-    if all(own % above == 0 for own, above in pairs if own % 1 == 0):
-        listing.notes.questions.append(
-            f"Is {listing.header('quantity')} the quantity in one parent? It was read so, but it "
-            f"looks multiplied down the tree. If it is, add {remedy}."
-        )
-    else:
+    last_use: dict[str, float] = {}
+    under_several = {}  # each row's quantity, in multiples of its parent's
+    for line in used:
+        if (above := last_use.get(line.parent, 1)) != 1:
+            under_several[line.row] = stated[line.row] / above
+        last_use[line.item] = stated[line.row]
+    if not under_several:
+        return
+    remedy = flag("total_quantity", column)
+    if "parent" in listing:
+        remedy += f" --ignore {listing.header('parent')}"
+    whole = [row for row in under_several if stated[row] % 1 == 0]
+    if not whole or any(round(under_several[row], 9) % 1 for row in whole):
         listing.notes.assumed.append(
             "Quantities: each is for one parent. If they are multiplied down the tree, add "
             f"{remedy}."
+        )
+    elif len(whole) <= _MULTIPLES_BY_CHANCE:
+        listing.notes.questions.append(
+            f"Is {quoted(column)} the quantity in one parent? It was read so, but it looks "
+            f"multiplied down the tree. If it is, add {remedy}."
+        )
+    else:
+        raise listing.error(
+            whole,
+            "each is a multiple of its parent's quantity. If they are multiplied down the tree, "
+            f"add {remedy}. If each is for one parent, add {flag('quantity', column)}.",
+            "quantity",
         )
 
 

@@ -47,7 +47,8 @@ def read_bom(
     names = [ignore] if isinstance(ignore, str) else ignore or ()
     ignored = [column_named(table, name) for name in names]
     chosen = choose_columns(table, columns or {}, ignored)
-    listing = Listing(table, chosen, notes := Notes(), is_text, decimal)
+    named = frozenset(column_named(table, name) for name in (columns or {}).values())
+    listing = Listing(table, chosen, named, notes := Notes(), is_text, decimal)
     lines = read_lines(listing, end_item)
     graph = structure_of(listing, lines, repeats)
     network = BomNetwork(graph, item_data(listing, lines, graph), assumed)

@@ -47,7 +47,7 @@ def test_every_layout_of_a_random_bom_gives_its_recipes(tmp_path, seed):
     ]
     for header, fields, rows in layouts:
         text = " / ".join([header, *(",".join(str(row[f]) for f in fields) for row in rows)])
-        columns = {"total_quantity": "Total"} if "Total" in header else {}
+        columns = {"total_quantity": "Total"} if "Total" in header else {"quantity": "Qty"}
         assert Read(tmp_path, text, columns=columns).uses == recipes, text
 
 
@@ -57,6 +57,18 @@ def test_every_layout_of_a_random_bom_gives_its_recipes(tmp_path, seed):
 def test_levels_in_any_spelling(tmp_path, levels):
     text = LEVELS + "{},A, / {},W,2 / {},S,35 / {},F,1".format(*levels.split())
     assert Read(tmp_path, text).uses == BIKE
+
+
+def test_an_outline_of_item_numbers_gives_the_levels(tmp_path):
+    text = "ITEM NO.,PART NUMBER,QTY. / 1,W,2 / 1.1,S,35 / 2,F,1"
+    assert Read(tmp_path, text, end_item="A").uses == BIKE
+
+
+def test_many_quantities_that_look_like_totals_must_be_named(tmp_path):
+    text = LEVELS + "0,A,1 / 1,W,3" + "".join(f" / 2,P{n},{3 * n}" for n in range(1, 9))
+    assert "multiple of its parent's" in refusal(tmp_path, text)
+    for role, quantity in (("quantity", 6), ("total_quantity", 2)):
+        assert Read(tmp_path, text, columns={role: "Qty"}).uses["W"]["P2"] == quantity
 
 
 def test_a_tree_with_no_top_row_gets_an_end_item(tmp_path):
@@ -109,6 +121,7 @@ def test_a_quantity_is_for_one_parent_with_its_scrap(tmp_path, text, options, qu
         (LEVELS + "0,A,1 / 1,W,2 / 2,S,72 / 2,R,2", 'total_quantity="Qty"'),
         (LEVELS + "1,A,1 / 2,B,1 / 1,C,1 / 2,D,1", "--end-item"),
         (LEVELS + "0,A,1 / 1,B,1 / 1,C,1" + "".join(f" / 2,{n},1" for n in range(6)), "sorted"),
+        ("Level,Parent,Child,Qty / 1,A,W,2 / 2,W,S,72", '--ignore "Parent"'),
         (PAIRS + "A,W,1 / W,S,3 / W,S,3", "--repeats once"),
         ("Parent;Child;Qty / 10.25;10.26;1.000", "--decimal"),
     ],

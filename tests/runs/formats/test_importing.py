@@ -109,3 +109,11 @@ def test_plan_and_compare_work_on_some_thousand_rows(tmp_path):
     assert len(tierflow.plan(data)) == 10 + 200 + 2 * 901
     results = tierflow.compare(data, "orders,planning-bom", replications=2)
     assert (results.mean("fill_rate").loc["factory", "A0"] > 0.98).all()
+
+
+def test_orders_and_launches_keep_to_the_tables_minimums():
+    frame = pd.DataFrame([["A", "W", 2, 70], ["W", "S", 3, 500]], columns=[*HEADER, "MOQ"])
+    data = tierflow.import_bom(frame).data
+    trace = tierflow.run(data, set={"run.periods": 60}, replications=1).trace
+    least = trace[trace.ordered > 0].groupby("item", observed=True).ordered.min()
+    assert (least["W"], least["S"]) == (70, 500)

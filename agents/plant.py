@@ -44,11 +44,12 @@ class Plant(Site):
         self.sales = [self._sale(*pair) for pair in zip(customers, heeded, strict=True)]
         levels = [[self._production(group) for group in level] for level in self._made]
         self.productions = [production for level in levels for production in level]
-        course = capacity.course() if capacity else None
-        self.workshop = Workshop(levels[::-1], self.books, self.items, course)
-        plans = plans_for_production(levels, capacity) if capacity else [None] * len(levels)
+        plans = list(plans_for_production(levels, capacity)) if capacity else [None] * len(levels)
         for plan, level in zip(plans, levels, strict=True):
-            self._deciders += [plan, *level] if plan else level
+            self._deciders += [plan] if plan else []
+            self._deciders += [self._made_or_bought.get(each.group, each) for each in level]
+        course = capacity.course() if capacity else None
+        self.workshop = Workshop(levels[::-1], self.books, self.items, course, plans[::-1])
         self._cancelling: list[Sale] = []
 
     def settle(self) -> None:
@@ -91,4 +92,10 @@ class Plant(Site):
     def _production(self, group: StockGroup) -> Production:
         used = {item for s in group.stocks if s.process for item in s.process.recipe.uses}
         inputs = sorted(used, key=self._row_of.__getitem__)
-        return Production(group, self._books_of, self._outlooks_of, inputs, self._streams)
+        sourcing = self._made_or_bought.get(group)
+        found = Production(
+            group, self._books_of, self._outlooks_of, inputs, self._streams, sourcing
+        )
+        if sourcing:
+            sourcing.production = found
+        return found

@@ -27,6 +27,7 @@ from .stocks.grouping import bought_groups, made_levels
 from .supply.disclosure import Disclosure
 from .supply.dispatch import Dispatch
 from .supply.limits import plan_for_link
+from .supply.make_or_buy import MakeOrBuy
 from .supply.order_days import OrderDaysNotice
 from .supply.production import Production
 from .supply.purchase import Purchase
@@ -105,6 +106,8 @@ class Site(NamedAgent, SiteHooks):
         ]
         by_link = {purchase.route.name: purchase for purchase in self.purchases}
         self.sourcings = [Sourcing(group, by_link) for group in bought]
+        made = (group for level in self._made for group in level)
+        self._made_or_bought = {g: MakeOrBuy(g, by_link) for g in made if g.stocks[0].routes}
         for purchase in self.purchases:
             purchase.load_open_orders()
         self.signal_senders: list[SignalSender] = [

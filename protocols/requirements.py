@@ -374,8 +374,3 @@ def summed(plans: Sequence[Daily[float]], today: int) -> Daily[float]:
         max(plan.steady_from for plan in plans),
         math.lcm(*(plan.period for plan in plans)),
     )
-
-
-def after_notice(launches: Requirement, notice: Shipping, today: int) -> Requirement:
-    """Launches as their inputs meet them: so many days after each was decided."""
-    return launches.shipped(notice, notice.longest, today) if notice.longest else launches

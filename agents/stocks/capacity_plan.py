@@ -1,7 +1,7 @@
 """How the stocks that share a capacity plan for it."""
 
 import math
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
 from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
@@ -11,9 +11,10 @@ import numpy as np
 from ...network.calendars import Calendar
 from ...network.columns import by_column, by_row
 from ...network.daily import Daily, tabulate
-from ...network.fields import Floats
+from ...network.fields import ROUNDING, Floats, Quantities
 from ...network.timeline import Timeline
 from ...protocols.requirements import NOTHING
+from ..checks.policy import orders_up_to_cover
 from ..rules.levels.build_ahead import against_chance, latest_plan
 from ..rules.levels.capacity import Shortfall, UsualOrder, held_back, usual_demand, usual_order
 from .group import StockGroup
@@ -55,6 +56,7 @@ class CapacityPlan:
         edges = accumulate((len(group.items) for group in groups), initial=0)
         self._rows = [slice(*pair) for pair in pairwise(edges)]
         self._builds = np.array([g.builds_ahead for g in groups for _ in g.items], dtype=float)
+        self.share = limit.share
         self._basis: list[object] = []
         self._steps_by_phase: dict[tuple[int, int], _Steps] = {}
         self._steady_from, self._period = 0, 1
@@ -69,6 +71,23 @@ class CapacityPlan:
             self._basis = self._inputs()
         if any(group.outlook.has_firm or group.peaks for group in self._groups):
             self._follow_firm_demand(day)
+
+    def can_wait(self, today: int) -> Quantities:
+        """How much of what each stock has launched need not have started by tonight."""
+        steps, shift = self._coming_steps(today, today)
+        parts = []
+        for group, rows, ends in zip(self._groups, self._rows, steps.ends, strict=True):
+            if not orders_up_to_cover(group.policy):
+                parts.append(np.zeros_like(group.position))
+                continue
+            terms, outlook = group.supply_terms, group.outlook
+            end = ends[bisect_left(steps.days, today - shift)] + shift
+            later = outlook.expected(terms.timing.window_end(today)) - outlook.expected(end)
+            early = by_row(terms.built_ahead(today)) - by_row(
+                [each(today) for each in self._daily[rows]]
+            )
+            parts.append(np.floor(group.position - group.cover() + later + early + ROUNDING))
+        return np.concatenate(parts).clip(0)
 
     def _inputs(self) -> list[object]:
         return [x for g in self._groups for x in (g.outlook.requirements, g.supply_terms.timing)]
@@ -94,10 +113,11 @@ class CapacityPlan:
         capacity = limit.share * self._capacity.values[-1]
         shortfalls = self._shortfalls(usual, capacity)
         ahead = self._ahead(steps, needs, usual, capacity)
+        self._daily = [self._by_day(steps, each, last) for each in ahead.T]
         for group, rows in zip(groups, self._rows, strict=True):
             if group.builds_ahead:
-                tables_ = [self._by_review(group, steps, each, last) for each in ahead.T[rows]]
-                group.supply_terms.plan_for_capacity(tables_, shortfalls[rows])
+                by_review = [self._by_review(group, each) for each in self._daily[rows]]
+                group.supply_terms.plan_for_capacity(by_review, shortfalls[rows])
         self._held = by_row(
             [
                 found[1] * by_column(type(found[0]).quantile, found[0], risk) if found else 0.0
@@ -178,18 +198,29 @@ class CapacityPlan:
         found: Floats = sure[..., 0] + np.rint(np.outer(extra, usual.parts / efforts))
         return found
 
-    def _by_review(
-        self, group: StockGroup, steps: _Steps, ahead: Floats, last: int
-    ) -> Daily[float]:
-        """A review provides for the steps until the next."""
+    def _by_day(self, steps: _Steps, ahead: Floats, last: int) -> Daily[float]:
         if not ahead.any():
             return NOTHING
+        held = ahead.tolist()
+        return tabulate(
+            lambda day: held[bisect_right(steps.days, day) - 1],
+            steps.days[0],
+            last + 1,
+            self._period,
+        )
+
+    def _by_review(self, group: StockGroup, ahead: Daily[float]) -> Daily[float]:
+        """A review provides for the days until the next."""
         timing = group.supply_terms.timing
-
-        def held(day: int) -> float:
-            return float(ahead[bisect_left(steps.days, timing.next_review(day + 1)) - 1])
-
-        return tabulate(held, steps.days[0], last + 1 - timing.longest_review, self._period)
+        if ahead.is_constant or timing.is_daily:
+            return ahead
+        first, last = (
+            ahead.first - timing.longest_review,
+            max(ahead.steady_from, timing.steady_from),
+        )
+        return tabulate(
+            lambda day: ahead(timing.next_review(day + 1) - 1), first, last, self._period
+        )
 
     def _follow_firm_demand(self, today: int) -> None:
         """What is booked is sure to be needed, whatever the law said."""

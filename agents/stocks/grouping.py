@@ -73,7 +73,7 @@ def _likeness(stock: Stock) -> Hashable:
     source: Hashable = tuple(stock.routes.items())
     if process:
         recipe, time = process.recipe, process.time
-        if recipe.defects or time.shifts or not isinstance(time.start, Fixed):
+        if recipe.defects or time.shifts or stock.routes or not isinstance(time.start, Fixed):
             return stock.item
         source = time.start, process.wait, recipe.notice, recipe.batch, process.least
     is_sure = settings.sizing == "textbook" or stock.is_start_known

@@ -75,12 +75,11 @@ class SupplyTerms:
 
     def __init__(self, stock: Stock, policy: Policy) -> None:
         self._stock, self._ways, settings = stock, stock.ways, stock.settings
-        if process := stock.process:
-            recipe = process.recipe
-            defects, lump = recipe.defects, process.least - 1
-        else:
-            defects = sum(route.link.defects * share for route, share in stock.routes.items())
-            lump = 0
+        process, lump = stock.process, 0
+        defects = sum(route.link.defects * share for route, share in stock.routes.items())
+        if process:
+            defects += process.recipe.defects * stock.made_share
+            lump = 0 if stock.routes else process.least - 1  # or else each way has its own
         tolerated = settings.tolerated_risk or settings.risk
         self.margin, self.is_start_known = settings.margin, stock.is_start_known
         self.lump = lump + policy.lump

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ...network.daily import Daily
 from ...network.graph.shipping import Shipping
-from ...protocols.requirements import Requirement, summed
+from ...protocols.requirements import NOTHING, Requirement, summed
 
 
 class LinkTerms(NamedTuple):
@@ -18,7 +18,7 @@ class LinkTerms(NamedTuple):
     def applied(self, orders: Requirement, today: int) -> Requirement:
         """The stock's orders as the link's supplier will have them."""
         sent = orders.scaled(self.share)
-        if not sent.is_unannounced:
+        if not sent.is_unannounced and self.lumps is not NOTHING:
             first = self.lumps.values[0]
             resizing = self.lumps._replace(values=tuple(n - first for n in self.lumps.values))
             change = summed([sent.lump_change, resizing], today)

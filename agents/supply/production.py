@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...network.fields import Quantities
-from ...network.graph.shipping import Shipping
 from ...network.laws.randomness import Streams
-from ...protocols.requirements import after_notice, combined
+from ...protocols.requirements import NOTHING, combined
 from ...protocols.transport import production_pipeline
 from ..books import Books
 from ..demand.account import Account
@@ -21,11 +20,16 @@ from ..signals.plan_relay import relay_of
 from ..signals.relay import Relay, RelayReader
 from ..stocks.group import StockGroup
 from ..stocks.opening import open_stocks
+from .link_terms import LinkTerms
 from .listed import listed_by_day
+from .sourcing import Sourcing
 
 
 class Production:
-    """Launches one group of made stocks, and tells their inputs. It is the group's `Supply`."""
+    """Launches one group of made stocks, and tells their inputs.
+
+    It is the group's `Supply`, unless they are also bought.
+    """
 
     shares, allotted, is_limited, news_days = (1.0,), None, False, frozenset[int]()
 
@@ -36,10 +40,11 @@ class Production:
         outlooks_of: Callable[[Sequence[str]], list[list[Outlook]]],
         inputs: Sequence[str],
         streams: Streams,
+        sourcing: Sourcing | None = None,
     ) -> None:
         self.group, process = group, group.stocks[0].process
         assert process
-        group.supply = self
+        group.supply, self._sourcing = sourcing or self, sourcing
         self.process, recipe = process, process.recipe
         self.recipes = [stock.process.recipe for stock in group.stocks if stock.process]
         name = f"plants.{group.site}.makes.{group.items[0]}"
@@ -53,8 +58,13 @@ class Production:
         for day, quantities in listed_by_day(begun, self.nothing, group.items).items():
             self.pipeline.preload(day, quantities)
             group.books.write_off(-quantities)
-        self.efforts = [each.effort / (1 - each.defects) for each in self.recipes]
+        self.efforts = [
+            max(group.supply.shares[-1], 1e-9) * each.effort / (1 - each.defects)
+            for each in self.recipes
+        ]
         """What one unit of each stock's need takes of the plant's capacity."""
+        self.launched = self.waiting = self.nothing
+        """Today's launch, and the earlier ones that could not start yet."""
         self.scheduled: dict[int, Quantities] = {}
         """Launches by the day on which they may start."""
         self.inputs, self._notice = inputs, process.notice
@@ -66,28 +76,49 @@ class Production:
             uses = [[recipe.uses.get(item, 0.0) for recipe in self.recipes] for item in inputs]
             self._explode, self._inputs = Explosion(np.array(uses)), books_of(inputs)
             self._accounts = [
-                _InputAccount(
-                    inputs, outlooks, relay_of(group, targets), self._explode, self._notice
-                )
+                _InputAccount(inputs, outlooks, relay_of(group, targets), self._explode, self.terms)
                 for outlooks, targets in zip(outlooks_of(inputs), group.views, strict=True)
             ]
 
+    def terms(self, today: int) -> LinkTerms:
+        """How the launches follow from the group's need, as a link's orders would."""
+        if self._sourcing:
+            return self._sourcing.terms(len(self._sourcing.shares) - 1, today)
+        return LinkTerms(1.0, NOTHING, self._notice, False)
+
     def decide(self, day: int) -> None:
-        """Launch what the policy asks for, reserve the inputs, and tell them what is to come."""
+        """Launch what the policy asks for."""
         group = self.group
         group.open(day)
         if day == 1:
             for review, quantities in open_stocks(group).items():
-                if self._notice.day(review) >= 1:
-                    self._schedule(review, quantities)
-                else:
-                    self.pipeline.preload(group.arrival_of(review), quantities)
-        launch, needed = group.need(), None
-        if launch is not None:
-            if not self.is_plain:
-                launch = round_to_lots(launch, *self._lots, group.targets.slack)
-            group.books.commit(launch)
-            needed = self._schedule(day, launch)
+                self.preload(review, quantities)
+        need = group.need()
+        if need is not None and not self.is_plain:
+            need = self.rounded(need, group.targets.slack)
+        self.launch(day, need)
+
+    def preload(self, review: int, quantities: Quantities) -> None:
+        """Put a launch from before the run on its way, for a steady start."""
+        process = self.process
+        if self._notice.day(review) >= 1:
+            self._schedule(review, quantities)
+        elif self._sourcing:
+            done = process.usable(process.starts(review), round(process.time.start.means[0]))
+            self.pipeline.preload(max(done, 1), quantities)
+        else:
+            self.pipeline.preload(self.group.arrival_of(review), quantities)
+
+    def rounded(self, need: Quantities, slack: Any) -> Quantities:
+        """In whole batches, and nothing or at least the minimum."""
+        return round_to_lots(need, *self._lots, slack)
+
+    def launch(self, day: int, quantities: Quantities | None) -> None:
+        """Enter today's launch if there is one, reserve its inputs, and tell them what is to come."""
+        self.launched, needed = self.nothing, None
+        if quantities is not None:
+            self.group.books.commit(quantities)
+            self.launched, needed = quantities, self._schedule(day, quantities)
         for account in self._accounts:
             account.follow(day, needed, self.announced)
         if (due := self.announced.pop(day, None)) is not None:
@@ -102,7 +133,7 @@ class Production:
         return needed
 
     def plan(self, review: int, need: Quantities, allotted: Any) -> tuple[Quantities, Any]:
-        return round_to_lots(need, *self._lots)[None], None
+        return self.rounded(need, 0.0)[None], None
 
     def work(self, day: int, started: Quantities) -> None:
         """Start these goods, and take in those that are finished today."""
@@ -126,10 +157,11 @@ class _InputAccount(Account):
         outlooks: Sequence[Outlook],
         relay: Relay,
         explode: Explosion,
-        notice: Shipping,
+        terms: Callable[[int], LinkTerms],
     ) -> None:
+        self._terms, notice = terms, terms(1).shipping
         super().__init__(inputs, [0.0] * len(inputs), outlooks, notice.longest)
-        self._taken = notice
+        self._taken, self._share = notice, terms(1).share
         self._reader, self._relay, self._explode = RelayReader(relay), relay, explode
         self._end_demand: tuple[int, Quantities | None] = 0, None
 
@@ -152,7 +184,7 @@ class _InputAccount(Account):
 
     def _relay_changes(self, day: int) -> None:
         if self._reader.has_changed():
-            products = [after_notice(each, self._taken, day) for each in self._relay.requirements()]
+            products = [self._terms(day).applied(each, day) for each in self._relay.requirements()]
             self.expect(
                 [
                     combined([p.scaled(q) for p, q in zip(products, row, strict=True) if q], day)
@@ -162,11 +194,14 @@ class _InputAccount(Account):
         whole = self._reader.needs_whole(day)
         if whole:
             self.forget_bookings()
-        for review, quantities in self._relay.additions(whole).items():
+        for review, quantities in self._relay.additions(whole, -1).items():
             self.book(self._taken.day(review), self._explode(quantities))
 
     def end_demand(self) -> Quantities | None:
         if self._end_demand[0] != self.today:
             seen = self._relay.outlook.end_demand()
-            self._end_demand = self.today, None if seen is None else self._explode(seen)
+            self._end_demand = (
+                self.today,
+                None if seen is None else self._explode(seen * self._share),
+            )
         return self._end_demand[1]

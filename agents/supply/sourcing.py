@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...network.daily import tabulate
+from ...network.daily import Daily, tabulate
 from ...network.fields import Quantities
+from ...network.graph.shipping import Shipping
 from ..rules.supply.shares import divide, split_lump
 from ..signals.plan_relay import relay_of
 from ..stocks.group import StockGroup
@@ -28,56 +29,65 @@ class Sourcing:
 
     def __init__(self, group: StockGroup, purchases: Mapping[str, Purchase]) -> None:
         self.group, stock, group.supply = group, group.stocks[0], self
-        self._agreed = list(stock.routes.values())
-        used = [purchases[route.name] for route in stock.routes]
+        self._agreed = [*stock.routes.values(), *([stock.made_share] if stock.process else [])]
+        used, ways = [purchases[route.name] for route in stock.routes], range(len(self._agreed))
         fallbacks = [way for way, each in enumerate(used) if each.route.link.fallback]
-        self._fallback = fallbacks[0] if fallbacks and len(used) > 1 else None
+        self._fallback = fallbacks[0] if fallbacks and len(ways) > 1 else None
+        self._routes = list(stock.routes)
         self._capped = [
             way
-            for way, each in enumerate(used)
-            if each.route.link.capacity and self._agreed[way] and way != self._fallback
+            for way in ways
+            if self._is_capped(way) and self._agreed[way] and way != self._fallback
         ]
         self._overflows = self._fallback is not None and bool(self._capped)
-        self.shares = [_flow_share(group, p) for p in used] if self._overflows else self._agreed
+        self.shares = self._agreed
+        if self._overflows:
+            self.shares = [_flow_share(group, purchase) for purchase in used]
+            self.shares += [max(round(1 - sum(self.shares), 12), 0)] * (len(ways) - len(used))
         is_told = any(each.connection.carries_signals for each in used)
         relay = relay_of(group, group.views[-1]) if is_told else None
         self.ways: list[tuple[Purchase, Part]] = [
             (each, each.join(group, way, self.shares[way], partial(self.terms, way), relay))
             for way, each in enumerate(used)
         ]
-        self.is_plain = len(used) == 1 and used[0].is_plain
+        self.is_plain = len(ways) == 1 and used[0].is_plain
         self.is_limited = any(r.link.capacity for r in stock.routes)
         self.news_days = {max(day, 1) for r in stock.routes for day in r.container.news_days}
-        self.allotted = np.zeros((len(used), *group.position.shape)) if len(used) > 1 else None
+        self.allotted = np.zeros((len(ways), *group.position.shape)) if len(ways) > 1 else None
         self._inflation = stock.settings.order_inflation
         for way, purchase in enumerate(used):
             if self._inflation or self._fallback is not None:
                 purchase.track_arrears()
-            if len(used) > 1:
+            if len(ways) > 1:
                 purchase.on_order.append(partial(self._count, way))
-        if len(used) == 1:
-            group.supply_terms.capacity = _capacity_for(*self.ways[0])
+        if len(ways) == 1:
+            group.supply_terms.capacity = self._capacity_of(0)
         elif self._overflows:
             group.supply_terms.overflow = self._overflow()
 
     def terms(self, way: int, today: int) -> LinkTerms:
-        """What the link at place `way` does to the group's orders, as known today."""
-        routes = [purchase.route for purchase, _ in self.ways]
-        sizes = [route.container.course(today) for route in routes]
-
-        def lump(day: int) -> float:
-            lots = [route.least(each(day)) for route, each in zip(routes, sizes, strict=True)]
-            return split_lump(way, self._agreed, lots)
-
+        """What the way at that place does to the group's orders, as known today."""
+        sizes = self._least_orders(today)
         lumps = tabulate(
-            lump,
+            lambda day: split_lump(way, self._agreed, [each(day) for each in sizes]),
             min((each.first for each in sizes if each.steady_from), default=0),
             max(each.steady_from for each in sizes),
         )
-        shipping = self.ways[way][0].route.shipping(today)
-        return LinkTerms(
-            self.shares[way], lumps, shipping, self._overflows and way == self._fallback
-        )
+        takes_overflow = self._overflows and way == self._fallback
+        return LinkTerms(self.shares[way], lumps, self._shipping(way, today), takes_overflow)
+
+    def _is_capped(self, way: int) -> bool:
+        return bool(self._routes[way].link.capacity)
+
+    def _capacity_of(self, way: int) -> int | None:
+        return _capacity_for(*self.ways[way])
+
+    def _least_orders(self, today: int) -> list[Daily[int]]:
+        courses = ((route, route.container.course(today)) for route in self._routes)
+        return [each._replace(values=tuple(map(r.least, each.values))) for r, each in courses]
+
+    def _shipping(self, way: int, today: int) -> Shipping:
+        return self._routes[way].shipping(today)
 
     def decide(self, day: int) -> None:
         """Find today's need, and add each supplier's portion to the order on its link."""
@@ -99,12 +109,15 @@ class Sourcing:
             purchase.draft(need if part.to_link.is_same else part.to_link(need))
             return
         for way, portion in enumerate(divide(need, self._agreed, self.allotted)):
-            purchase, part = self.ways[way]
-            if self._fallback not in (None, way):
-                diverted = portion * (self._arrears(day, purchase, part) > 0)
-                self._divert(way, diverted)
-                portion = portion - diverted
-            purchase.draft(part.to_link(portion))
+            self._draft(day, way, portion)
+
+    def _draft(self, day: int, way: int, portion: Quantities) -> None:
+        purchase, part = self.ways[way]
+        if self._fallback not in (None, way):
+            diverted = portion * (self._arrears(day, purchase, part) > 0)
+            self._divert(way, diverted)
+            portion = portion - diverted
+        purchase.draft(part.to_link(portion))
 
     def plan(self, review: int, need: Quantities, allotted: Any) -> tuple[Quantities, Any]:
         if allotted is None:
@@ -156,7 +169,7 @@ class Sourcing:
     def _overflow(self) -> Overflow | None:
         """Where several links have a capacity, all are taken to be as tight as the tightest."""
         assert self._fallback is not None
-        capacities = {way: _capacity_for(*self.ways[way]) for way in self._capped}
+        capacities = {way: self._capacity_of(way) for way in self._capped}
         limits = [size / self._agreed[way] for way, size in capacities.items() if size is not None]
         share = sum(self._agreed[way] for way in self._capped)
         route = self.ways[self._fallback][0].route
@@ -165,12 +178,18 @@ class Sourcing:
     def _open(self) -> None:
         for purchase, _ in self.ways:
             purchase.send_unshipped()
-        allotted = np.zeros((len(self.ways), *self.group.position.shape))
+        allotted = np.zeros((len(self._agreed), *self.group.position.shape))
         for review, quantities in open_stocks(self.group).items():
-            portions = divide(quantities, self._agreed, allotted)
+            portions = divide(
+                quantities, self.shares if self.group.stocks[0].process else self._agreed, allotted
+            )
             allotted += portions
-            for (purchase, part), portion in zip(self.ways, portions, strict=True):
-                purchase.preload(review, part.to_link(portion))
+            for way, portion in enumerate(portions):
+                self._preload(way, review, portion)
+
+    def _preload(self, way: int, review: int, portion: Quantities) -> None:
+        purchase, part = self.ways[way]
+        purchase.preload(review, part.to_link(portion))
 
 
 def _flow_share(group: StockGroup, purchase: Purchase) -> float:

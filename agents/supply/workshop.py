@@ -10,6 +10,7 @@ from ...network.daily import Daily
 from ...network.fields import ROUNDING, Quantities
 from ..books import ON_HAND, RESERVED, Books
 from ..rules.supply.explosion import cut_to_inputs
+from ..stocks.capacity_plan import CapacityPlan
 from .production import Production
 
 _WORKING, _UNLIMITED = np.ones((1, 1)), np.empty((0, 0))
@@ -24,18 +25,25 @@ class Workshop:
         books: Books,
         items: Sequence[str],
         capacity: Daily[float] | None,
+        plans: Sequence[CapacityPlan | None],
     ) -> None:
         """`levels` are the plant's productions by BOM level, those that feed others first."""
         self._capacity, self._shape = capacity, (1, books.rows.shape[2])
         self.levels = [_Level(level, books, items, capacity is not None) for level in levels]
+        stocks = [stock for level in levels for each in level for stock in each.group.stocks]
+        if len(stocks) > 1 and any(
+            s.is_periodic or (s.process and s.process.least > 1) for s in stocks
+        ):
+            for place, (level, plan) in enumerate(zip(self.levels, plans, strict=True)):
+                level.plan = plan
+                level.spared = sum(each.share for each in plans[place + 1 :] if each)
 
     def work(self, day: int, working: Quantities | None) -> None:
         """Produce for a day. `working` is 0 where the plant, or one of its items, is disrupted."""
-        capacity = _UNLIMITED
-        if self._capacity:
-            capacity = np.full(self._shape, float(self._capacity(day)))
+        whole = float(self._capacity(day)) if self._capacity else 0.0
+        capacity = np.full(self._shape, whole) if self._capacity else _UNLIMITED
         for level in self.levels:
-            level.work(day, _WORKING if working is None else working, capacity)
+            level.work(day, _WORKING if working is None else working, capacity, whole)
 
 
 class _Level:
@@ -43,6 +51,11 @@ class _Level:
 
     Capacity counts as one more input, which each product uses by its `effort`.
     """
+
+    plan: CapacityPlan | None = None
+    """Where large lots compete for the capacity, it knows which part of them can wait."""
+    spared = 0.0
+    """The share of the capacity that those parts must leave to the later levels."""
 
     def __init__(
         self, productions: Sequence[Production], books: Books, items: Sequence[str], limited: bool
@@ -62,14 +75,26 @@ class _Level:
         self._parts = [
             (p, slice(end - len(p.recipes), end)) for p, end in zip(productions, ends, strict=True)
         ]
+        for production, rows in self._parts:
+            production.waiting = self.waiting[rows]
 
-    def work(self, day: int, working: Quantities, capacity: Quantities) -> None:
+    def work(self, day: int, working: Quantities, capacity: Quantities, whole: float) -> None:
         """Start what can be started, taking it off `capacity`, and finish what is ready."""
         launches = [each.scheduled.pop(day, each.nothing) for each in self.productions]
         started = np.concatenate(launches) if len(launches) > 1 else launches[0].copy()
         stocks = self._rows, self._inputs, self._uses, self._is_whole
         working = working[self._products] if len(working) > 1 else working
+        later = None
+        if self.plan:
+            later = np.minimum(self.plan.can_wait(day), self.waiting + started)
+            started -= later
         _start(started, self.waiting, working, capacity, day, *stocks)
+        if later is not None:
+            spared = np.minimum(capacity, self.spared * whole)
+            capacity -= spared
+            _start(later, self.waiting, working, capacity, day, *stocks)
+            capacity += spared
+            started += later
         for production, rows in self._parts:
             production.work(day, started[rows])
 

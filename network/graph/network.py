@@ -12,6 +12,7 @@ import networkx as nx
 from ..calendars import WEEK
 from ..errors import InputError, suggest
 from ..scenario.keys import Scenario
+from ..timeline import Timeline
 from .calendars import calendars_of
 from .changes import Changes
 from .disruptions import check_disruptions
@@ -186,7 +187,7 @@ class Network:
             feeds: dict[StockKey, float] = defaultdict(float)
             for item, quantity in stock.process.recipe.uses.items() if stock.process else ():
                 where = f"plants.{stock.site}.makes.{stock.item}.uses"
-                feeds[self._require(stock.site, item, where)] = quantity
+                feeds[self._require(stock.site, item, where)] = quantity * stock.made_share
             for route, share in stock.routes.items():
                 if supplier := route.link.supplier:
                     feeds[self._require(supplier, stock.item, f"links.{route.name}.items")] += share
@@ -201,8 +202,12 @@ class Network:
 
     def _divert_overflows(self) -> None:
         """Customers first, since what they divert changes the usual flow of those behind."""
-        limited = [route for route in self.routes.values() if route.link.capacity]
-        for route in sorted(limited, key=lambda each: self.tiers[each.link.customer]):
+        limited = [(r.link.customer, r) for r in self.routes.values() if r.link.capacity]
+        plants = [(name, None) for name, plant in self.scenario.plants.items() if plant.capacity]
+        for site, route in sorted([*plants, *limited], key=lambda pair: self.tiers[pair[0]]):
+            if route is None:
+                self._divert_production(site)
+                continue
             stocks = [self.stocks[route.link.customer, item] for item in route.link.items]
             if all(_fallback(s, route) is None for s in stocks):
                 continue
@@ -212,6 +217,31 @@ class Network:
                     if supplier := way.link.supplier:
                         self.bom.edges[(supplier, stock.item), stock.key]["quantity"] += change
             del self.usual, self.explosion
+
+    def _divert_production(self, site: str) -> None:
+        """Items that have a fallback share the capacity that the plant's other items leave."""
+        plant, days = self.scenario.plants[site], self.calendars[site].share
+        stocks = [self.stocks[site, item] for item in plant.makes]
+        movable = {s: route for s in stocks if (route := _fallback(s, None))}
+        if not movable:
+            return
+        efforts = {s: plant.makes[s.item].effort for s in stocks}
+        loads = {s: self.usual[s.key].mean * s.made_share * efforts[s] / days for s in stocks}
+        moved = sum(loads[s] for s in movable)
+        capacity = self.changes.timeline(plant.capacity, "plant", site, "capacity")
+        for stock, route in movable.items():
+            part = (loads[stock] / moved if moved else 1 / len(movable)) / efforts[stock]
+            units = [max(c - sum(loads.values()) + moved, 0) * part for c in capacity.values]
+            shifts = [replace(s, value=n) for s, n in zip(capacity.shifts, units[1:], strict=True)]
+            self.stocks[stock.key] = replace(stock, room=Timeline(units[0], shifts))
+            wanted = loads[stock] / efforts[stock]
+            share = stock.made_share * max(1 - int(units[0] + 1e-6) / wanted, 0) if wanted else 0
+            self._diverted[stock.key, route] += share
+            if supplier := route.link.supplier:
+                self.bom.edges[(supplier, stock.item), stock.key]["quantity"] += share
+            for item, quantity in plant.makes[stock.item].uses.items():
+                self.bom.edges[(site, item), stock.key]["quantity"] -= share * quantity
+        del self.usual, self.explosion
 
     def _end_items(self) -> list[EndItem]:
         ends = [
@@ -258,7 +288,10 @@ class Network:
         for name, plant in self.scenario.plants.items():
             if plant.capacity is not None:
                 load = sum(
-                    self._unavoidable[name, item] * recipe.effort / (1 - recipe.defects)
+                    self._unavoidable[name, item]
+                    * _committed_share(self.stocks[name, item], None)
+                    * recipe.effort
+                    / (1 - recipe.defects)
                     for item, recipe in plant.makes.items()
                 )
                 efforts, room = {recipe.effort for recipe in plant.makes.values()}, plant.capacity
@@ -278,7 +311,7 @@ class Network:
         for key in self._users_first:
             stock = self.stocks[key]
             for item, quantity in stock.process.recipe.uses.items() if stock.process else ():
-                flows[stock.site, item] += flows[key] * quantity
+                flows[stock.site, item] += flows[key] * quantity * _committed_share(stock, None)
             for route in stock.routes:
                 if route.link.supplier:
                     flows[route.link.supplier, stock.item] += flows[key] * _committed_share(
@@ -290,7 +323,7 @@ class Network:
 def longest_window(stock: Stock) -> int:
     """The most days that one of the stock's orders can have to cover, holidays apart."""
     lead = max([route.link.due or 0 for route in stock.routes], default=0)
-    ways: Iterable[Process | Route] = [stock.process] if stock.process else stock.routes
+    ways: Iterable[Process | Route] = [*filter(None, [stock.process]), *stock.routes]
     for way in ways:
         for law in times_of(way).values:
             days = way.wait + law.exact.end
@@ -302,12 +335,13 @@ def longest_window(stock: Stock) -> int:
     return lead + math.ceil(max(stock.interval, *stock.review.values))
 
 
-def _committed_share(stock: Stock, route: Route) -> float:
-    """The share of a stock's orders that only this route can bring."""
-    return 0.0 if _fallback(stock, route) else stock.routes[route]
+def _committed_share(stock: Stock, route: Route | None) -> float:
+    """The share of a stock's orders that only this route, or with None its production, can bring."""
+    share = stock.made_share if route is None else stock.routes[route]
+    return 0.0 if _fallback(stock, route) else share
 
 
-def _fallback(stock: Stock, route: Route) -> Route | None:
+def _fallback(stock: Stock, route: Route | None) -> Route | None:
     return next((way for way in stock.routes if way.link.fallback and way is not route), None)
 
 

@@ -33,6 +33,7 @@ class Stock:
     routes: dict[Route, float]  # each with its share of the orders
     calendar: Calendar
     review_days: tuple[int, ...]  # the first day of each weekday of `review_on`, if it has that
+    room: Timeline[float] | None = None  # the units a day that it can make, if it buys the rest
     overdue: int = 0  # what its suppliers owe it on day 1
     is_behind_replay: bool = False  # so that its usual demand is only an estimate
 
@@ -48,8 +49,14 @@ class Stock:
 
     @property
     def ways(self) -> list[Process | Route]:
-        """What usually refills it: its production, or the links that have a share."""
-        return [self.process] if self.process else [r for r, share in self.routes.items() if share]
+        """What usually refills it: its production, and the links that have a share."""
+        made: list[Process | Route] = [self.process] if self.process and self.made_share else []
+        return made + [route for route, share in self.routes.items() if share]
+
+    @property
+    def made_share(self) -> float:
+        """The part of its need that its own production is to bring."""
+        return max(round(1 - sum(self.routes.values()), 12), 0) if self.process else 0
 
     @property
     def is_limited(self) -> bool:
@@ -136,9 +143,6 @@ def _stock(
     review, first_review, process = settings.review, settings.first_review, None
     shifts = changes.shifts("line" if isinstance(site, Line) else "plant", name, "review")
     if isinstance(site, Plant) and item in site.makes:
-        if routes:
-            problem = f'"{name}" both makes and buys "{item}". Keep one source, or use two plants.'
-            raise InputError(f"links.{routes[0].name}.items", problem)
         process = process_of(name, item, scenario, changes, calendar)
         if site.cycle:
             review, shifts, weekdays = site.cycle.length, [], []
@@ -157,7 +161,7 @@ def _stock(
         shifts.sort(key=lambda shift: shift.day)
         _check_no_overlap(shifts, name, item)
     reviews = Timeline(review, shifts) if shifts else unchanging(review)
-    shares = _shares(item, name, routes)
+    shares = _bought_shares(item, name, routes) if process else _shares(item, name, routes)
     days = {first_day_named(day, scenario.run.start): day for day in weekdays}
     for day, weekday in days.items():
         if not calendar.is_weekday(day):
@@ -214,6 +218,24 @@ def _check_no_overlap(shifts: list[Shift], name: str, item: str) -> None:
                 f'two of them set the review of "{item}" at "{name}" on day {later.day}. '
                 "Keep one, or move one.",
             )
+
+
+def _bought_shares(item: str, site: str, routes: list[Route]) -> dict[Route, float]:
+    """Of an item that is also made. Production has the share that the links leave."""
+    for route in routes:
+        if route.link.share is None and not route.link.fallback:
+            raise InputError(
+                f"links.{route.name}.items",
+                f'"{site}" both makes and buys "{item}". Give the link its `share` of the need, or '
+                "`fallback = true` for what the plant has no room to make.",
+            )
+    if routes:
+        where = f'links.{routes[-1].name}.share (for "{item}" at "{site}")'
+        if sum(route.link.fallback for route in routes) > 1:
+            raise InputError(where, "two links are its fallback. Keep one.")
+        if (total := sum(route.link.share or 0 for route in routes)) > 1 + 1e-6:
+            raise InputError(where, f"the shares sum to {total:.7g}. Change them to 1 or less.")
+    return {route: route.link.share or 0.0 for route in routes}
 
 
 def _shares(item: str, site: str, routes: list[Route]) -> dict[Route, float]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 
+from ..calendars import WEEK
 from ..errors import InputError
 from ..laws.families import Normal
 from .network import Network
@@ -23,7 +24,7 @@ _COSTS: dict[str, tuple[Callable[[Stock], object], str]] = {
 def warnings_about(network: Network) -> Iterator[InputError]:
     """The first warning of each kind, as an error so that it can be placed in a file."""
     of_demand = _shifted_means, _wandering_means
-    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, _lone_shares, _unused):
+    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, _lone_shares, _weeks, _unused):
         if found := list(kind(network)):
             count = len({warning.args for warning in found})
             others = f" There are {count:,} such cases." * (count > 1)
@@ -91,11 +92,24 @@ def _idle_limits(network: Network) -> Iterator[InputError]:
 def _lone_shares(network: Network) -> Iterator[InputError]:
     for name, link in network.scenario.links.items():
         key = "fallback" if link.fallback else "share" if link.share not in (None, 1) else None
-        if key and all(len(network.stocks[link.customer, i].routes) == 1 for i in link.items):
+        stocks = (network.stocks[link.customer, item] for item in link.items)
+        if key and all(len(stock.routes) == 1 and not stock.process for stock in stocks):
             yield InputError(
                 f"links.{name}.{key}",
                 f'has no effect, since no other link brings these items to "{link.customer}". '
                 "Add the other supplier's link, or remove it.",
+            )
+
+
+def _weeks(network: Network) -> Iterator[InputError]:
+    for stock in network.stocks.values():
+        review, worked = stock.settings.review, stock.calendar.days_a_week
+        if review == stock.review.start and not review % WEEK and review % worked:
+            yield InputError(
+                stock.where("review"),
+                f'counts working days, of which "{stock.site}" has {worked} a week, so its reviews '
+                f"will wander through the week. For whole weeks give {review // WEEK * worked}, or "
+                "name the days in `review_on`.",
             )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...agents.measuring.table import Columns, MetricTable, labels
+from ...network.calendars import WEEK
 from ...network.fields import Quantities
 from ...network.graph.network import Network
 from .recorder import Recorder
@@ -26,7 +27,15 @@ _MOST_SITE_REPLICATIONS = 20_000
 
 def period_of(network: Network) -> int:
     """The days after which reviews, seasons and promotions all repeat."""
-    reviews = {stock.review.start for stock in network.stocks.values()}
+    reviews = {
+        stock.review.start for stock in network.stocks.values() if stock.calendar.period == 1
+    }
+    reviews |= {
+        math.lcm(stock.review.start, days := stock.calendar.days_a_week) // days * WEEK
+        for stock in network.stocks.values()
+        if stock.calendar.period > 1 or stock.review_days
+    }
+    reviews |= {calendar.period for calendar in network.calendars.values()}
     return math.lcm(*reviews, *(outlet.demand.period for outlet in network.outlets.values()))
 
 

@@ -14,6 +14,7 @@ from ...network.errors import InputError
 from ...network.fields import Quantities
 from ...network.graph.network import Network
 from ...network.graph.stocks import Stock
+from .day_classes import DayClasses
 from .message_log import MessageLog
 from .metrics import METRICS
 from .ratios import PARTS, VARIANCE_RATIOS
@@ -38,7 +39,16 @@ class Recorder:
         settings = [stock.settings for stock in self.stocks]
         self._loses = any(each.lost_sales for each in settings)
         is_full = self._loses or bool(self._rate(None).any())
-        self.sums = RunningSums(population.books, population.end_demand, explosions, is_full)
+        classes = None
+        if network.is_dated:
+            found = DayClasses(network, population)
+            demand, ordered = (
+                [each[s.key] for s in self.stocks] for each in (found.demand, found.ordered)
+            )
+            classes = demand, ordered, [found.of_end_demand(each) for each in explosions]
+        self.sums = RunningSums(
+            population.books, population.end_demand, explosions, is_full, classes
+        )
         metrics = [kind(network, population) for kind in METRICS] + population.metrics
         self._metrics = [metric for metric in metrics if metric.applies]
         self._daily = [metric for metric in self._metrics if metric.is_daily]
@@ -52,7 +62,7 @@ class Recorder:
     def record(self, day: int) -> None:
         """Measure the day that has just ended."""
         if day > self._warmup:
-            self.sums.add_day()
+            self.sums.add_day(day)
         elif day == self._warmup:
             for metric in self._metrics:
                 metric.end_warmup()
@@ -112,7 +122,10 @@ class Recorder:
     def _rate(self, cost: str | None) -> Quantities:
         """A cost of each stock. None stands for that of an order or of a launch, as applies."""
         names = [cost or ("setup_cost" if s.process else "order_cost") for s in self.stocks]
-        return by_row([getattr(s.settings, n) for s, n in zip(self.stocks, names, strict=True)])
+        rates = [getattr(s.settings, n) for s, n in zip(self.stocks, names, strict=True)]
+        # A stock that is both made and bought has a metric of its own for those two.
+        is_apart = [cost is None and bool(s.process and s.routes) for s in self.stocks]
+        return by_row([0 if apart else rate for rate, apart in zip(rates, is_apart, strict=True)])
 
 
 def _explosion(network: Network, stocks: list[Stock]) -> tuple[Any, list[int]]:

@@ -65,7 +65,7 @@ class Pegging:
 
     def _wait(self, feed: StockKey, user: StockKey) -> int:
         """The days between an order and its shipment are the customer's lag, not the supplier's."""
-        if process := self._network.stocks[user].process:
+        if feed[0] == user[0] and (process := self._network.stocks[user].process):
             return process.recipe.notice
         routes = self._network.stocks[user].routes
         used = (route for route in routes if route.link.supplier == feed[0])

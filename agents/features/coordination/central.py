@@ -252,11 +252,16 @@ class CentralPlanner(Coordinator):
             for stage in profile.stages:
                 for row, item in enumerate(stage.items):
                     user = echelons[site, item]
-                    odd, ages = stage.least_launch - 1, stage.notice.ages
-                    feeds = [
-                        ((site, part), Use(user, quantity, 1, ages, quantity * odd, True))
-                        for part, quantity in (stage.uses[row].items() if stage.uses else ())
-                    ]
+                    feeds = []
+                    if made := stage.launches:
+                        odd, ages = (
+                            max(stage.least_launch - 1, *made.lumps.values),
+                            made.shipping.ages,
+                        )
+                        feeds = [
+                            ((site, part), Use(user, units, made.share, ages, units * odd, True))
+                            for part, units in stage.uses[row].items()
+                        ]
                     for supply in stage.supplies:
                         share, lumps, shipping, _ = supply.terms
                         if share and (key := (supply.supplier, item)) in echelons:

@@ -10,7 +10,6 @@ from ....protocols.requirements import (
     SAME_DAY,
     Requirement,
     Term,
-    after_notice,
     bare_term,
     combined,
 )
@@ -51,12 +50,12 @@ class ChainModel:
                     users[site, item].append(heard or Requirement.unannounced(mean))
             for place, stage in enumerate(profile.stages):
                 demands = tuple(combined(users[site, item], day) for item in stage.items)
-                if stage.uses:
+                if stage.launches:
                     launches = self._orders(
                         (site, place, None), stage, stage.supply_terms, demands, day
                     )
                     for launch, uses in zip(launches, stage.uses, strict=True):
-                        drawn = after_notice(launch, stage.notice, day)
+                        drawn = stage.launches.applied(launch, day)
                         for item, quantity in uses.items():
                             users[site, item].append(drawn.scaled(quantity))
                 for supply in stage.supplies:

@@ -5,9 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ....network.daily import always
 from ....network.graph.network import Usual
-from ....network.graph.shipping import Shipping
 from ....network.scenario.keys import Cooperation, StockSettings
 from ....protocols.channel import Channel
 from ....protocols.messages import Message
@@ -19,8 +17,6 @@ from ...stocks.group import StockGroup
 from ...stocks.supply_terms import SupplyTerms
 from ...supply.link_terms import LinkTerms
 from ...supply.purchase import Purchase
-
-_AT_ONCE = Shipping(always(0), 0)
 
 
 class Supply(NamedTuple):
@@ -43,7 +39,7 @@ class Stage(NamedTuple):
     is_foreseeable: bool
     supply_terms: SupplyTerms
     least_launch: int
-    notice: Shipping
+    launches: LinkTerms | None
     uses: Sequence[Mapping[str, float]]
     supplies: Sequence[Supply]
 
@@ -136,7 +132,7 @@ class Profiler:
             group.is_foreseeable,
             copy.copy(supply_terms),
             process.least if process else 1,
-            process.notice if process else _AT_ONCE,
+            next((each.terms(day) for each in self._site.productions if each.group is group), None),
             [recipe.uses for recipe in recipes],
             supplies,
         )

@@ -52,7 +52,7 @@ def _obstacles(purchase: Purchase) -> Iterator[str]:
     if purchase.route.link.constant_size:
         yield "deliveries of a constant size are filled from the customer's own schedule"
     for group, *_ in purchase.parts:
-        if len(group.stocks[0].routes) > 1:
+        if len(group.supply.shares) > 1:
             yield f'"{group.items[0]}" has several suppliers, and only one can manage it'
         if group.stocks[0].settings.first_orders:
             yield f'the `first_orders` of "{group.items[0]}" are its customer\'s decisions'

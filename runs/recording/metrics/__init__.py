@@ -9,14 +9,17 @@ from .customers import CustomerService
 from .cycles import CycleRisk
 from .lead_times import LeadTimes
 from .load import Load
+from .make_or_buy import Bought
 from .messages import MessageCount
 from .plans import Plans
 from .products import Products
 from .recovery import Recovery
 from .stoppages import Stoppages
 from .transit import TransitCost
+from .working_days import WorkingDays
 
 METRICS: list[Callable[[Network, Population], Metric]] = [
+    WorkingDays,
     CycleRisk,
     LeadTimes,
     CustomerService,
@@ -25,6 +28,7 @@ METRICS: list[Callable[[Network, Population], Metric]] = [
     Recovery,
     Load,
     TransitCost,
+    Bought,
     Plans,
     MessageCount,
 ]

@@ -1,4 +1,4 @@
-"""`load` and `load_variance`: all that a plant launches in a cycle, or in a day if it has none."""
+"""`load` and `load_variance`: all that a plant launches in a cycle, or else in a working day."""
 
 import numpy as np
 
@@ -41,14 +41,17 @@ class _PlantLoad:
 
     def __init__(self, site: Site, length: int) -> None:
         self.site, self._length, self.cycles = site, length, 0
-        self._effort = np.array(
-            [[s.process.recipe.effort if s.process else 0] for s in site.stocks]
-        )
+        self._effort = np.array([[r.effort] for each in site.productions for r in each.recipes])
         self._load, self.mean, self.squares = np.zeros((3, site.books.ordered.shape[1]))
 
     def record(self, day: int, warmup: int) -> None:
         """Add today's launches, and count the cycle if it ends today."""
-        self._load += MetricTable.total(self._effort * self.site.books.ordered)
+        calendar = self.site.calendar
+        if not calendar.is_open(day):
+            return
+        launched = np.concatenate([each.launched for each in self.site.productions])
+        self._load += MetricTable.total(self._effort * launched)
+        day, warmup = calendar.number(day), calendar.number(warmup)
         if day % self._length:
             return
         if day - self._length >= warmup:

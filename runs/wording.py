@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..network.scenario.dates import date_of
+
 
 def number(value: float) -> str:
     """Three digits or all the whole ones, and a dash for what is undefined."""
@@ -48,6 +50,11 @@ def interval(mean: float, low: float, high: float, is_share: bool, is_signed: bo
 def value_text(value: Any, digits: int = 15) -> str:
     """The value of a varied key, to so many significant digits if it is a fraction."""
     return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
+
+
+def day_named(day: int, start: str | None) -> str:
+    """A day of a run, with its date if the run has a `start`."""
+    return f"day {day}" + (f" ({date_of(day, start):%a %Y-%m-%d})" if start else "")
 
 
 def counted(count: int, noun: str) -> str:

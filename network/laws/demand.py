@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, WrapValidator
 
 from ..calendars import Calendar
 from ..errors import InputError
@@ -22,7 +22,7 @@ _MOST_LAGS = 60
 class Step(Section):
     """A lasting rise or fall in the mean demand, from a given day."""
 
-    day: Annotated[Count, "day"]
+    day: Annotated[Count, WrapValidator(lambda day, check: check(day))]  # or a date, to the schema
     by: Number
 
 

@@ -80,6 +80,20 @@ def as_weekday(name: Any) -> str:
     raise ValueError(f"is not a day of the week. {suggest(folded, WEEKDAYS).rstrip('.')}")
 
 
+def with_ranges_listed(names: Any) -> Any:
+    """A list of weekdays, in which "mon-fri" stands for five."""
+    if not isinstance(names, list | tuple):
+        return names
+    listed = []
+    for name in names:
+        if isinstance(name, str) and name.count("-") == 1:
+            first, last = (WEEKDAYS.index(as_weekday(end)) for end in name.split("-"))
+            listed += [WEEKDAYS[(first + n) % 7] for n in range((last - first) % 7 + 1)]
+        else:
+            listed.append(name)
+    return listed
+
+
 def first_day_named(weekday: str, start: str | None) -> int:
     """The first day of a run that is this day of the week. With no `start`, day 1 is a Monday."""
     return (WEEKDAYS.index(weekday) - (date.fromisoformat(start).weekday() if start else 0)) % 7 + 1

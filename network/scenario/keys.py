@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from numbers import Integral
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, PlainValidator, WrapValidator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainValidator,
+    WithJsonSchema,
+    WrapValidator,
+)
 
 from ..fields import (
     Amount,
@@ -21,7 +28,7 @@ from ..fields import (
     Whole,
     keys_of,
 )
-from .dates import WEEKDAYS, DatedDay, as_date_text, as_weekday
+from .dates import WEEKDAYS, DatedDay, as_date_text, as_weekday, with_ranges_listed
 
 FORMAT = 2
 UNSTATED_FORMAT = 1
@@ -48,14 +55,20 @@ def _as_given(value: Any, check: Any) -> Any:
 
 Name = Annotated[str, AfterValidator(_usable_name)]
 Shares = Annotated[dict[Name, Share], Field(min_length=1)]
-Weekdays = list[Annotated[str, BeforeValidator(as_weekday)]]
+Weekdays = Annotated[
+    list[Annotated[str, BeforeValidator(as_weekday)]], BeforeValidator(with_ranges_listed)
+]
 
 # A date serves for each of these. `dates.py` has made a number of it by then.
 _DATED = WrapValidator(_as_given), "day"
 Day = Annotated[Count, *_DATED]
 DayOrBefore = Annotated[Whole, *_DATED]
 AnyDay = Annotated[SignedDays, *_DATED]
-ByDay = Annotated[list[Whole], "by day"]
+_WHOLE = {"type": "integer", "minimum": 0}
+ByDay = Annotated[
+    list[Whole],
+    WithJsonSchema({"type": ["array", "object"], "items": _WHOLE, "additionalProperties": _WHOLE}),
+]
 
 # Each of these is checked by the catalogue that it chooses from, where plug-ins count too.
 Duration = Annotated[Any, "duration"]

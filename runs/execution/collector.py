@@ -16,7 +16,7 @@ from .precision import Precision, next_total
 from .request import Progress
 from .settings import Setting
 from .splitting import Piece
-from .tables import Tables, labelled
+from .tables import Tables, labelled, with_dates
 
 
 class Collector:
@@ -64,7 +64,12 @@ class Collector:
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """The experiment's tables, by setting and replication. It can be called only once."""
-        pairs = [(s.labels, piece) for s in self._settings for piece in self._in_order(s)]
+        is_dated = all(setting.scenario.run.start for setting in self._settings)
+        pairs = [
+            (s.labels, with_dates(piece, s.scenario.run.start) if is_dated else piece)
+            for s in self._settings
+            for piece in self._in_order(s)
+        ]
         labels = [each for each, _ in pairs]
         tables = {
             name: labelled(labels, [piece[name] for _, piece in pairs]) for name in pairs[0][1]

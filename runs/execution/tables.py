@@ -55,6 +55,20 @@ def labelled(labels: Sequence[Mapping[str, Any]], parts: Sequence[Columns]) -> p
     return frame_of(columns | end_to_end(parts))
 
 
+def with_dates(tables: Tables, start: str) -> Tables:
+    """The same tables, with a `date` after the day in each that has one. It empties those."""
+    dated: Tables = {}
+    for name, table in tables.items():
+        day = next((column for column in ("period", "day") if column in table), None)
+        dated[name] = {} if day else table
+        for column in list(table) if day else ():
+            dated[name][column] = values = table.pop(column)
+            if column == day:
+                dates = np.datetime64(start) + (np.asarray(values, dtype=np.int64) - 1)
+                dated[name]["date"] = dates.astype("datetime64[ms]")
+    return dated
+
+
 def _length(table: Columns) -> int:
     return len(next(iter(table.values())))
 

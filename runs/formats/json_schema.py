@@ -21,6 +21,7 @@ from .choices import CATALOGUES
 Schema = dict[str, Any]
 
 _CHOICE = "x-choice"  # stands for a reference, since pydantic refuses those it did not make
+_DATE = {"type": "string", "pattern": r"^\d{4}-\d\d-\d\d$"}
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
 
@@ -110,6 +111,12 @@ def _summary(chosen: type) -> str:
     return "" if text.startswith(f"{chosen.__name__}(") else text.partition("\n")[0]
 
 
+def _with_bounds(entry: Schema) -> Schema:
+    for bound in _BOUNDS.keys() & entry.keys():
+        entry[_BOUNDS[bound]] = entry.pop(bound)
+    return entry
+
+
 class _Generator(GenerateJsonSchema):
     """pydantic's schema, adapted to TOML, which has no null, and to fields that choose a rule."""
 
@@ -122,6 +129,11 @@ class _Generator(GenerateJsonSchema):
     def handle_invalid_for_json_schema(self, schema: Any, error_info: str) -> Schema:
         return {}
 
+    def function_wrap_schema(self, schema: Any) -> Schema:
+        """A day may be a date, which an editor sees as text."""
+        inner: Schema = super().function_wrap_schema(schema)
+        return {"anyOf": [_with_bounds(inner), _DATE]} if inner.get("type") == "integer" else inner
+
     def model_schema(self, schema: Any) -> Schema:
         found, section = super().model_schema(schema), schema["cls"]
         found.pop("title", None)
@@ -130,8 +142,7 @@ class _Generator(GenerateJsonSchema):
             entry = found["properties"][key]
             if entry.get("default") is None or isinstance(entry["default"], dict):
                 entry.pop("default", None)
-            for bound in _BOUNDS.keys() & entry.keys():
-                entry[_BOUNDS[bound]] = entry.pop(bound)
+            _with_bounds(entry)
             for mark in field.metadata:
                 if isinstance(mark, str) and mark in CATALOGUES:
                     entry[_CHOICE] = mark

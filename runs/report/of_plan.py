@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...network.graph.network import Network
-from ..wording import counted, listed, number, percent
+from ..wording import counted, day_named, listed, number, percent
 from . import facts
 from .document import Chart, Choice, Finding, Report, Section, Table
 from .drawings import drawings_of
@@ -38,7 +38,7 @@ def plan_report(plan: pd.DataFrame, record: Mapping[str, Any], network: Network)
     note = "Mean, level and safety stock are for the part of the window that is not firm."
     return Report(
         record.get("source") or "Scenario",
-        f"the plan on day {record['day']} under {scheme}",
+        f"the plan on {day_named(record['day'], network.scenario.run.start)} under {scheme}",
         _finding(plan),
         [Chart("network", "The network by tier", caption, views, FILTERS[:2], True)],
         [

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...network.scenario.keys import Scenario
 from .cases import Case, Experiment
+from .dates import by_date, closures
 from .document import Chart, Choice
 from .style import FAINT, INK, MUTED, Figure, Look, Trace, axis, figure, literal, series, share_axis
 
@@ -15,6 +16,11 @@ _MOST_DAYS = 2000
 _MOST_NUMBERS = 400_000
 _MOST_PLACES = 200
 _MOST_LABELS = 4
+_SHADES = {
+    "warm-up": "rgba(95,107,118,0.09)",
+    "disruption": "rgba(230,159,0,0.16)",
+    "closure": "rgba(86,180,233,0.16)",
+}
 _PANELS = {"ordered": ("Orders", [0.62, 1]), "stock": ("Stock", [0.26, 0.56])}
 _PANELS["backlog"] = ("Backlog", [0, 0.2])
 
@@ -26,12 +32,12 @@ def orders_and_stock(experiment: Experiment) -> Chart:
     room = _MOST_NUMBERS // max(3 * days * len(list(experiment.detailed_cases())), 1)
     room = max(min(room, _MOST_PLACES), len(experiment.tiers))
     views: dict[Choice, Figure] = {}
-    places = _places(experiment.cases[0])
+    places, start = _places(experiment.cases[0]), _start(experiment)
     for setting, cases in experiment.detailed.items() if days else ():
         marks = _marks(experiment.network.scenario, days, experiment.varied)
         alarms = [(case, _events(case, ["alarm"], days)) for case in cases]
         for name, where in list(places.items())[:room]:
-            views[name, setting] = _panels(experiment, alarms, where, days, marks)
+            views[name, setting] = by_date(_panels(experiment, alarms, where, days, marks), start)
     caption = "Units a day in the first replication, summed over the stocks of the place. Orders "
     caption += "include launches of production. Drag to zoom in, and double-click to zoom out."
     if len(experiment.tables["events"]):
@@ -42,6 +48,12 @@ def orders_and_stock(experiment: Experiment) -> Chart:
     return Chart(
         "over-time", "Orders and stock over time", caption, views, ("Place", "Setting"), True
     )
+
+
+def _start(experiment: Experiment) -> str | None:
+    """The date of day 1, if all the settings have the same."""
+    start: str | None = experiment.network.scenario.run.start
+    return None if "run.start" in experiment.varied else start
 
 
 def _places(case: Case) -> dict[str, dict[str, Any]]:
@@ -106,7 +118,7 @@ def _alarms(name: str, days: Any, values: Any, look: Look) -> list[Trace]:
 
 
 def _marks(scenario: Scenario, days: int, varied: Sequence[str]) -> dict[str, Any]:
-    """The layout that marks the warm-up, changes and disruptions. A day that varies is left out."""
+    """The layout that marks warm-up, changes, disruptions and closures, but no day that varies."""
     shapes, seen = [], set()
     for kind, label, first, last in _marked_days(scenario, varied):
         if first > days:
@@ -119,9 +131,7 @@ def _marks(scenario: Scenario, days: int, varied: Sequence[str]) -> dict[str, An
             shape |= {"type": "line", "x0": first, "x1": first, "line": line}
         else:
             shape |= {"type": "rect", "x0": first - 0.5, "x1": last + 0.5, "line": {"width": 0}}
-            shape["fillcolor"] = (
-                "rgba(95,107,118,0.09)" if kind == "warm-up" else "rgba(230,159,0,0.16)"
-            )
+            shape["fillcolor"] = _SHADES[kind]
         shapes.append((shape, label, first))
     labelled = [(label, day) for _, label, day in shapes if label]
     note = {"yref": "paper", "y": 1, "showarrow": False, "yanchor": "top", "bgcolor": "white"}
@@ -165,6 +175,12 @@ def _marked_days(
                 stop.day,
                 stop.day + stop.days - 1,
             )
+        if 0 < (stop.announced or 0) < (stop.day or 0) and is_fixed("disruptions", "announced"):
+            yield "announced", "", stop.announced or 0, None
+    for name, first, last in (
+        closures(scenario) if is_fixed("calendars", "closed", "from", "to") else ()
+    ):
+        yield "closure", f"{name}: closed", first, last
 
 
 def mix(experiment: Experiment) -> Chart:
@@ -181,7 +197,9 @@ def mix(experiment: Experiment) -> Chart:
             raised = alarms["period"][(alarms["site"] == site) & (alarms["source"] == source)]
             marks = _marks(experiment.network.scenario, int(table.index.max()), experiment.varied)
             name = f"{item} of {source}, seen at {site}"
-            views[name, case.scheme, case.setting] = _mix(table, raised.unique(), marks)
+            views[name, case.scheme, case.setting] = by_date(
+                _mix(table, raised.unique(), marks), _start(experiment)
+            )
     caption = (
         "One variant's share in the first replication, by the morning on which it was seen: a "
         "line sees a change as far ahead as its firm horizon. An alarm is for the whole mix, so "

@@ -28,14 +28,15 @@ def network_chart(experiment: Experiment, first: Case) -> Chart:
     }
     drawings = drawings_of(experiment.network, experiment.cases[0].stocks)
     views = maps(drawings, {choice: case.stocks for choice, case in cases.items()})
-    replays = {}
+    replays, start = {}, experiment.network.scenario.run.start
+    dated = {"start": start} if start and "run.start" not in experiment.varied else {}
     for show, drawing in drawings.items():
         link_of = _links_of_stocks(experiment.network, drawing, experiment.cases[0])
         a_day = 2 * len(drawing.names) + 4 * len(drawing.links)
         days = min(max(_MOST_NUMBERS // (a_day * len(cases) * len(drawings)), 10), _MOST_DAYS)
         for choice, case in cases.items():
             if len(case.days.stock):
-                replays[show, *choice] = _replay(drawing, case, link_of, days)
+                replays[show, *choice] = _replay(drawing, case, link_of, days) | dated
 
     caption = "Goods flow from left to right, and messages back. "
     caption += "Click a tier for its sites. " * ("Tiers" in drawings)

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from itertools import islice
 from typing import Any
 
@@ -44,7 +45,7 @@ def explain(
     stock: str | tuple[str, str],
     sharing: Any = None,
     *,
-    day: int = 1,
+    day: int | str | date = 1,
     set: Mapping[str, Any] | None = None,
     plugins: PluginFiles = None,
 ) -> Explanation:
@@ -109,8 +110,8 @@ def _days(network: Network, group: StockGroup, row: int, review: int) -> pd.Data
     sums: dict[tuple[str, str], list[tuple[float, int, int]]] = defaultdict(list)
     for term in group.outlook.requirements[row].terms:
         spans = unknown_spans([term], review, end, ignored)
-        unknown = sum(last - first + 1 for _, first, last in spans)
-        days = max(term.reached(end) - term.reached(review + min(term.settled, 0)), 0)
+        unknown = sum(term.days(first, last) for _, first, last in spans)
+        days = max(term.days(term.reached(review + min(term.settled, 0)) + 1, term.reached(end)), 0)
         source = term.source.name if term.source else _UNANNOUNCED
         sums[source, items.get((source, term.variant), "")].append((term.weight, days, unknown))
     rows = []

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from ...network.errors import InputError
 from ...network.files.tables import write_csv
 from ...network.graph.network import Network
 from ...network.plugins import Plugin, PluginFiles, load_plugins
+from ...network.scenario.dates import DatedDay, date_of, day_of
 from ..model import Model
 from ..report.document import Report
 from ..report.of_plan import plan_report
@@ -26,7 +28,7 @@ def plan(
     scenario: ScenarioLike,
     sharing: Any = None,
     *,
-    day: int = 1,
+    day: int | str | date = 1,
     set: Mapping[str, Any] | None = None,
     out: str | Path | None = None,
     overwrite: bool = False,
@@ -34,7 +36,7 @@ def plan(
 ) -> pd.DataFrame:
     """Each stock's lags, classes, level and safety stock, indexed by site and item.
 
-    They are what the agents hold on `day`, for their next review. `mean`, `level` and
+    They are what the agents hold on `day`, which may be a date, for their next review. `mean`, `level` and
     `safety_stock` are for the part of the window that is not firm. With `out`, the plan is also
     written to that folder.
     """
@@ -48,12 +50,13 @@ def plan(
 
 
 def model_on(
-    day: int, scenario: ScenarioLike, sharing: Any, set: Mapping[str, Any] | None
+    day: Any, scenario: ScenarioLike, sharing: Any, set: Mapping[str, Any] | None
 ) -> Model:
     """A model of the first replication, run until its agents have decided on that day."""
     settings = run_settings(set, sharing=sharing)
     loaded = load(scenario, settings)
-    if type(day) is not int or not 1 <= day <= loaded.run.periods:
+    day = day_of(day, loaded.run.start, "day")
+    if type(day) not in (int, DatedDay) or not 1 <= day <= loaded.run.periods:
         problem = f"{day!r} is outside the run. Choose a day from 1 to {loaded.run.periods}."
         raise InputError("day", problem)
     with blaming(scenario, settings):
@@ -74,6 +77,12 @@ def plan_of(model: Model) -> pd.DataFrame:
     whole = dict.fromkeys(("min_lag", "max_lag", "level"), "Int64")
     if echelons := [level for site in model.sites.values() for level in echelon_levels(site)]:
         frame["echelon_level"], whole["echelon_level"] = echelons, "Int64"
+    if start := model.network.scenario.run.start:
+        for name, column in (
+            ("review_date", "review_day"),
+            ("covers_through_date", "covers_through"),
+        ):
+            frame[name] = pd.to_datetime([date_of(day, start) for day in frame[column]])
     place = {key: number for number, key in enumerate(model.network.stocks)}
     order = sorted(
         range(len(rows)), key=lambda n: (model.network.tiers[rows[n].site], place[rows[n][:2]])

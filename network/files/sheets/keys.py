@@ -16,7 +16,9 @@ from ..toml_reader import DEEPEST
 from .quoting import is_safe, quote, unquote
 
 Key = tuple[str | int, ...]
-Kind = Literal["text", "word", "whole", "number", "flag", "choice", "table", "named", "list", "any"]
+Kind = Literal[
+    "text", "word", "whole", "number", "flag", "day", "choice", "table", "named", "list", "any"
+]
 
 # By the mark on a field, the key that names its choice: `policy = { rule = "cover" }`.
 _HEADS = {
@@ -59,6 +61,8 @@ def _shape_of(hint: Any, marks: Iterable[Any] = ()) -> Shape:
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Annotated:
         return _shape_of(arguments[0], [*marks, *arguments[1:]])
+    if any(isinstance(mark, str) and mark in ("day", "date") for mark in marks):
+        return Shape("day")
     if mark := next((mark for mark in marks if isinstance(mark, str) and mark in _HEADS), None):
         replay = _shape_of(Replay).fields if mark == "demand" else {}
         fields = {key: shape for key, shape in replay.items() if shape.kind == "text"}

@@ -52,13 +52,14 @@ class Sheet:
 
 _LINE, _PLANT = SCENARIO.at(["lines", ""]), SCENARIO.at(["plants", ""])
 _QUANTITY: dict[str, tuple[str, ...]] = {"quantity": ("qty",)}
+_BY_DAY = {"day": ("date",), **_QUANTITY}
 _COSTS = ("holding_cost", "backlog_cost")
 
 SITES = Sheet(
     "sites",
     "an assembly line or a plant",
     ("site", "kind"),
-    ("volume", "firm_horizon", "forecast_horizon", "policy", "risk", *_COSTS),
+    ("calendar", "volume", "firm_horizon", "forecast_horizon", "policy", "risk", *_COSTS),
     Shape("table", _LINE.fields | _PLANT.fields),
     aliases={"site": ("name",), "kind": ("type",)},
 )
@@ -66,7 +67,7 @@ LINKS = Sheet(
     "links",
     "a supplier that ships items to a customer",
     ("link",),
-    ("from", "to", "items", "lead_time", "container", "capacity"),
+    ("from", "to", "items", "lead_time", "container", "min_order", "capacity"),
     SCENARIO.at(["links", ""]),
     aliases={"link": ("name",), "from": ("supplier",), "to": ("customer",), "items": ("item",)},
 )
@@ -74,7 +75,7 @@ PRODUCTION = Sheet(
     "production",
     "an item that a plant makes",
     ("plant", "item"),
-    ("time", "batch"),
+    ("time", "batch", "min_batch"),
     _PLANT.at(["makes", ""]),
     also_named=("makes",),
     aliases={"plant": ("site",)},
@@ -106,21 +107,21 @@ STOCKS = Sheet(
     "stocks",
     "an item at a site, whose settings differ from the site's",
     ("site", "item"),
-    ("policy", "risk", "review", "initial", *_COSTS),
+    ("policy", "risk", "review", "review_on", "initial", "initial_backlog", *_COSTS),
     _PLANT.at(["stocks", ""]),
 )
 CHANGES = Sheet(
     "changes",
     "a change during the run",
     (),
-    ("day", "announced", "line", "link", "plant", "market", "volume", "lead_time"),
+    ("day", "announced", "line", "link", "plant", "market", "volume", "lead_time", "capacity"),
     SCENARIO.at(["changes", 0]),
 )
 DISRUPTIONS = Sheet(
     "disruptions",
     "a disruption of a plant or a link",
     (),
-    ("plant", "link", "day", "rate", "days"),
+    ("plant", "link", "item", "day", "rate", "days", "announced"),
     SCENARIO.at(["disruptions", 0]),
 )
 REPLAY = Sheet(
@@ -133,7 +134,34 @@ IN_TRANSIT = Sheet(
     "in_transit",
     "a quantity that is under way at the start",
     ("link", "item", "day", "quantity"),
-    aliases=_QUANTITY,
+    aliases=_BY_DAY,
+)
+UNSHIPPED = Sheet(
+    "unshipped",
+    "an order that is open at the start, with the day on which it is to leave the supplier",
+    ("link", "item", "day", "quantity"),
+    aliases=_BY_DAY,
+)
+IN_PROGRESS = Sheet(
+    "in_progress",
+    "a quantity in production at the start, with the day on which it is finished",
+    ("plant", "item", "day", "quantity"),
+    aliases={"plant": ("site",), **_BY_DAY},
+)
+CALENDARS = Sheet(
+    "calendars",
+    "a working week, which sites and markets name in their column `calendar`",
+    ("calendar",),
+    ("days",),
+    SCENARIO.at(["calendars", ""]),
+    aliases={"calendar": ("name",)},
+)
+CLOSED = Sheet(
+    "closed",
+    "a holiday or a closure of a calendar",
+    ("calendar", "from", "to"),
+    also_named=("closures", "holidays"),
+    aliases={"from": ("date", "day")},
 )
 SETTINGS = Sheet(
     "settings",
@@ -151,10 +179,14 @@ SHEETS = (
     MIX,
     DEMAND,
     STOCKS,
+    CALENDARS,
+    CLOSED,
     CHANGES,
     DISRUPTIONS,
     REPLAY,
     IN_TRANSIT,
+    UNSHIPPED,
+    IN_PROGRESS,
     SETTINGS,
 )
 

@@ -14,7 +14,8 @@ from .layout import Sheet
 from .places import Place
 from .values import read_value
 
-_TEXT, _WHOLE = Shape("text"), Shape("whole")
+_TEXT, _WHOLE, _DAY = Shape("text"), Shape("whole"), Shape("day")
+_SERIAL_DATES = range(30_000, 80_000)  # a date that has lost its format
 _GROUPS = {"line": "lines", "assembly line": "lines", "plant": "plants"}
 
 
@@ -92,6 +93,7 @@ class _SheetReader:
         self.others = [c for c in table.columns if c not in self.own.values() and not is_remark(c)]
         self.keys: dict[tuple[str, Shape], Key] = {}
         self.series: dict[Key, dict[int, tuple[int, Any]]] = {}
+        self.dated: dict[Key, dict[str, Any]] = {}
         self.row = 0
 
     def read(self) -> None:
@@ -187,7 +189,26 @@ class _SheetReader:
             self._add_day((*self._known("market", "markets"), "demand", "values"))
 
     def _in_transit(self) -> None:
-        self._add_day((*self._known("link", "links"), "in_transit", self._name("item")))
+        self._add_open((*self._known("link", "links"), self.sheet.name, self._name("item")))
+
+    _unshipped = _in_transit
+
+    def _in_progress(self) -> None:
+        self._add_open(
+            (*self._known("plant", "plants"), "makes", self._name("item"), "in_progress")
+        )
+
+    def _calendars(self) -> Key:
+        return "calendars", self._name("calendar")
+
+    def _closed(self) -> None:
+        at = self._known("calendar", "calendars")
+        key = *at, "closed", len(self.draft.data[at[0]][at[1]].get("closed", ()))
+        days = {
+            end: self._day(end) for end in ("from", "to") if end == "from" or self._is_filled(end)
+        }
+        place = Place(key, self.table, self.row, self.own["from"])
+        self.draft.put(place, days if "to" in days else days["from"])
 
     def _settings(self) -> None:
         column = self._column("key")
@@ -200,6 +221,24 @@ class _SheetReader:
             raise self._error(column, error.problem if "." in text else problem) from None
         if self.own["value"] is None or self._is_filled("value"):
             self._put(key, self._column("value"), joining=True)
+
+    def _day(self, own: str) -> Any:
+        day = read_value(self.table, self.row, self._column(own), _DAY)
+        if isinstance(day, int) and day in _SERIAL_DATES:
+            problem = f"{day} looks like a date that has lost its format. Write it like 2026-08-03."
+            raise self._error(self._column(own), problem)
+        return day
+
+    def _add_open(self, key: Key) -> None:
+        """An ERP lists open orders by date, and may have several for one."""
+        if isinstance(day := self._day("day"), int):
+            self._add_day(key)
+            return
+        quantity = read_value(self.table, self.row, self._column("quantity"), _WHOLE)
+        if key not in self.dated:
+            self.dated[key] = {}
+            self.draft.put(Place(key, self.table, self.row, None), self.dated[key])
+        self.dated[key][day] = self.dated[key].get(day, 0) + quantity
 
     def _add_day(self, key: Key) -> None:
         day = read_value(self.table, self.row, self._column("day"), _WHOLE)
@@ -236,7 +275,9 @@ class _SheetReader:
         for group in groups:
             if name in self.draft.data.get(group, ()):
                 return group, name
-        home = {"markets": "demand", "links": "links"}.get(groups[0], "sites")
+        home = {"markets": "demand", "links": "links", "calendars": "calendars"}.get(
+            groups[0], "sites"
+        )
         hint = suggest(name, (other for g in groups for other in self.draft.data.get(g, ())))
         raise self._error(self._column(own), f'"{name}" is not a {own} of "{home}". {hint}')
 

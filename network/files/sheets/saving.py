@@ -4,11 +4,13 @@ import io
 import math
 import re
 from collections.abc import Iterable, Mapping
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
+from ...scenario.dates import DateText
 from ...scenario.key_help import key_help
 from ..tables.dates import is_date
 from ..tables.limits import check_extent
@@ -36,11 +38,20 @@ _HINTS = {
     "mix.station": "Each unit takes one variant at each station. Blank for an optional item.",
     "mix.share": "The share of units that take this item. A station's shares sum to 100%.",
     "demand.law": "The law of a day's demand. Each of its parameters is a column.",
+    "closed.from": "The first closed day, as a date or a number. A date needs run.start.",
+    "closed.to": "The last closed day. Blank for a single day.",
+    "unshipped.day": "The day or date on which the order is to leave the supplier.",
+    "in_progress.day": "The day or date on which the quantity is finished.",
     "settings.key": "A dotted key, such as run.periods or defaults.holding_cost.",
 }
 _CONVERTED = re.compile(r"[0-9]+(?:[-/:][0-9]+){0,2}|true|false", re.IGNORECASE)
 _NUMERIC = (None, "duration")
-_SECTIONS = {"links": "Link", "changes": "Change", "disruptions": "Disruption"}
+_SECTIONS = {
+    "links": "Link",
+    "changes": "Change",
+    "disruptions": "Disruption",
+    "calendars": "Calendar",
+}
 
 
 def save_csv(grids: list[Grid], folder: Path) -> None:
@@ -133,7 +144,11 @@ def _add_grid(book: Any, grid: Grid, choices: Mapping[str, Iterable[str]]) -> No
             rule = {"validate": "list", "source": offered, "show_error": False}
             sheet.data_validation(1, place, _MOST_ROWS, place, rule)
         for row, cell in enumerate(cells, 1):
-            _write_cell(sheet, row, place, cell)
+            if isinstance(cell, DateText) and cell >= "1901":
+                as_date = book.add_format(side | {"num_format": "yyyy-mm-dd"})
+                sheet.write_datetime(row, place, date.fromisoformat(cell), as_date)
+            else:
+                _write_cell(sheet, row, place, cell)
     if grid.sheet is SETTINGS:
         sheet.set_column(2, 2, 64, book.add_format({"font_color": "#595959", "indent": 1}))
         sheet.write_string(0, 2, "note", book.add_format(_HEADER | {"indent": 1}))

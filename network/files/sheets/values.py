@@ -6,8 +6,10 @@ from typing import Any
 from ...catalogue import Catalogue
 from ...entry_points import load_installed
 from ...errors import InputError
+from ...scenario.dates import DateText, as_date_text
 from ..tables import Table
 from ..tables.cells import int_if_whole, quoted
+from ..tables.dates import is_date, readings
 from ..tables.numbers import is_number
 from .keys import Shape
 from .quoting import SPREADSHEET_ERROR, is_safe, quote, unquote
@@ -27,12 +29,27 @@ def read_value(table: Table, row: int, column: str, shape: Shape) -> Any:
     if shape.kind not in ("text", "word", "flag", "list") and is_number(text):
         if re.fullmatch(r"-?\d+", text):
             return int(text)
-        number = table.number(row, column, whole=shape.kind == "whole")
+        number = table.number(row, column, whole=shape.kind in ("whole", "day"))
         return int_if_whole(number)
     try:
+        if shape.kind == "day" and is_date(text):
+            return _date(table, text)
         return _from_text(text, shape)
     except InputError as error:
         raise InputError(table.where(row, column), error.problem) from None
+
+
+def _date(table: Table, text: str) -> DateText:
+    """Whether the day or the month comes first must show in some date of the table."""
+    found = readings(text)
+    if len(set(found.values())) > 1:
+        cells = (cell for column in table.columns for cell in table.texts(column))
+        for other in map(readings, filter(is_date, cells)):
+            found = {order: day for order, day in found.items() if order in other} or found
+    if len(set(found.values())) != 1:
+        problem = f"{quoted(text)} could be several dates. Write it like 2026-08-03."
+        raise InputError("", problem)
+    return as_date_text(next(iter(found.values())))
 
 
 def _from_text(text: str, shape: Shape) -> Any:
@@ -40,6 +57,8 @@ def _from_text(text: str, shape: Shape) -> Any:
         raise InputError("", f"holds {text} in place of a value. Mend or recalculate the formula.")
     if shape.kind == "text":
         return unquote(text) if len(text) > 1 and text[0] == text[-1] == '"' else text
+    if shape.kind == "day":
+        raise InputError("", f"{quoted(text)} is neither a day nor a date. Write 12 or 2026-08-03.")
     if shape.kind in ("whole", "number"):
         problem = f"{quoted(text)} is not a number. Write digits alone, such as 1234.5 or 12%."
         raise InputError("", problem)
@@ -68,7 +87,7 @@ def write_value(value: Any, shape: Shape) -> Written:
         return value
     if isinstance(value, int):
         return value if abs(value) < 10**_DIGITS_KEPT else str(value)
-    if isinstance(value, float):
+    if isinstance(value, float | DateText):
         return value
     if isinstance(value, str) and is_safe(value):
         lower = value.lower()

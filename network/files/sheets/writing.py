@@ -37,7 +37,8 @@ class Grid:
 def grids_of(data: Mapping[str, Any]) -> list[Grid]:
     """The tables of a checked scenario. The usual ones come even if they have no row."""
     grids = _Splitter(plain(data)).grids.values()
-    return [g for g in grids if g.rows or g.sheet not in (layout.REPLAY, layout.IN_TRANSIT)]
+    rare = layout.REPLAY, layout.IN_TRANSIT, layout.UNSHIPPED, layout.IN_PROGRESS
+    return [grid for grid in grids if grid.rows or grid.sheet not in rare]
 
 
 class _Splitter:
@@ -50,14 +51,20 @@ class _Splitter:
             for name, site in _take(data, group).items():
                 self._add_site(group, name, site)
         for name, link in _take(data, "links").items():
-            for item, days in _take_series(link, "in_transit").items():
-                self._add_days(layout.IN_TRANSIT, days, link=name, item=item)
+            for sheet in layout.IN_TRANSIT, layout.UNSHIPPED:
+                for item, days in _take_series(link, sheet.name).items():
+                    self._add_days(sheet, days, link=name, item=item)
             self._add(layout.LINKS, ("links", name), link, link=name)
         for name, market in _take(data, "markets").items():
             demand = market["demand"]
             if isinstance(demand, dict) and demand.get("law") == "history":
                 self._add_days(layout.REPLAY, _take_counts(demand, "values"), market=name)
             self._add(layout.DEMAND, ("markets", name), market, market=name)
+        for name, calendar in _take(data, "calendars").items():
+            for each in _take(calendar, "closed"):
+                days = each if isinstance(each, dict) else {"from": each}
+                self._row(layout.CLOSED, calendar=name, **days)
+            self._add(layout.CALENDARS, ("calendars", name), calendar, calendar=name)
         for sheet in (layout.CHANGES, layout.DISRUPTIONS):
             for index, entry in enumerate(_take(data, sheet.name)):
                 self._add(sheet, (sheet.name, index), entry)
@@ -76,6 +83,7 @@ class _Splitter:
             if not history:
                 del site["history"]
         for item, recipe in _take(site, "makes").items():
+            self._add_days(layout.IN_PROGRESS, _take(recipe, "in_progress"), plant=name, item=item)
             for component, quantity in _take(recipe, "uses").items():
                 self._row(layout.BOM, plant=name, item=item, component=component, quantity=quantity)
             self._add(
@@ -116,7 +124,7 @@ class _Splitter:
 
 
 def _usual_shapes(sheet: Sheet) -> dict[str, Shape]:
-    numeric = ("share", "quantity", "day", "value")
+    numeric = ("share", "quantity", "day", "value", "from", "to")
     shapes = {column: Shape("number") if column in numeric else _TEXT for column in sheet.own}
     if shape := sheet.shape:
         shapes |= {column: shape.at(sheet.key_of(column, shape)) for column in sheet.usual}

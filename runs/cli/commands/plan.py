@@ -14,7 +14,9 @@ PANEL = "Simulate"
 def command(
     scenario: options.ScenarioArgument,
     sharing: options.Sharing = None,
-    day: Annotated[int, typer.Option(min=1, help="The plan as the agents hold it then.")] = 1,
+    day: Annotated[
+        str, typer.Option(metavar="DAY|DATE", help="The plan as the agents hold it then.")
+    ] = "1",
     stock: Annotated[
         str | None,
         typer.Option("--explain", metavar="SITE/ITEM", help="Give the reasons for one stock."),
@@ -30,10 +32,11 @@ def command(
         from ...studies.planning import plan
         from ..terminal.of_plan import show_explanation, show_plan
 
-    given: dict[str, Any] = {"day": day, "set": options.settings_of(settings), "plugins": plugins}
+    when, named = (int(day), f"day {day}") if day.removeprefix("-").isdecimal() else (day, day)
+    given: dict[str, Any] = {"day": when, "set": options.settings_of(settings), "plugins": plugins}
     if stock is None:
         frame = plan(scenario, sharing, out=out, overwrite=overwrite, **given)
-        show_plan(frame, f"{Path(scenario).name}: the plan on day {day}", out)
+        show_plan(frame, f"{Path(scenario).name}: the plan on {named}", out)
         return
     explanation = explain(scenario, stock, sharing, **given)
     if out:

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ....agents.measuring.table import TOTAL
+from ....network.scenario.dates import date_of
 from ...execution.precision import Precision
 from ...execution.request import Progress
 from ...report.results import Results
@@ -64,6 +65,8 @@ def extent_of(results: Results) -> str:
     if any(key.startswith("run.") and not key.startswith("run.sharing") for key in varied):
         return "settings that differ in their [run]"
     days = f"{run.periods - run.warmup:,} measured days"
+    if run.start:
+        days += f" from {date_of(run.warmup + 1, run.start)} to {date_of(run.periods, run.start)}"
     if len(results.record.get("one_path", ())) == len(results._cautions.stocks):
         return f"nothing is random, so one path of {days}"
     count = int(results.replications["replication"].max()) + 1

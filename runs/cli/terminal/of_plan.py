@@ -10,8 +10,9 @@ from rich.table import Table
 from rich.text import Text
 
 from ....agents.rules.levels.opp import OppClass
+from ....network.scenario.dates import date_of
 from ...studies.explanation import Explanation
-from ...wording import cell, cell_amount, cell_range
+from ...wording import cell, cell_amount, cell_range, day_named
 from .tables import plain_console, plain_table
 
 MOST_ROWS = 60
@@ -41,17 +42,24 @@ def show_plan(frame: pd.DataFrame, title: str, out: Path | None) -> None:
     console.print(f"Wrote {out}" if out else "Add --out DIR to keep the plan.", soft_wrap=True)
 
 
+def _start_of(explanation: Explanation) -> str | None:
+    plan = explanation.plan
+    if "review_date" not in plan:
+        return None
+    return str(date_of(2 - plan.review_day, str(plan.review_date.date())))
+
+
 def show_explanation(explanation: Explanation, out: Path | None) -> None:
     """Print one stock's class and level, with the tables that explain them."""
     console, plan = plain_console(), explanation.plan
-    lags = cell_range(plan.min_lag, plan.max_lag)
+    lags, start = cell_range(plan.min_lag, plan.max_lag), _start_of(explanation)
     risk = f" at a risk of {100 * plan.risk:g}%" * (plan.policy in (*_COVERS, "echelon"))
     console.print(
         f"{plan.site}/{plan['item']} is {plan.opp_class}.\n"
         f"By its own customers' firm orders alone: {plan.local_class}.\n"
         f"Days from its order to final use: {lags or 'not told'}.\n"
-        f'Under "{plan.policy}"{risk}, the order of day '
-        f"{plan.review_day} covers through day {plan.covers_through}.",
+        f'Under "{plan.policy}"{risk}, the order of '
+        f"{day_named(plan.review_day, start)} covers through {day_named(plan.covers_through, start)}.",
         soft_wrap=True,
     )
     for table, count in _details(explanation):
@@ -94,7 +102,12 @@ def _details(explanation: Explanation) -> Iterator[tuple[Table, int]]:
         yield _filled(("Cause", "Safety stock"), causes), 0
     if explanation.reviews["level"].nunique() > 1:
         reviews = (
-            (f"day {day}", cell_amount(mean), cell_amount(level, 0), cell_amount(stock))
+            (
+                day_named(day, _start_of(explanation)),
+                cell_amount(mean),
+                cell_amount(level, 0),
+                cell_amount(stock),
+            )
             for day, mean, level, stock in explanation.reviews.itertuples(index=False)
         )
         headings = "Review", "Mean", "Level", "Safety stock"

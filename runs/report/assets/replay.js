@@ -3,6 +3,13 @@
 
 const MILLISECONDS_A_DAY = 350;
 
+function dayName(replay, day) {
+  if (!replay.start) return `Day ${day}`;
+  const date = new Date(Date.parse(replay.start) + (day - 1) * 86400000);
+  const parts = { weekday: "short", day: "numeric", month: "short", year: "numeric", timeZone: "UTC" };
+  return `${date.toLocaleDateString("en-GB", parts)} (day ${day})`;
+}
+
 class Replay {
   constructor(element, redraw) {
     this.bar = element.querySelector(".replay");
@@ -47,7 +54,7 @@ class Replay {
       const hovertext = pick(label);
       return { type: "scatter", mode: "markers", name, x: pick((p) => x[p]), y: pick((p) => y[p]), marker, hovertext, hoverinfo: "text" };
     };
-    const held = (node) => `${replay.labels[node]}<br>Day ${day}: stock ${formatNumber(stock[node])}, backlog ${formatNumber(backlog[node])}`;
+    const held = (node) => `${replay.labels[node]}<br>${dayName(replay, day)}: stock ${formatNumber(stock[node])}, backlog ${formatNumber(backlog[node])}`;
 
     for (const trace of traces) if (trace.meta?.nodes) trace.hovertext = trace.meta.nodes.map(held);
     const ring = { symbol: "circle-open", size: replay.size + 9, color: "#d55e00", line: { width: replay.size > 12 ? 3 : 1.5 } };
@@ -71,7 +78,7 @@ class Replay {
     const short = replay.names.filter((_, node) => backlog[node] > 0);
     const where = short.length > 4 ? `${short.slice(0, 3).join(", ")} and ${formatNumber(short.length - 3)} others` : short.join(", ");
     this.readout.textContent = [
-      `Day ${day}: ${formatNumber(sum(stock))} units held`,
+      `${dayName(replay, day)}: ${formatNumber(sum(stock))} units held`,
       goods.length && `${formatNumber(sum(goods))} arrive over these links`,
       replay.has_messages && (said ? `${formatNumber(sum(said.flat()))} messages pass along them` : "messages were no longer logged"),
       sum(direct) && `${formatNumber(sum(direct))} more go by direct channels`,

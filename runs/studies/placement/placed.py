@@ -29,6 +29,7 @@ def placed_scenario(network: Network, service_times: Mapping[StockKey, int]) -> 
         table = data["lines" if site in network.scenario.lines else "plants"][site]
         if stock.process:
             notice = max((quoted((site, each)) for each in stock.process.recipe.uses), default=0)
+            notice = round(notice * stock.calendar.share)  # it counts working days
             table["makes"][item].pop("notice", None)
             table["makes"][item] |= {"notice": notice} if notice else {}
         if has_other_rule(stock):
@@ -60,8 +61,8 @@ def has_other_rule(stock: Stock) -> bool:
 
 def _link(given: dict[str, Any], route: Route, items: list[str], wait: int) -> dict[str, Any]:
     link: dict[str, Any] = given | {"items": items}
-    if "in_transit" in link:
-        link["in_transit"] = {k: days for k, days in link["in_transit"].items() if k in items}
+    for key in link.keys() & {"in_transit", "unshipped"}:
+        link[key] = {item: days for item, days in link[key].items() if item in items}
     if wait or "due" in link:
         link["due"] = route.link.order_delay + wait + route.lead_time.start.exact.end
     return link

@@ -57,20 +57,24 @@ def numbered(stages: Stages) -> list[Stage]:
 
 
 def stages_of(network: Network) -> Stages:
-    """Each stock is a stage. Where nothing has a holding cost, a unit counts 1 everywhere."""
+    """Each stock is a stage. Where nothing has a holding cost, a unit counts 1 everywhere.
+
+    The model's days are all alike, so working days are stretched to their part of the week.
+    """
     granted: dict[StockKey, float] = {}
     for end in network.end_items:
         if isinstance(end.source, Station):
-            granted[end.stock] = network.scenario.lines[end.stock[0]].firm_horizon
-    for market in network.scenario.markets.values():
-        key = market.at, market.item
-        granted[key] = min(granted.get(key, math.inf), market.firm_horizon)
+            horizon = network.scenario.lines[end.stock[0]].firm_horizon
+            granted[end.stock] = int(horizon / end.source.calendar.share + ROUNDING)
+    for name, market in network.scenario.markets.items():
+        key, horizon = (market.at, market.item), market.firm_horizon / network.calendars[name].share
+        granted[key] = min(granted.get(key, math.inf), int(horizon + ROUNDING))
     is_costed, stages = has_holding_costs(network), {}
     order = sorted(network.stocks, key=lambda key: (network.tiers[key[0]], network.depths[key]))
     for key in reversed(order):
         stock = network.stocks[key]
         # An order must last until the next one has come, and end demand follows the day's order.
-        time = _supply_time(stock) + stock.review.start - 1 + (key in granted)
+        time = _supply_time(stock) + round(stock.interval) - 1 + (key in granted)
         stages[key] = StockStage(
             time,
             _safety_factor(1 - stock.settings.risk) * math.sqrt(network.usual[key].variance),
@@ -91,14 +95,14 @@ def _supply_time(stock: Stock) -> int:
     days = []
     for way in stock.ways:
         wait = way.link.order_delay if isinstance(way, Route) else way.wait - way.recipe.notice
-        days.append(wait + math.ceil(times_of(way).start.exact.mean - ROUNDING))
+        share = 1 if isinstance(way, Route) else way.calendar.share
+        days.append(math.ceil((wait + times_of(way).start.exact.mean) / share - ROUNDING))
     return max(days)
 
 
 def _suppliers(stock: Stock, network: Network) -> list[StockKey]:
-    if stock.process:
-        return [(stock.site, item) for item in stock.process.recipe.uses]
-    return [
+    inputs = stock.process.recipe.uses if stock.process and stock.made_share else ()
+    return [(stock.site, item) for item in inputs] + [
         (supplier, item)
         for route, share in stock.routes.items()
         if share and (supplier := route.link.supplier)
@@ -203,7 +207,12 @@ def left_out(network: Network) -> Iterator[str]:
         ),
         "batches and containers": any(each.batch > 1 for each in recipes)
         or any(route.link.container > 1 for route in routes),
-        "the stock that periodic reviews add": any(stock.review.start > 1 for stock in stocks),
+        "minimum orders and batches": any(each.min_batch for each in recipes)
+        or any(route.link.min_order for route in routes),
+        "the stock that periodic reviews add": any(stock.is_periodic for stock in stocks),
+        "the waits and the stock that closed days add": any(
+            each.ever_closes for each in network.calendars.values()
+        ),
         "the quicker of several suppliers": any(len(stock.ways) > 1 for stock in stocks),
         "capacities": any(route.link.capacity for route in routes)
         or any(p.capacity for p in plants),

@@ -30,10 +30,12 @@ _HIGHEST_RISK, _LOWEST_RISK = 0.99, 1e-9
 def groups_under(network: Network) -> list[StockGroup]:
     """The agents' groups of stocks, once each has decided on a day after the first."""
     model = Model(network, replications=1, trace=0)
-    reviews = (stock.review.start for stock in network.stocks.values())
-    for _ in range(min(1 + max(reviews), network.scenario.run.periods)):
+    groups = [group for site in model.sites.values() for group in site.groups]
+    days = [stock.review.start + 1 for stock in network.stocks.values()]
+    days += [group.supply_terms.timing.next_review(2) for group in groups]
+    for _ in range(min(max(days), network.scenario.run.periods)):
         model.step()
-    return [group for site in model.sites.values() for group in site.groups]
+    return groups
 
 
 def priced_stocks(network: Network) -> set[StockKey]:
@@ -71,7 +73,9 @@ def _is_sure(group: StockGroup, stock: Stock, demand: Requirement, network: Netw
     timing, protection = group.supply_terms.timing, group.supply_terms.protection
     if not orders_up_to_cover(group.policy) or protection.firm_days != "all":
         return False
-    if has_random_time(stock) or protection.defects or _is_joint(group):
+    if has_random_time(stock) or protection.defects or _is_joint(group) or stock.is_limited:
+        return False
+    if any(each.announced is not None for each in network.scenario.disruptions):
         return False
     for change in network.scenario.changes:
         if change.link or change.plant or change.review or change.firm_horizon is not None:
@@ -80,7 +84,14 @@ def _is_sure(group: StockGroup, stock: Stock, demand: Requirement, network: Netw
         r.cooperation.delay or r.cooperation.loss for r in network.routes.values()
     ):
         return False
-    windows = ((review, timing.window_end(review)) for review in reviews_in_turn(group))
+    closures = range(
+        group.day, min(max(timing.steady_from, demand.steady_from), network.scenario.run.periods)
+    )
+    reviews = [
+        *reviews_in_turn(group),
+        *filter(timing.is_review, closures if demand.is_dated or timing.is_dated else ()),
+    ]
+    windows = ((review, timing.window_end(review)) for review in reviews)
     return not any(list(unknown_spans(demand.terms, *window, ())) for window in windows)
 
 

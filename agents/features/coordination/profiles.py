@@ -5,9 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ....network.daily import always
 from ....network.graph.network import Usual
-from ....network.graph.shipping import Shipping
 from ....network.scenario.keys import Cooperation, StockSettings
 from ....protocols.channel import Channel
 from ....protocols.messages import Message
@@ -19,8 +17,6 @@ from ...stocks.group import StockGroup
 from ...stocks.supply_terms import SupplyTerms
 from ...supply.link_terms import LinkTerms
 from ...supply.purchase import Purchase
-
-_AT_ONCE = Shipping(always(0), 0)
 
 
 class Supply(NamedTuple):
@@ -43,7 +39,7 @@ class Stage(NamedTuple):
     is_foreseeable: bool
     supply_terms: SupplyTerms
     least_launch: int
-    notice: Shipping
+    launches: LinkTerms | None
     uses: Sequence[Mapping[str, float]]
     supplies: Sequence[Supply]
 
@@ -83,6 +79,8 @@ class Profiler:
         self._is_silent = not all(self._faults(each).relays for each in site.purchases)
         # The site takes in today's changes only when it decides, which is after the report.
         self._supply_terms = [copy.copy(group.supply_terms) for group in site.groups]
+        pairs = zip(site.groups, self._supply_terms, strict=True)
+        self._limited = [(g.supply_terms, told) for g, told in pairs if g.stocks[0].is_limited]
         self._news_days = {1}.union(
             *(supply_terms.news_days for supply_terms in self._supply_terms),
             *(purchase.route.container.news_days for purchase in site.purchases),
@@ -91,7 +89,13 @@ class Profiler:
 
     def report(self, day: int) -> None:
         """Send the profile on the first day, and whenever a change becomes known."""
-        if day not in self._news_days or (day > 1 and self._is_silent):
+        is_new = day in self._news_days
+        for own, told in self._limited:  # a plan for a capacity is made after the morning's report
+            if own.ahead is not told.ahead or own.shortfalls is not told.shortfalls:
+                is_new = True
+                told.plan_for_capacity(own.ahead, own.shortfalls)
+                told.ahead, told.shortfalls = own.ahead, own.shortfalls
+        if not is_new or (day > 1 and self._is_silent):
             return
         for supply_terms in self._supply_terms:
             if day in supply_terms.news_days:
@@ -128,7 +132,7 @@ class Profiler:
             group.is_foreseeable,
             copy.copy(supply_terms),
             process.least if process else 1,
-            process.notice if process else _AT_ONCE,
+            next((each.terms(day) for each in self._site.productions if each.group is group), None),
             [recipe.uses for recipe in recipes],
             supplies,
         )

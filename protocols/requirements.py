@@ -11,7 +11,7 @@ End demand falls only on the working days of its own calendar, which a term's `D
 """
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, Literal, NamedTuple, Protocol
@@ -79,6 +79,12 @@ class Term(NamedTuple):
     def calendar(self) -> Calendar:
         """The days on which its end demand falls."""
         return self.dating.calendar if self.dating else EVERY_DAY
+
+    @property
+    def dates(self) -> Hashable:
+        """All that says which of its days are reached and known. Many terms share that."""
+        cut = self.source.firm_cut if self.source else SAME_DAY
+        return self.reach, self.horizon, self.settled, self.dating, cut
 
     def days(self, first: int, last: int) -> int:
         """How many days of end demand there are from `first` through `last`."""

@@ -1,12 +1,12 @@
 """For how many days ahead a stock's own orders depend on firm demand alone."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...protocols.requirements import Requirement
+from ...protocols.requirements import Requirement, Term
 
 
 class FirmDayCounts(NamedTuple):
@@ -47,18 +47,24 @@ class FirmDays:
             self._orders, self._found = orders, {}
             self._steady_from = max(each.steady_from for each in orders)
             self._period = math.lcm(*(each.period for each in orders))
+            self._limits = [{term.dates: term for term in each.terms} for each in orders]
+            alike: dict[Any, int] = {}
+            self._same_as = [
+                alike.setdefault(frozenset(each), n) for n, each in enumerate(self._limits)
+            ]
             self.has_plans = not all(each.standing.is_constant for each in orders)
         steady = self._steady_from
         key = today if today < steady else steady + (today - steady) % self._period
         if key not in self._found:
-            days = [_firm_days(each, today) for each in orders]
+            counts = {n: _firm_days(self._limits[n].values(), today) for n in set(self._same_as)}
+            days = [counts[n] for n in self._same_as]
             fewest = min((each for each in days if each), default=0)
             self._found[key] = FirmDayCounts(np.array(days)[:, None], fewest, max(days), all(days))
         return self._found[key]
 
 
-def _firm_days(orders: Requirement, today: int) -> int:
-    limits = {(term.reach, term.known_through(today)) for term in orders.terms}
+def _firm_days(terms: Iterable[Term], today: int) -> int:
+    limits = [(term.reach, term.known_through(today)) for term in terms]
     day = today + 1
     while limits and all(day + reach(day) <= known for reach, known in limits):
         day += 1

@@ -156,8 +156,7 @@ class Relay:
             self._dates_for, self._dates = (timing, self.outlook.today), {}
         dates, terms = self._dates, []
         for term in demand.terms:
-            cut = term.source and term.source.firm_cut
-            key = term.reach, term.horizon, term.settled, term.lags, term.dating, cut
+            key = term.dates, term.lags
             if key not in dates:
                 reaches = self._reaches(term, timing)
                 if term.dating or timing.is_dated:

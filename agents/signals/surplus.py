@@ -30,6 +30,7 @@ class Surplus:
         self._opening = dict(opening)
         self._planned: dict[int, Daily[float]] = {}
         self._through = 0  # the last day on which a change may have left one
+        self._near_closures: set[int] = set()
         self._recurs = False
         if opening:
             self.expect_through(1)
@@ -46,7 +47,11 @@ class Surplus:
 
     def days_to_follow(self, today: int) -> int:
         """How far past its last firm day a schedule corrects it."""
-        return _AFTERMATH if today <= self._through else self._targets.period
+        return (
+            _AFTERMATH
+            if today <= self._through or today in self._near_closures
+            else self._targets.period
+        )
 
     def expect_through(self, day: int) -> None:
         """Note that a surplus may arise up to this day."""
@@ -56,7 +61,7 @@ class Surplus:
     def is_expected(self, today: int) -> bool:
         """Whether schedules must allow for one today. A forecast of the orders already does."""
         targets = self._targets
-        if not self._recurs and today > self._through:
+        if not self._recurs and today > self._through and today not in self._near_closures:
             # In a cycle, a customer's rounding can leave one on a review that has nothing to order.
             is_cyclic = self._applies and targets.period > targets.supply_terms.timing.period
             if not (is_cyclic and any(r.lump for r in targets.outlook.requirements)):
@@ -74,7 +79,10 @@ class Surplus:
         surplus = self._course(plan, terms, earlier, since)
         if surplus != NOTHING:
             self._planned[row] = surplus
-            self.expect_through(surplus.steady_from)
+            if any(term.dating for term in terms):  # it may be months away, and there may be many
+                self._near_closures |= _days_near(surplus, since)
+            else:
+                self.expect_through(surplus.steady_from)
         self._recurs = any(each.period > 1 or each.values[-1] for each in self._planned.values())
         return summed([plan, surplus], since) if row in self._planned else plan
 
@@ -111,13 +119,22 @@ class Surplus:
         return tabulate(lambda d: found.get(d, earlier(d)), since - 1, day + 1 - period, period)
 
 
+def _days_near(surplus: Daily[float], since: int) -> set[int]:
+    days = (day for day in range(since, surplus.steady_from + 1) if surplus(day))
+    return {near for day in days for near in range(day, day + _AFTERMATH + 1)}
+
+
 def mean_unbooked(
     orders: Sequence[Requirement], today: int, after: int, through: int, with_law: bool
 ) -> Quantities:
     """What the reader of a schedule adds to it, on average, for the orders of some days."""
 
     def mean(requirement: Requirement, last: int) -> float:
-        unknown = list(unknown_spans(requirement.terms, today, last)) if with_law else []
-        return requirement.standing(last) + usual_mean(unknown)
+        return requirement.standing(last) + usual_mean(
+            list(unknown_spans(requirement.terms, today, last))
+        )
+
+    if not with_law:
+        return by_row([each.standing(through) - each.standing(after) for each in orders])
 
     return by_row([mean(each, through) - mean(each, after) for each in orders])

@@ -1,21 +1,23 @@
 """The levels of a group of stocks, review by review, kept for as long as their law holds."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...network.columns import by_column
 from ...network.fields import Quantities
+from ...network.graph.network import Usual
 from ...protocols.requirements import Draws, Requirement
 from ..demand.outlook import Outlook
 from ..demand.split import Split
 from ..rules.forecasts import Forecast
 from ..rules.levels.capacity import Shortfall, overflows, shortfalls
 from ..rules.levels.coverage import Coverage, cover
+from ..rules.levels.likeness import Likeness
 from ..rules.levels.opp import OppPosition, classify
-from ..rules.levels.quantiles import mixed_moments, rejects_among, with_rejects
+from ..rules.levels.quantiles import mixed_moments, rejects_among, uplift, with_rejects
 from .sized import Sized, as_column, z_of
 from .supply_terms import SupplyTerms
 
@@ -33,6 +35,8 @@ class Targets:
         self._requirements: object = None
         self._timing: object = None
         self._sized: dict[int, Sized] = {}
+        self._likeness: Likeness | None = None
+        self._by_likeness: dict[Hashable, Sized] = {}
         self._split: Split | None = None
         self.learner: Any = self
         """The one that learns from the days as they pass."""
@@ -68,12 +72,25 @@ class Targets:
             self.period = math.lcm(
                 timing.period, *(each.period for each in (*requirements, *ahead))
             )
+            self._likeness, self._by_likeness = None, {}
+            if self.steady_from and not (allowance or overflow):
+                self._likeness = Likeness.of(requirements, timing, self.supply_terms.protection)
         steady = self.steady_from
         key = review if review < steady else steady + (review - steady) % self.period
         sized = self._sized.get(key)
         if sized is None:
-            sized = self._sized[key] = self._size(review)
+            sized = self._sized[key] = self._alike(review) if self._likeness else self._size(review)
         return sized
+
+    def _alike(self, review: int) -> Sized:
+        assert self._likeness
+        terms = self.supply_terms
+        key = self._likeness(review), *terms.built_ahead(review)
+        if terms.margin:
+            key += tuple(self.opp_positions(review))
+        if key not in self._by_likeness:
+            self._by_likeness[key] = self._size(review)
+        return self._by_likeness[key]
 
     def opp_positions(self, review: int) -> list[OppPosition]:
         """Where each stock lies from the order penetration point: its lags and its class."""
@@ -205,9 +222,13 @@ class Targets:
             )
             for requirement, margin, shortfall in zip(requirements, margins, held_back, strict=True)
         ]
+        if supply_terms.shortfalls:
+            rows = list(
+                map(self._with_shortfall, rows, self.outlook.usual, supply_terms.shortfalls)
+            )
         if supply_terms.ahead:
             early = zip(rows, supply_terms.built_ahead(review), strict=True)
-            rows = [row._replace(ahead=ahead) for row, ahead in early]
+            rows = [row._replace(ahead=row.ahead + ahead) for row, ahead in early]
         if supply_terms.allowance:
             rows = supply_terms.allowance.raised(rows, requirements, timing, review, protection)
         raised = [(1 + m.volume) * (1 + m.shares) if m else 1.0 for m in margins]
@@ -216,6 +237,14 @@ class Targets:
         sized.split = as_column(split) if any(split) else None
         return sized
 
+    def _with_shortfall(self, row: Coverage, usual: Usual, shortfall: Shortfall | None) -> Coverage:
+        """For a stock that forecasts, it pools with the errors that are usual in its window."""
+        if not (shortfall and row.unannounced):
+            return row
+        variance = row.announced.variance + usual.variance * row.unannounced.most_days
+        risk = self.supply_terms.protection.risk
+        return row._replace(ahead=round(by_column(uplift, variance, risk, shortfall)))
+
     def _held_back(self, review: int) -> list[Shortfall | None]:
         supply_terms = self.supply_terms
         demand = self.outlook.requirements, self.outlook.usual, supply_terms.timing, review
@@ -223,7 +252,8 @@ class Targets:
             cut = overflow.capacity, overflow.share, supply_terms.overflow_delay(review)
             return overflows(*demand, cut, supply_terms.protection.defects)
         if supply_terms.shortfalls:
-            return list(supply_terms.shortfalls)
+            pairs = zip(supply_terms.shortfalls, self.outlook.requirements, strict=True)
+            return [found if all(t.source for t in each.terms) else None for found, each in pairs]
         return shortfalls(*demand, supply_terms.capacity, supply_terms.protection.defects)
 
 

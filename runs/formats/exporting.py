@@ -46,7 +46,7 @@ def init(
     source = EXAMPLES / f"{example}.toml"
     data = plain(load(source).as_data())
     # An example that names other files is written with their contents in it.
-    text = read_text(source) if data == read_data(source) else None
+    text = read_text(source) if data == plain(read_data(source)) else None
     _save(data, path, format, _opening_comment(source), overwrite, text)
     return path
 
@@ -148,7 +148,7 @@ def _save(
 def _check_reads_back(draft: Path, data: dict[str, Any], path: Path) -> None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            lost = None if read_data(draft) == data else "a value would change"
+            lost = None if plain(read_data(draft)) == data else "a value would change"
     except InputError as error:
         lost = error.problem.rstrip(".")
     if lost:

@@ -7,8 +7,6 @@ days whose orders stand for the same usual quantity, and days like no usual one 
 
 import copy
 import math
-from collections.abc import Sequence
-from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -73,8 +71,8 @@ class DayClasses:
             if is_asked_in_batches or stock.is_periodic:
                 batched.add(key)
             follows = group.policy.follows != "consumption"
-            covered = self._covered(self.timings[group], follows, key in served)
-            total = np.cumsum(demand)[covered]
+            covered, chances = self._covered(self.timings[group], follows, key in served)
+            total = (np.cumsum(demand)[covered] * chances).sum(axis=1)
             calendar = stock.calendar
             self.demand[key] = self._classes(demand, calendar if is_asked_in_batches else None)
             self.ordered[key] = self._classes(
@@ -101,23 +99,37 @@ class DayClasses:
     def _open(self, calendar: Calendar) -> Any:
         return self._table(calendar, calendar.is_open)
 
-    def _covered(self, timing: Timing, looks_ahead: bool, is_end: bool) -> Days:
-        """By day, the place of the last day whose demand has been ordered."""
+    def _covered(self, timing: Timing, looks_ahead: bool, is_end: bool) -> tuple[Days, Any]:
+        """By day, the places that the last day whose demand is ordered may have, and their chances."""
         reviews = self._table((timing, "reviews"), timing.last_review)
         if looks_ahead:
-            return self._place(self._table(timing, timing.window_end)[self._place(reviews)])
-        return self._place(reviews - is_end)
+            most = max(len(lead.cases) for lead in timing.lead.values)
+            ends = self._table(
+                timing, lambda day: (*timing.window_ends(day), *[(0, 0)] * most)[:most]
+            )
+            ends = ends[self._place(reviews)]
+            return self._place(ends[..., 0].astype(np.intp)), ends[..., 1]
+        return self._place(reviews - is_end)[:, None], 1
 
     def _ordered_by(self, shipping: Shipping) -> Days:
         return self._place(self._days - self._table(shipping.ages, shipping.ages))
 
     def _classes(self, usual: Floats, batched_at: Calendar | None) -> Classes:
         """Periodic reviews are a true cause of bullwhip, so their days share one class."""
-        usual = np.round(usual / max(usual[self._usual].max(), 1e-300), 6)
+        usual = np.round(usual / max(usual[self._usual].max(), 1e-300), 5)
+        if (key := (usual.tobytes(), batched_at)) not in self._tables:
+            self._tables[key] = self._classed(usual, batched_at)
+        found: Classes = self._tables[key]
+        return found
+
+    def _classed(self, usual: Floats, batched_at: Calendar | None) -> Classes:
         values = np.unique(usual[self._usual])
         if batched_at is None and len(values) <= WEEK + 1:
             values = values[values > 0] if values.any() else values
             classes = np.where(np.isin(usual, values), np.searchsorted(values, usual), -1)
+            # The order after an unusual one still makes up for its safety stock.
+            orders = np.flatnonzero(usual)
+            classes[orders[1:][classes[orders[:-1]] < 0]] = -1
         else:
             is_open = (usual > 0) | (self._open(batched_at) if batched_at else False)
             classes = np.where(is_open & np.isin(usual, values), 0, -1)
@@ -127,17 +139,11 @@ class DayClasses:
         return Classes(of_day, float(np.mean(classes[self._usual] >= 0)))
 
 
-def _long_pauses(usual: Floats, steady: slice) -> Sequence[int]:
+def _long_pauses(usual: Floats, steady: slice) -> Any:
     """The days of the pauses between orders that are longer than any in a usual week."""
-    pauses = [
-        list(days)
-        for is_idle, days in groupby(range(len(usual)), lambda n: not usual[n])
-        if is_idle
-    ]
-    longest = max(
-        (len(days) for days in pauses if steady.start <= days[0] < steady.stop), default=0
-    )
-    return [day for days in pauses if len(days) > longest for day in days]
+    pauses = np.cumsum(usual > 0)
+    lengths = np.bincount(pauses)[pauses]
+    return (lengths > lengths[steady].max()) & (usual == 0)
 
 
 def final_timing(group: StockGroup, last_day: int) -> Timing:

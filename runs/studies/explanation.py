@@ -21,7 +21,7 @@ from ..model import Model
 from ..scenarios import ScenarioLike
 from .causes import causes_of
 from .pegging import Pegging
-from .planning import model_on
+from .planning import dates_of, model_on
 
 MOST_PATHS = 100
 _UNANNOUNCED = "not announced"
@@ -66,7 +66,7 @@ def explanation_of(model: Model, stock: str | tuple[str, str]) -> Explanation:
     causes = causes_of(group, row, plan.review_day) or [("the policy's level", plan.safety_stock)]
     pegging = Pegging(model.network, key, model.day)
     return Explanation(
-        pd.Series(plan._asdict()),
+        pd.Series(plan._asdict() | dates_of(plan, model.network.scenario.run.start)),
         _paths(model, pegging),
         pegging.count,
         _days(model.network, group, row, plan.review_day),

@@ -78,16 +78,18 @@ def plan_of(model: Model) -> pd.DataFrame:
     if echelons := [level for site in model.sites.values() for level in echelon_levels(site)]:
         frame["echelon_level"], whole["echelon_level"] = echelons, "Int64"
     if start := model.network.scenario.run.start:
-        for name, column in (
-            ("review_date", "review_day"),
-            ("covers_through_date", "covers_through"),
-        ):
-            frame[name] = pd.to_datetime([date_of(day, start) for day in frame[column]])
+        frame = frame.join(pd.DataFrame([dates_of(row, start) for row in rows]))
     place = {key: number for number, key in enumerate(model.network.stocks)}
     order = sorted(
         range(len(rows)), key=lambda n: (model.network.tiers[rows[n].site], place[rows[n][:2]])
     )
     return frame.iloc[order].astype(whole).set_index(["site", "item"])
+
+
+def dates_of(plan: StockPlan, start: str | None) -> dict[str, pd.Timestamp]:
+    """The dates of a stock's review and of its window's end, if the run has dates."""
+    days = {"review_date": plan.review_day, "covers_through_date": plan.covers_through}
+    return {name: pd.Timestamp(date_of(day, start)) for name, day in days.items()} if start else {}
 
 
 def write_plan(

@@ -217,6 +217,11 @@ class Requirement(NamedTuple):
         """The requirements of those of its users that round their orders to lots."""
         return self.users or ((self,) if self.lump or self.lump_change != NOTHING else ())
 
+    def days_provided(self, after: int, through: int) -> float:
+        """For how many working days of end demand the demand of these days provides, on average."""
+        days = (t.weight * t.days(t.covered(after) + 1, t.covered(through)) for t in self.terms)
+        return sum(days) / (sum(term.weight for term in self.terms) or 1)
+
     def usually_ahead(self, day: int) -> float:
         """What unannounced users order ahead through `day` for closed days, at their usual size.
 

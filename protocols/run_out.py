@@ -1,7 +1,9 @@
 """The messages of the two-level platform (Egri and Váncza 2006, section 2)."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any, ClassVar
 
 import numpy as np
@@ -49,9 +51,14 @@ class RunOutForecast(Message):
             source = requirement.terms[0].source
             assert source
             quantities, variance = self.quantities[:, row], self.variance[row]
-            supplier.revise(
-                CallOffEstimate(source.name, self.first_day, self.period, quantities, variance)
+            found: Estimate = CallOffEstimate(
+                source.name, self.first_day, self.period, quantities, variance
             )
+            if requirement.is_dated:
+                found = WorkingDayEstimate(
+                    requirement, self.first_day, self.period, quantities, variance
+                )
+            supplier.revise(found)
 
     def distorted(self, factors: Quantities) -> Message:
         return replace(self, quantities=self.quantities * factors)
@@ -99,3 +106,31 @@ class CallOffEstimate(Estimate):
         place = min(max(int(periods), 0), len(self._quantities) - 1)
         total: Quantities = self._before[place] + (periods - place) * self._quantities[place]
         return total
+
+
+class WorkingDayEstimate(Estimate):
+    """The same where there are closed days: a period's quantity is for so many working days."""
+
+    def __init__(
+        self,
+        requirement: Requirement,
+        first_day: int,
+        period: int,
+        quantities: Quantities,
+        variance: Quantities,
+    ) -> None:
+        term = requirement.terms[0]
+        assert term.source
+        self.source, self._variance = term.source.name, variance
+        ends = [first_day - 1 + period * n for n in range(len(quantities) + 1)]
+        days = [requirement.days_provided(*pair) for pair in pairwise(ends)]
+        used = [n for n, each in enumerate(days) if each > 0] or [0]
+        self._last_days = [term.covered(ends[n + 1]) for n in used]
+        self._rates = [quantities[n] / (days[n] or 1) for n in used]
+
+    def moments(self, draws: Draws) -> tuple[Any, Any]:
+        (weight,) = draws.weights
+        place = min(bisect_left(self._last_days, draws.first), len(self._rates) - 1)
+        return weight * draws.days * self._rates[place][
+            None
+        ], weight**2 * draws.days * self._variance[None]

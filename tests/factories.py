@@ -12,7 +12,7 @@ _DAYS = range(-150, PERIODS + 350)
 
 @st.composite
 def chains(draw, stops=True):
-    """A market at site0, which buys A from site1 and so on. Some sites make it from the next item."""
+    """A market at site0, which buys from site1 and so on. Some sites make what they sell."""
     count = draw(st.integers(1, 3))
     scenario = {
         "format": 2,
@@ -58,7 +58,7 @@ def working_days(scenario, site):
 
 
 def least_stocks(scenario):
-    """Each stock's course from day 1 if every unit is ordered at the last review that is in time."""
+    """Each stock from day 1, if every unit is ordered at the last review that is in time."""
     demand = Counter(dict.fromkeys(working_days(scenario, "site0")[35:-60], DEMAND))
     found = {}
     for number in range(len(scenario["plants"])):

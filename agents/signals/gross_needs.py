@@ -1,6 +1,7 @@
 """The firm demand on some stocks, by the review whose order is to cover it."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -34,7 +35,7 @@ class GrossNeeds:
         if self._group.peaks or self._peaks:
             told, self._peaks = self._peaks, self._for_peaks()
             for review in sorted(day for day in {*told, *self._peaks} if day > today):
-                change = self._peaks.get(review, 0.0) - told.get(review, 0.0)
+                change: Any = self._peaks.get(review, 0.0) - told.get(review, 0.0)
                 added[review] = added.get(review, 0.0) + change
         if not timing.is_review(today):
             following = timing.next_review(today)
@@ -64,7 +65,7 @@ class GrossNeeds:
         peaks, timing = self._group.peaks, self._targets.supply_terms.timing
         if not peaks or self._follows == "consumption":
             return {}
-        latest, changes = timing.last_review(self._outlook.today), {}
+        latest, changes = timing.last_review(self._outlook.today), dict[int, Any]()
         while latest <= max(peaks):
             review = timing.next_review(latest + 1)
             if latest in peaks or review in peaks:

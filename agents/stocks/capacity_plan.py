@@ -96,7 +96,11 @@ class CapacityPlan:
         limit, groups = self._limit, self._groups
         self._capacity = limit.capacity.course(today)
         requirements = [each for group in groups for each in group.outlook.requirements]
-        tables = [*requirements, *(g.supply_terms.timing for g in groups), self._capacity]
+        tables: list[Any] = [
+            *requirements,
+            *(g.supply_terms.timing for g in groups),
+            self._capacity,
+        ]
         steady = max(each.steady_from for each in tables)
         period = math.lcm(*(each.period for each in tables))
         self._steady_from, self._period, self._steps_by_phase = steady, period, {}

@@ -69,9 +69,8 @@ class Targets:
                 self.steady_from = max(self.steady_from, overflow.route.lead_time.steady_from)
             ahead = self.supply_terms.ahead
             self.steady_from = max([self.steady_from, *(each.steady_from for each in ahead)])
-            self.period = math.lcm(
-                timing.period, *(each.period for each in (*requirements, *ahead))
-            )
+            self.period = math.lcm(timing.period, *(r.period for r in requirements))
+            self.period = math.lcm(self.period, *(each.period for each in ahead))
             self._likeness, self._by_likeness = None, {}
             if self.steady_from and not (allowance or overflow):
                 self._likeness = Likeness.of(requirements, timing, self.supply_terms.protection)

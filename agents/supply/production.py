@@ -114,7 +114,7 @@ class Production:
         return round_to_lots(need, *self._lots, slack)
 
     def launch(self, day: int, quantities: Quantities | None) -> None:
-        """Enter today's launch if there is one, reserve its inputs, and tell them what is to come."""
+        """Enter today's launch, if any, reserve its inputs, and tell them what is to come."""
         self.launched, needed = self.nothing, None
         if quantities is not None:
             self.group.books.commit(quantities)

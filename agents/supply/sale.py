@@ -72,7 +72,7 @@ class Sale:
                 account.set_order_days(notice.requirements)
         if day in self._open_orders:
             self.claim.owe(self._open_orders.pop(day))
-        latest = None
+        latest: Quantities | None = None
         for leaves, quantities in self._channel.orders.pop(day, ()):
             due, latest = max(leaves, day), quantities
             self.held[due] = self.held[due] + quantities if due in self.held else quantities
@@ -80,8 +80,9 @@ class Sale:
                 self._unconfirmed.add(due)
         if self.accounts[0].is_dated:  # an order that closed days hold up counts on its own day
             latest = self.held.get(day + self.accounts[0].notice)
-        for account in self.accounts if latest is not None else ():
-            account.latest = latest
+        if latest is not None:
+            for account in self.accounts:
+                account.latest = latest
         if self.held:
             if self._unconfirmed:
                 self._confirm(day)

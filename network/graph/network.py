@@ -336,7 +336,7 @@ def longest_window(stock: Stock) -> int:
 
 
 def _committed_share(stock: Stock, route: Route | None) -> float:
-    """The share of a stock's orders that only this route, or with None its production, can bring."""
+    """The share of a stock's need that only this route, or with None its production, can bring."""
     share = stock.made_share if route is None else stock.routes[route]
     return 0.0 if _fallback(stock, route) else share
 

@@ -39,9 +39,8 @@ class DayClasses:
         groups = [group for site in population.sites.values() for group in site.groups]
         self.timings = {group: final_timing(group, self._periods) for group in groups}
         period = math.lcm(WEEK, *(timing.period for timing in self.timings.values()))
-        steady = max(
-            each.steady_from for each in (*self.timings.values(), *network.calendars.values())
-        )
+        tables: list[Timing | Calendar] = [*self.timings.values(), *network.calendars.values()]
+        steady = max(each.steady_from for each in tables)
         margin = network.longest_lag() + max(t.longest_lead for t in self.timings.values()) + WEEK
         usual_from = max(steady + margin, 1)
         self._days = np.arange(-margin, max(self._periods, usual_from + period) + margin + 1)
@@ -64,7 +63,7 @@ class DayClasses:
         demands = {key: np.zeros(len(self._days)) for key in groups}
         for source, variant, key in network.end_items:
             demands[key] += source.first_law.means[variant] * self._open(source.calendar)
-        served, batched = {end.stock for end in network.end_items}, set()
+        served, batched = {end.stock for end in network.end_items}, set[StockKey]()
         for key in sorted(groups, key=network.depths.__getitem__):
             stock, group, demand = network.stocks[key], groups[key], demands.pop(key)
             is_asked_in_batches = not batched.isdisjoint(network.bom.succ[key])
@@ -100,7 +99,7 @@ class DayClasses:
         return self._table(calendar, calendar.is_open)
 
     def _covered(self, timing: Timing, looks_ahead: bool, is_end: bool) -> tuple[Days, Any]:
-        """By day, the places that the last day whose demand is ordered may have, and their chances."""
+        """By day, the possible places of the last day that is ordered for, with their chances."""
         reviews = self._table((timing, "reviews"), timing.last_review)
         if looks_ahead:
             most = max(len(lead.cases) for lead in timing.lead.values)
@@ -114,7 +113,7 @@ class DayClasses:
     def _ordered_by(self, shipping: Shipping) -> Days:
         return self._place(self._days - self._table(shipping.ages, shipping.ages))
 
-    def _classes(self, usual: Floats, batched_at: Calendar | None) -> Classes:
+    def _classes(self, usual: Any, batched_at: Calendar | None) -> Classes:
         """Periodic reviews are a true cause of bullwhip, so their days share one class."""
         usual = np.round(usual / max(usual[self._usual].max(), 1e-300), 5)
         if (key := (usual.tobytes(), batched_at)) not in self._tables:

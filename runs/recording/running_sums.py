@@ -38,7 +38,7 @@ class _Varying:
         )
 
     def on(self, day: int) -> tuple[Layers, Places, Places]:
-        """What a compiled loop needs to add a day: the sums, their counts, and each series' slot."""
+        """For a compiled loop to add a day: the sums, their counts, and each series' slot."""
         return self.sums, self.counts, self._slots[day if self._classes else 0]
 
     def moments(self, days: int) -> tuple[Quantities, Quantities]:

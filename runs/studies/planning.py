@@ -36,9 +36,9 @@ def plan(
 ) -> pd.DataFrame:
     """Each stock's lags, classes, level and safety stock, indexed by site and item.
 
-    They are what the agents hold on `day`, which may be a date, for their next review. `mean`, `level` and
-    `safety_stock` are for the part of the window that is not firm. With `out`, the plan is also
-    written to that folder.
+    They are what the agents hold on `day`, which may be a date, for their next review. `mean`,
+    `level` and `safety_stock` are for the part of the window that is not firm. With `out`, the plan
+    is also written to that folder.
     """
     with result_folder(out, "plan", overwrite, source=label_of(scenario)) as folder:
         files = load_plugins(plugins)

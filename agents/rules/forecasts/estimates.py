@@ -20,7 +20,8 @@ class DemandForecast(Estimate):
 
     def moments(self, draws: Draws) -> tuple[Any, Any]:
         forecast, (weight,) = self.forecast, draws.weights
-        mean, variance = None, forecast.spread(draws.days)
+        mean: Any = None
+        variance = forecast.spread(draws.days)
         for skipped, days in self._steps(draws):
             total = forecast.total(skipped + days)
             total = total - forecast.total(skipped) if skipped else total

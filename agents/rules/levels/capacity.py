@@ -108,7 +108,7 @@ def _orders(
 ) -> UsualOrder:
     """Those of one season, from this review on. Closures are passed over."""
     if timing.is_dated or any(each.is_dated for each in requirements):
-        steady = max(each.steady_from for each in (timing, *requirements))
+        steady = max(timing.steady_from, *(each.steady_from for each in requirements))
         review = timing.next_review(steady + timing.longest_review)
         season = math.lcm(timing.period, *(each.period for each in requirements))
         reviews = [day for day in range(review, review + season + 1) if timing.is_review(day)]

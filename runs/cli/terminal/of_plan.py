@@ -59,7 +59,8 @@ def show_explanation(explanation: Explanation, out: Path | None) -> None:
         f"By its own customers' firm orders alone: {plan.local_class}.\n"
         f"Days from its order to final use: {lags or 'not told'}.\n"
         f'Under "{plan.policy}"{risk}, the order of '
-        f"{day_named(plan.review_day, start)} covers through {day_named(plan.covers_through, start)}.",
+        f"{day_named(plan.review_day, start)} covers through "
+        f"{day_named(plan.covers_through, start)}.",
         soft_wrap=True,
     )
     for table, count in _details(explanation):

@@ -31,7 +31,7 @@ class WorkingDays(Metric):
         days = [_counted_days(group, periods) for group in groups]
         sizes = [len(group.items) for group in groups]
         self._counts = np.repeat(np.array(days), sizes, axis=0).transpose(2, 0, 1).copy()
-        self._is_any = self._counts.any(axis=(1, 2)).tolist()
+        self._is_any = [bool(day.any()) for day in self._counts]
         self._short = np.zeros((len(self._rows), 2, self._rows.shape[2]))
         self._measured = slice(network.scenario.run.warmup + 1, 0)
 

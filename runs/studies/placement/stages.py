@@ -67,8 +67,8 @@ def stages_of(network: Network) -> Stages:
             horizon = network.scenario.lines[end.stock[0]].firm_horizon
             granted[end.stock] = int(horizon / end.source.calendar.share + ROUNDING)
     for name, market in network.scenario.markets.items():
-        key, horizon = (market.at, market.item), market.firm_horizon / network.calendars[name].share
-        granted[key] = min(granted.get(key, math.inf), int(horizon + ROUNDING))
+        key, days = (market.at, market.item), market.firm_horizon / network.calendars[name].share
+        granted[key] = min(granted.get(key, math.inf), int(days + ROUNDING))
     is_costed, stages = has_holding_costs(network), {}
     order = sorted(network.stocks, key=lambda key: (network.tiers[key[0]], network.depths[key]))
     for key in reversed(order):

@@ -1,6 +1,7 @@
 """A customer's forecast of its own call-offs on one link."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import mesa
 
@@ -25,11 +25,23 @@ class Horizons(NamedTuple):
     forecast: Timeline[int | None]
 
 
+class Assembly(Protocol):
+    """A feature's way of building a line's products, in place of serving each part on its own."""
+
+    totals: Quantities
+    """So far, in three rows: the products that were late, their parts, and all parts asked for."""
+
+    def build(self, day: int) -> None:
+        """Called each evening, when the day's parts are owed."""
+
+
 class Line(Site):
     """An assembly line: a site whose stations use up its stocks of parts.
 
     Subclass it to override the hooks of `SiteHooks`, `setup` or `step`.
     """
+
+    assembly: Assembly | None = None
 
     def __init__(
         self,
@@ -61,7 +73,10 @@ class Line(Site):
     def consume(self) -> None:
         for book in self.order_books:
             book.consume(self.model.day)
-        super().consume()
+        if self.assembly:
+            self.assembly.build(self.model.day)
+        else:
+            super().consume()
 
 
 class StationBook(OrderBook):

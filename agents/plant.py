@@ -62,6 +62,7 @@ class Plant(Site):
     def _sale(self, connection: Connection, is_heeded: bool) -> Sale:
         route, usual, link = connection.route, connection.usual, connection.route.link
         claim = Claim(link.customer, link.items, self._books_of(link.items), usual, link.priority)
+        claim.container = route.container if link.whole_containers else None
         self.claims.append(claim)
         notice = route.shipping(1).notice(1)
         views = self._outlooks_of(link.items)

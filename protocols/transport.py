@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..network.apportion import pro_rata
+from ..network.apportion import in_containers, pro_rata
 from ..network.compiling import Given, Layers, Written, compiled, dense
 from ..network.fields import Quantities
 from ..network.graph.disruptions import Disruptions
@@ -154,6 +154,7 @@ class Transport:
         shape = len(link.items), streams.replications
         self.pipeline = pipeline_for(name, route.lead_time, link.overtaking, shape[0], streams)
         self._capacity = link.capacity
+        self._container = route.container if link.whole_containers and link.capacity else None
         self._disruptions = (
             Disruptions(name, route.disruptions, streams) if route.disruptions else None
         )
@@ -166,6 +167,9 @@ class Transport:
         if self._dock is not None:
             waiting = self._dock + leaving
             leaving = pro_rata(waiting, self._capacity, day) if self._capacity else waiting
+            if self._container and self._capacity:
+                sizes = np.full((len(waiting), 1), float(self._container.on(day)))
+                leaving = in_containers(leaving, waiting, self._capacity, sizes, day)
             if self._disruptions:
                 self.working = self._disruptions.working(day)
                 leaving = leaving * self.working

@@ -45,4 +45,4 @@ class CheckedRationing(Rationing):
         for column in np.flatnonzero(handed != supply):
             fault = f"handed out {handed[column]:g} units of a supply of {supply[column]:g}"
             check.refuse(fault, "Make each column sum to `supply`.")
-        return served
+        return self._packed(day, served, owed, supply)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ...network.fields import Quantities
+from ...network.timeline import Timeline
 from ..books import Books
 from .account import Account
 
@@ -19,6 +20,7 @@ class Claim:
     usual: Sequence[float]
     priority: int = 1
     is_end: bool = False
+    container: Timeline[int] | None = None  # if it takes only whole ones
     account: Account = field(init=False)  # what the site has been told by that customer
     rows: Any = field(init=False)  # in what `Dispatch.serve` returns
     asked: Quantities | None = field(init=False, default=None)

@@ -23,7 +23,8 @@ _WORKING = np.ones((1, 1))
 class Dispatch:
     """Serves a site's customers from its stocks, and divides an item that is short among them.
 
-    It `is_shared` where an item has several users. Each one's backlog is then kept apart.
+    It `is_shared` where an item has several users, or one that takes only whole containers. Each
+    one's backlog is then kept apart.
     """
 
     def __init__(
@@ -38,13 +39,15 @@ class Dispatch:
         self._shape = size, streams.replications
         used = {item for stock in stocks if stock.process for item in stock.process.recipe.uses}
         is_input = any(stocks[row].item in used for row in claimed)
-        self.is_shared = is_input or len(set(claimed)) < len(claimed)
+        is_packed = any(claim.container for claim in claims)
+        self.is_shared = is_input or is_packed or len(set(claimed)) < len(claimed)
         losing = np.array([[stock.settings.lost_sales] for stock in sold], dtype=float)
         self._losing = losing if losing[self._rows].any() else None
         self._is_whole = _holds_whole_units(stocks, {sold[row].item for row in self._rows})
         self.lost: Quantities | None = None
         """What the last serving cancelled, in the rows of its result."""
         self._rationed: list[tuple[int, Any, Rationing]] = []
+        self._packed: list[tuple[int, Any, Rationing, Sequence[Claim]]] = []
         if self.is_shared:
             self._keep_apart(sold, streams)
         else:
@@ -78,6 +81,13 @@ class Dispatch:
         handed = served.take(self._rows, 0)
         for row, claimants, rule in self._rationed:
             handed[claimants] = rule.divide(day, new[claimants], self.owed[claimants], served[row])
+        for row, claimants, rule, claims in self._packed:
+            sizes = [[claim.container.on(day) if claim.container else 1] for claim in claims]
+            rule.containers = np.array(sizes, dtype=float)
+            handed[claimants] = rule.divide(day, new[claimants], self.owed[claimants], served[row])
+            kept = served[row] - handed[claimants].sum(axis=0)  # it fills no container
+            self._books.on_hand[row] += kept
+            self._books.owed[row] += kept
         self.owed -= handed
         return handed
 
@@ -108,14 +118,18 @@ class Dispatch:
                 )
             start += len(claim.items)
         for row, found in claimants.items():
-            if len(found) > 1:
-                claim_rows, priorities, flows, claims = zip(*found, strict=True)
+            claim_rows, priorities, flows, claims = zip(*found, strict=True)
+            is_packed = any(claim.container for claim in claims)
+            if is_packed or len(found) > 1:
                 rule = RATIONING.build(sold[row].settings.rationing, sold[row].where("rationing"))
                 if not rule.is_built_in():
                     told = [CustomerItemView(claim, sold[row].item) for claim in claims]
                     rule = CheckedRationing(rule, sold[row], told, streams)
                 rule.start(priorities, flows)
-                self._rationed.append((row, rows_of(claim_rows), rule))
+                if is_packed:
+                    self._packed.append((row, rows_of(claim_rows), rule, claims))
+                else:
+                    self._rationed.append((row, rows_of(claim_rows), rule))
 
 
 @compiled

@@ -23,7 +23,8 @@ _COSTS: dict[str, tuple[Callable[[Stock], object], str]] = {
 def warnings_about(network: Network) -> Iterator[InputError]:
     """The first warning of each kind, as an error so that it can be placed in a file."""
     of_demand = _shifted_means, _wandering_means
-    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, _lone_shares, _unused):
+    of_links = _lone_shares, _lacking_containers
+    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, *of_links, _unused):
         if found := list(kind(network)):
             count = len({warning.args for warning in found})
             others = f" There are {count:,} such cases." * (count > 1)
@@ -96,6 +97,15 @@ def _lone_shares(network: Network) -> Iterator[InputError]:
                 f"links.{name}.{key}",
                 f'has no effect, since no other link brings these items to "{link.customer}". '
                 "Add the other supplier's link, or remove it.",
+            )
+
+
+def _lacking_containers(network: Network) -> Iterator[InputError]:
+    for name, route in network.routes.items():
+        if route.link.whole_containers and max(route.container.values) == 1:
+            yield InputError(
+                f"links.{name}.whole_containers",
+                "has no effect, since a container holds one unit. Give the link a `container`.",
             )
 
 

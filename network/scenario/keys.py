@@ -166,6 +166,7 @@ class Line(Site):
     ] = None
     detection: Detection | None = None
     revisions: Revisions | None = None
+    stops_when_short: bool = False
 
 
 class RunOut(Section):
@@ -228,6 +229,7 @@ class Link(Section):
     order_delay: Days = 0
     due: Days | None = None
     container: Count = 1
+    whole_containers: bool = False
     tolerated_risk: Risk | None = None
     constant_size: bool = False
     capacity: Count | None = None

@@ -71,6 +71,14 @@ def spells_of(network: Network) -> pd.DataFrame:
         parts = [key for line in lines for key in members[line, TOTAL]]
         volume = sum(scenario.lines[line].volume for line in lines)
         rows[name, TOTAL]["product_fill_rate"] = share(parts, volume)
+        for key in (key for key in parts if scenario.lines[key[0]].stops_when_short):
+            # The line stands for as long as the parts that are late would have lasted.
+            stood = min(spells[key].late / demand_on([key]), spells[key].days) / days
+            own, late = rows[name, TOTAL], stood * scenario.lines[key[0]].volume
+            own["product_fill_rate"] = max(own["product_fill_rate"], late / (volume or 1))
+            if name == TOTAL:
+                late = stood * demand_on(members[key[0], TOTAL]) / own["customer_demand"]
+                own["customer_fill_rate"] = max(own["customer_fill_rate"], late)
     columns: dict[str, Any] = {
         "site": [site for site, _ in rows],
         "item": [item for _, item in rows],

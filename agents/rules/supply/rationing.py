@@ -6,13 +6,14 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ....network.apportion import pro_rata, turn
+from ....network.apportion import fill_containers, in_containers, pro_rata, turn
 from ....network.catalogue import Catalogue, Named
 from ....network.compiling import Given, Places, Written, compiled, dense
 from ....network.fields import Quantities, Weight
 from ....network.laws.draws import KeyedDraws
 
 RATIONING = Catalogue("rationing rule", "rule")
+_LOOSE = np.empty((0, 1))
 
 
 class CustomerView(Protocol):
@@ -40,6 +41,8 @@ class Rationing(Named):
     catalogue = RATIONING
     draws: KeyedDraws
     customers: Sequence[CustomerView]
+    containers: Quantities | None = None
+    """Today's container of each customer, as a column, if any insists on whole ones."""
 
     def start(self, priorities: Sequence[int], usual: Sequence[float]) -> None:
         """Called once before the run, with each customer's priority and usual daily demand."""
@@ -48,6 +51,12 @@ class Rationing(Named):
     def divide(self, day: int, new: Quantities, owed: Quantities, supply: Quantities) -> Quantities:
         """Hand out all of `supply`, which is at most the sum of `owed`. That includes `new`."""
         raise NotImplementedError
+
+    def _packed(self, day: int, shares: Quantities, owed: Quantities, supply: Any) -> Quantities:
+        """The shares in whole `containers`. What fills none is not handed out."""
+        if self.containers is None:
+            return shares
+        return in_containers(shares, owed, supply, self.containers, day)
 
 
 class OldestFirst(Rationing):
@@ -63,7 +72,8 @@ class OldestFirst(Rationing):
     def divide(self, day: int, new: Quantities, owed: Quantities, supply: Quantities) -> Quantities:
         if not len(self._ends):
             self._ends = np.full(2 * len(supply) + 1, -1, dtype=np.intp)
-        served, given = owed.copy(), (new, supply[None], turn(day))
+        containers = _LOOSE if self.containers is None else self.containers
+        served, given = owed.copy(), (new, supply[None], containers, turn(day))
         while not _serve_oldest(self._orders, self._next, self._ends, served, *given):
             size, more = len(self._next), max(len(self._next) // 2, 8)
             self._orders = np.concatenate([self._orders, np.empty((more, len(owed)))])
@@ -81,6 +91,7 @@ def _serve_oldest(
     served: Written,
     ordered: Given,
     available: Given,
+    containers: Written,
     turn: float,
 ) -> bool:
     """`served` comes as what is owed. Does nothing, and says so, if too few slots are free.
@@ -89,7 +100,7 @@ def _serve_oldest(
     """
     customers, columns = served.shape
     new, supply = dense(ordered, customers, columns), dense(available, 1, columns)[0]
-    total, earlier = np.zeros(columns), np.zeros(columns)
+    total, earlier, shares = np.zeros(columns), np.zeros(columns), np.empty(customers)
     for i in range(customers):
         for j in range(columns):
             total[j] += served[i, j]
@@ -117,13 +128,22 @@ def _serve_oldest(
                     left -= orders[first, i]
                 after = following[first]
                 following[first], ends[-1], first = ends[-1], first, after
-            day_total, reached, before = orders[first].sum(), 0.0, 0.0
-            for i in range(customers):  # as `pro_rata` does
-                reached += orders[first, i]
-                upto = np.floor(reached * (min(left, day_total) / max(day_total, 1.0)) + turn)
-                served[i, j] += upto - before
-                orders[first, i] -= upto - before
-                before = upto
+            at = first
+            while True:  # only what fills no container of one day is left for the next
+                day_total, reached, before = orders[at].sum(), 0.0, 0.0
+                for i in range(customers):  # as `pro_rata` does
+                    reached += orders[at, i]
+                    upto = np.floor(reached * (min(left, day_total) / max(day_total, 1.0)) + turn)
+                    shares[i], before = upto - before, upto
+                if len(containers):
+                    fill_containers(shares, orders[at], left, containers, turn)
+                for i in range(customers):
+                    served[i, j] += shares[i]
+                    orders[at, i] -= shares[i]
+                    left -= shares[i]
+                if at == slot or left <= 0:
+                    break
+                at = following[at]
         ends[j] = first
     return True
 
@@ -137,7 +157,10 @@ class ByPriority(Rationing):
         served = np.zeros_like(owed)
         for priority in sorted(set(self.priorities)):
             equals = np.equal(self.priorities, priority)
-            served[equals] = pro_rata(owed[equals], supply - served.sum(axis=0), day)
+            left = supply - served.sum(axis=0)
+            served[equals] = pro_rata(owed[equals], left, day)
+            if self.containers is not None:
+                served = self._packed(day, served, np.where(equals[:, None], owed, served), supply)
         return served
 
 
@@ -167,5 +190,6 @@ class ByPastSales(Rationing):
             )
             served = np.minimum(served + parts, owed)
         served += pro_rata(owed - served, supply - served.sum(axis=0), day)
+        served = self._packed(day, served, owed, supply)
         self._today = self._today + served
         return served

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ....agents.line import Line
 from ....agents.measuring.metric import Metric
 from ....agents.measuring.table import TOTAL, MetricTable, ratio
 from ....agents.population import Population
@@ -15,11 +16,15 @@ from ....network.graph.network import Network
 class CustomerService(Metric):
     """Measures each customer's fill rate, in a row under that customer's name.
 
-    The network's total is that of all end demand.
+    The network's total is that of all end demand. At a line that stops, all the parts of a late
+    product are late.
     """
 
     def __init__(self, network: Network, population: Population) -> None:
-        self._sites = [(s.name, s.dispatch) for s in population.sites.values() if s.dispatch]
+        sites = population.sites.values()
+        stopping = {s: s.assembly for s in sites if isinstance(s, Line) and s.assembly}
+        self._assemblies = list(stopping.values())
+        self._sites = [(s.name, s.dispatch) for s in sites if s.dispatch and s not in stopping]
         self._lines = set(network.scenario.lines)
         self._shared: dict[str, Any] = {
             name: (dispatch, *np.zeros((2, *dispatch.asked.shape)))
@@ -27,6 +32,10 @@ class CustomerService(Metric):
             if dispatch.is_shared
         }
         self.is_daily = bool(self._shared)
+        self.end_warmup()
+
+    def end_warmup(self) -> None:
+        self._before = [assembly.totals.copy() for assembly in self._assemblies]
 
     def record(self, day: int, is_measured: bool) -> None:
         for dispatch, asked, late in self._shared.values() if is_measured else ():
@@ -50,6 +59,9 @@ class CustomerService(Metric):
                         served[claim.customer, item] += pair
                     if claim.is_end:
                         served[TOTAL, TOTAL] += pair
+        for assembly, before in zip(self._assemblies, self._before, strict=True):
+            _, late, asked = (assembly.totals - before) / table.days
+            served[TOTAL, TOTAL] += np.array([asked, late])
         for key, (asked, late) in served.items():
             table.put(*key, "customer_fill_rate", 1 - ratio(late, asked))
             table.put(*key, "customer_demand", asked)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ....agents.line import Line
 from ....agents.measuring.metric import Metric
 from ....agents.measuring.table import TOTAL, MetricTable, ratio
 from ....agents.population import Population
@@ -22,6 +23,10 @@ class Products(Metric):
             for name in network.scenario.lines
         ]
         self.applies = bool(self._lines)
+
+    def end_warmup(self) -> None:
+        for line in self._lines:
+            line.end_warmup()
 
     def record(self, day: int, is_measured: bool) -> None:
         for line in self._lines if is_measured else ():
@@ -43,12 +48,22 @@ class _LineProducts:
         self._station_of = np.array([number[item] for item in site.items])
         self.due = 0
         self.late: Any = np.zeros(site.books.owed.shape[1])
+        self._assembly = site.assembly if isinstance(site, Line) else None
+        self._late_before: Any = 0.0
+
+    def end_warmup(self) -> None:
+        """A line that stops counts its own late products, from the first day."""
+        if self._assembly:
+            self._late_before = self._assembly.totals[0].copy()
 
     def record(self, day: int) -> None:
         """Add today's products."""
         books = self.site.books
         products = max(station.products_on(day) for station in self._stations)
         self.due += products
+        if self._assembly:
+            self.late = self._assembly.totals[0] - self._late_before
+            return
         lacking = books.owed + books.lost
         if products and lacking.any():
             rows, columns = (np.flatnonzero(lacking.any(axis=axis)) for axis in (1, 0))

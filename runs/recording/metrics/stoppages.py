@@ -18,7 +18,8 @@ class Stoppages(Metric):
 
     def record(self, day: int, is_measured: bool) -> None:
         for line, days in self._lines if is_measured else ():
-            days += (line.books.owed + line.books.lost).any(axis=0)
+            # Where a line stops, the parts of the products that wait are reserved.
+            days += (line.books.owed + line.books.reserved + line.books.lost).any(axis=0)
 
     def report(self, table: MetricTable) -> None:
         for line, days in self._lines:

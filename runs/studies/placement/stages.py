@@ -211,6 +211,9 @@ def left_out(network: Network) -> Iterator[str]:
         "patterns and correlation in demand": any(
             isinstance(law, Mapping) and patterns & law.keys() for law in laws
         ),
+        "the parts that wait at a line that stops": any(
+            line.stops_when_short for line in scenario.lines.values()
+        ),
         "changes": scenario.changes,
         "disruptions": scenario.disruptions,
     }

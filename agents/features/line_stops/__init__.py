@@ -1,0 +1,1 @@
+"""Line stops: a line that builds only whole products, so that one missing part holds up all."""

@@ -1,7 +1,7 @@
 """From a network to its agents, each given its own part and no more."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
@@ -56,6 +56,8 @@ class Population:
         self.channels = [connection.channel for connection in self.connections.values()]
         self.coordinators: list[Any] = []
         """Agents that are told to `coordinate` each morning, before any site decides."""
+        self.day_ends: list[Callable[[int], None]] = []
+        """What features do each evening, once all end demand has been served."""
         self.metrics: list[Metric] = []
         """Those that features bring."""
 

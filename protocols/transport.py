@@ -1,5 +1,6 @@
 """Goods under way: on a link, or in production."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -149,6 +150,9 @@ def pipeline_for(
 class Transport:
     """Carries a link's shipments. What it cannot take today waits at the supplier's dock."""
 
+    on_carry: tuple[Callable[[int, Quantities, Quantities], None], ...] = ()
+    """Called with the day, what the supplier has handed over, and what has left the dock."""
+
     def __init__(self, route: Route, streams: Streams) -> None:
         name, link = f"links.{route.name}", route.link
         shape = len(link.items), streams.replications
@@ -164,6 +168,7 @@ class Transport:
 
     def carry(self, day: int, leaving: Quantities) -> None:
         """Take on a shipment. It is called every day, with an empty one if need be."""
+        loaded = leaving
         if self._dock is not None:
             waiting = self._dock + leaving
             leaving = pro_rata(waiting, self._capacity, day) if self._capacity else waiting
@@ -175,6 +180,8 @@ class Transport:
                 leaving = leaving * self.working
             self._dock = waiting - leaving
         self.pipeline.send(day, leaving)
+        for note in self.on_carry:
+            note(day, loaded, leaving)
 
     def waiting(self, day: int) -> Quantities:
         """What could be delivered today: it arrives, or came early and is kept by the carrier."""

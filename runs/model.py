@@ -123,6 +123,8 @@ class Model(mesa.Model):
             site.move()
         for consumer in self.consumers:
             consumer.consume()
+        for end_day in self._population.day_ends:
+            end_day(self.day)
         for agent in list(self._stepped):
             if agent in self._stepped:  # an earlier one may have removed it
                 agent.step()

@@ -70,6 +70,8 @@ class StockGroup:
     """Where all demand has ended for good, if it can. Such a stock orders only what it owes."""
     chance_of_end: Callable[[Sequence[int], int], Quantities] | None = None
     """In one of the views, the probability of that within each of so many days."""
+    expiry_cover: Callable[[], Quantities | float] | None = None
+    """What today's level must add for goods that will expire, if they can."""
     echelon_plans: Callable[[], Sequence[Any]] | None = None
     """For `plan` to show, where somebody else sets the levels. No decision reads it."""
 
@@ -221,7 +223,8 @@ class StockGroup:
     def cover(self) -> Quantities:
         if self._cover is None or self._cover[0] != self.day:
             level = self.targets.cover(self.day)
-            self._cover = self.day, level + self.late_cover if self._receipts else level
+            is_raised = self._receipts or self.expiry_cover
+            self._cover = self.day, level + self.late_cover if is_raised else level
         return self._cover[1]
 
     @property
@@ -231,8 +234,9 @@ class StockGroup:
 
     @property
     def late_cover(self) -> Quantities | float:
-        """What `cover` holds because goods take longer than was told. It may be negative."""
-        return self._receipts.added_cover if self._receipts else 0.0
+        """What `cover` adds because goods expire or take longer than told. It may be negative."""
+        added = self._receipts.added_cover if self._receipts else 0.0
+        return added + self.expiry_cover() if self.expiry_cover else added
 
     @property
     def receipts(self) -> Sequence[Receipt]:

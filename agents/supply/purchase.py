@@ -39,6 +39,8 @@ class Purchase:
 
     pack: Callable[[int, Quantities], Quantities] | None = None
     """A feature's way of turning a day's need into containers, in place of the usual one."""
+    on_receipt: tuple[Callable[[int, Quantities, Quantities], None], ...] = ()
+    """Called with the day, what was delivered, and what of that has gone into stock."""
 
     def __init__(self, connection: Connection, books: Books, streams: Streams) -> None:
         self.connection, self.route, self.books = connection, connection.route, books
@@ -150,11 +152,14 @@ class Purchase:
             if self._may_be_early:
                 arrived = self.connection.transport.hand_over(arrived, self.arrears.due_by(day))
             self.arrears.settle(arrived)
+        delivered = arrived
         if self._inspection:
             rejects = self._inspection.rejects(day, arrived)
             self.books.write_off(rejects)
             arrived = arrived - rejects
         self.books.receive(arrived)
+        for note in self.on_receipt:
+            note(day, delivered, arrived)
 
     def _arriving(self, day: int) -> Quantities:
         waiting = self.connection.transport.waiting(day)

@@ -12,6 +12,7 @@ from ..errors import InputError, suggest
 from ..scenario.keys import Scenario
 from .changes import Changes
 from .routes import Process, Route, route_of, times_of
+from .shelf_lives import with_shelf_lives, youngest_ages
 from .sources import Outlet, Station, outlet_of, replay_of, stations_of
 from .stocks import Stock, StockKey, stocks_of
 
@@ -45,10 +46,11 @@ class Network:
         self.routes = {
             n: route_of(n, link, scenario, changes) for n, link in scenario.links.items()
         }
-        self.stocks = stocks_of(scenario, list(self.routes.values()), changes)
+        self.stocks = with_shelf_lives(stocks_of(scenario, list(self.routes.values()), changes))
         self.graph, self.tiers = self._site_graph()
         self.bom, self.depths = self._stock_graph()
         self._users_first = sorted(self.stocks, key=self.depths.__getitem__)
+        self.youngest_ages = youngest_ages(self.stocks, self._users_first[::-1])
 
         run = scenario.run
         self.stations = {n: stations_of(n, v, changes, run) for n, v in scenario.lines.items()}

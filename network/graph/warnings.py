@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ..errors import InputError
 from ..laws.families import Normal
 from .network import Network
+from .shelf_lives import age_at_source, days_under_way
 from .stocks import Stock
 
 _MEAN_TOLERANCE = 0.02
@@ -17,6 +18,7 @@ _COSTS: dict[str, tuple[Callable[[Stock], object], str]] = {
         lambda stock: stock.settings.lost_sales,
         "loses sales. Set lost_sales = true, or give backlog_cost",
     ),
+    "waste_cost": (lambda stock: stock.settings.shelf_life, "perishes. Give a shelf_life"),
 }
 
 
@@ -24,7 +26,15 @@ def warnings_about(network: Network) -> Iterator[InputError]:
     """The first warning of each kind, as an error so that it can be placed in a file."""
     of_demand = _shifted_means, _wandering_means
     of_links = _lone_shares, _lacking_containers
-    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, *of_links, _unused):
+    for kind in (
+        _high_risks,
+        *of_demand,
+        _idle_costs,
+        _idle_limits,
+        *of_links,
+        _short_lives,
+        _unused,
+    ):
         if found := list(kind(network)):
             count = len({warning.args for warning in found})
             others = f" There are {count:,} such cases." * (count > 1)
@@ -106,6 +116,20 @@ def _lacking_containers(network: Network) -> Iterator[InputError]:
             yield InputError(
                 f"links.{name}.whole_containers",
                 "has no effect, since a container holds one unit. Give the link a `container`.",
+            )
+
+
+def _short_lives(network: Network) -> Iterator[InputError]:
+    ages = network.youngest_ages
+    for stock in map(network.stocks.__getitem__, ages):
+        arrivals = (age_at_source(r, stock.item, ages) + days_under_way(r)[1] for r in stock.routes)
+        needed = max(arrivals, default=0) + stock.review.start
+        if (stock.settings.shelf_life or 0) < needed:
+            yield InputError(
+                stock.where("shelf_life"),
+                f'"{stock.item}" can expire at "{stock.site}" before the next delivery is due, '
+                f"however much is ordered. Give {needed} or more, or shorten the review or the "
+                "longest lead time.",
             )
 
 

@@ -25,6 +25,8 @@ _KEY_HELP = {
     "holding_cost": "For a unit in stock and a day.",
     "backlog_cost": "For a unit owed and a day.",
     "obsolete_cost": "For a unit that is written off because its demand has run out.",
+    "shelf_life": "Days that goods keep, from when they are made or leave an outside source.",
+    "waste_cost": "For a unit that is scrapped at the end of its shelf life.",
     "run_out": "The `probability` that the demand ends for good within any so many `days`.",
     "RunOut.probability": "The chance that the demand ends for good within `days` days.",
     "RunOut.days": "The days that the probability of a run-out is for.",

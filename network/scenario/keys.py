@@ -96,6 +96,7 @@ class StockSettings(Section):
     first_review: SomeDays = 1
     initial: Amount | None = None
     lost_sales: bool = False
+    shelf_life: SomeDays | None = None
     rationing: RationingChoice = "pro-rata"
     order_inflation: Share = 0
     holding_cost: Amount = 0
@@ -105,6 +106,7 @@ class StockSettings(Section):
     setup_cost: Amount = 0
     transit_cost: Amount = 0
     obsolete_cost: Amount = 0
+    waste_cost: Amount = 0
 
 
 class Site(StockSettings):

@@ -130,7 +130,7 @@ def _add_totals(table: MetricTable) -> None:
     metrics = table.of_stocks
     served = np.nan_to_num(metrics["fill_rate"]) * metrics["demand"]
     for site, rows in [*table.rows_by_site().items(), (TOTAL, slice(None))]:
-        for name in ("stock", "backlog", "cost", "lost_sales", "obsolete"):
+        for name in ("stock", "backlog", "cost", "lost_sales", "obsolete", "waste"):
             if name in metrics:
                 table.put(site, TOTAL, name, table.total(metrics[name][rows]))
         demand = table.total(metrics["demand"][rows])

@@ -27,6 +27,7 @@ METRICS = {
     "stockout_risk": "Days that end short",
     "bullwhip": "Bullwhip",
     "lost_sales": "Lost sales a day",
+    "waste": "Waste a day",
     "obsolete": "Obsolete stock",
     "stoppage_days": "Days that a line lacked a part",
     "recovery_days": "Days to recover",

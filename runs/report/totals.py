@@ -23,6 +23,7 @@ def table(experiment: Experiment) -> Table:
     objective, first = experiment.objective, experiment.cases[0].scheme
     metrics = [*dict.fromkeys([objective, "stock"]), SERVICE]
     metrics += [PRODUCTS] * bool(np.isfinite(experiment.cases[0].total(PRODUCTS)).any())
+    metrics += ["waste"] * experiment.measures("waste")
     rows, shown = [], []
     for case in experiment.cases:
         row, baseline = dict(case.labels), experiment.points[case.setting][0]

@@ -23,7 +23,7 @@ from .tables import plain_console, plain_table
 
 _MOST_SETTINGS_SHOWN = 24
 _SERVICES = {"customer_fill_rate": "Served\non time", "product_fill_rate": "Products\non time"}
-_OF_PLANNING = {"obsolete": "Obsolete", "plan_changes": "Plan\nchanges"}
+_OF_PLANNING = {"waste": "Waste\na day", "obsolete": "Obsolete", "plan_changes": "Plan\nchanges"}
 
 
 @contextmanager
@@ -176,6 +176,7 @@ def total_table(results: Results) -> Table:
     metric = _objective(results)
     totals, gaps = _overall(results.summary, metric), _overall(results.differences, metric)
     shares = {heading: _overall(results.summary, name) for name, heading in _SERVICES.items()}
+    waste = _overall(results.summary, "waste")["mean"]
     rows = [
         {
             "Scheme": scheme,
@@ -188,6 +189,7 @@ def total_table(results: Results) -> Table:
             name: cell_percent(share["mean"].get(scheme, math.nan))
             for name, share in shares.items()
         }
+        | {_OF_PLANNING["waste"]: cell_number(waste.get(scheme, math.nan))}
         for scheme, row in totals.iterrows()
     ]
     return _filled_table(rows, left=1)

@@ -214,6 +214,7 @@ def left_out(network: Network) -> Iterator[str]:
         "the parts that wait at a line that stops": any(
             line.stops_when_short for line in scenario.lines.values()
         ),
+        "shelf lives": any(stock.settings.shelf_life for stock in stocks),
         "changes": scenario.changes,
         "disruptions": scenario.disruptions,
     }

@@ -1,0 +1,61 @@
+"""How much of what a stock has on order it expects to expire by some day."""
+
+from typing import Any
+
+import numpy as np
+
+from ....network.fields import Floats
+from ....network.graph.shelf_lives import days_under_way
+from .lots import Lots
+from .stock import PerishableStock
+
+
+class DatedOrders:
+    """A stock's open orders, by the day on which each should be shipped or finished.
+
+    The stock cannot see their dates. It takes them to be as old, when they leave the supplier, as
+    the latest goods were.
+    """
+
+    def __init__(self, stock: PerishableStock) -> None:
+        self._stock, self._group, self._row = stock, stock.group, stock.row
+        ways = stock.stock.ways
+        self._links = [shipments for shipments in stock.inbound if shipments.route in ways]
+        self._transport = max((days_under_way(each.route)[1] for each in self._links), default=0)
+        self._lots = Lots.dated(0, np.zeros_like(stock.wasted))
+
+    def open(self) -> None:
+        """Enter what is under way at the start. A steady start's orders count as yesterday's."""
+        books, row = self._group.books, self._row
+        units = self._units() - books.ordered[row]
+        self._lots = Lots.dated(0, np.zeros_like(units))
+        for shipments in self._stock.inbound:
+            listed = shipments.route.link.in_transit.get(self._stock.stock.item, ())
+            for day, quantity in enumerate(listed, 1 - days_under_way(shipments.route)[0]):
+                self._lots = self._lots.plus(Lots.dated(day, np.full_like(units, quantity)))
+        self._lots = self._lots.plus(Lots.dated(self._leaves(0), units - self._lots.total))
+
+    def end_day(self, day: int) -> None:
+        """Enter today's order, and take off the earliest ones for what has come."""
+        ordered = Lots.dated(self._leaves(day), self._group.books.ordered[self._row])
+        first, since = self._lots.plus(ordered).newest(self._units())
+        # What is overdue has not left on its day, and will be that much newer.
+        if (late := day + 1 - self._transport - first) > 0:
+            first, since = first + late, np.concatenate([since[:1], since[late + 1 :]])
+        self._lots = Lots(first, since)
+
+    def expiring_by(self, day: int) -> Floats:
+        """The units whose last day is expected to be that one, or sooner."""
+        ages: Any = np.max([each.age_at_dispatch for each in self._links] or [0], axis=0)
+        oldest_left = day + 2 - self._stock.life + (ages if self._links else 0)
+        return self._lots.total - self._lots.from_day(oldest_left)
+
+    def _leaves(self, review: int) -> int:
+        days = (each.route.shipping(max(review, 1)).day(review) for each in self._links)
+        return min(days, default=review + self._group.supply_terms.timing.lead(review).typical)
+
+    def _units(self) -> Floats:
+        """Rounded, since fractional inputs leave specks in the position."""
+        books, row = self._group.books, self._row
+        units = books.position[row] - books.on_hand[row] + books.owed[row] + books.reserved[row]
+        return np.maximum(np.rint(units), 0.0)  # type: ignore[no-any-return]

@@ -1,0 +1,54 @@
+"""Attaches to the stocks that have a `shelf_life`, and to the links that bring their goods."""
+
+from ....network.graph.shelf_lives import age_at_source
+from ...population import Population
+from ...site import Site
+from ...stocks.group import StockGroup
+from .allowance import ExpiryAllowance
+from .metric import Waste
+from .shipments import DatedShipments
+from .stock import PerishableStock
+
+_Shipments = dict[tuple[str, str], DatedShipments]
+
+
+def attach(population: Population) -> None:
+    """Date those goods, scrap them when they expire, and have the levels allow for that."""
+    ages = population.network.youngest_ages
+    if not ages:
+        return
+    shipments = {
+        (name, item): DatedShipments(
+            connection, item, age_at_source(route, item, ages), population.streams.replications
+        )
+        for name, connection in population.connections.items()
+        for route in [connection.route]
+        for item in route.link.items
+        if (route.link.customer, item) in ages
+    }
+    perishing = []
+    for site in population.sites.values():
+        for group in site.groups:
+            if stocks := _perishable(site, group, shipments):
+                allowance = ExpiryAllowance(stocks, population.scheme._is_network_wide)
+                group.expiry_cover = allowance
+                for each in *stocks, allowance:
+                    site.attach(each)
+                    population.day_ends.append(each.end_day)
+                perishing += stocks
+    population.metrics.append(Waste(perishing))
+
+
+def _perishable(site: Site, group: StockGroup, shipments: _Shipments) -> list[PerishableStock]:
+    found = []
+    for row, stock in enumerate(group.stocks):
+        if stock.settings.shelf_life:
+            inbound = [
+                (purchase, shipments[purchase.route.name, stock.item])
+                for purchase in site.purchases
+                if stock.item in purchase.items
+            ]
+            sales = (sale for sale in site.sales if stock.item in sale.claim.items)
+            outbound = [shipments[sale.connection.route.name, stock.item] for sale in sales]
+            found.append(PerishableStock(group, row, inbound, outbound))
+    return found

@@ -79,6 +79,7 @@ def stock_settings(draw):
         order_cost=[7],
         transit_cost=[0.3],
         lost_sale_cost=[2],
+        waste_cost=[3],
     )
 
 
@@ -127,6 +128,7 @@ def scenarios(draw):
             "firm_horizon": draw(st.sampled_from([0, 1, 2, 4, 6, 14])),
             **({"stations": {"main": shares}} if len(items) > 1 else {"options": {items[0]: 0.4}}),
             **stock_settings(draw),
+            **sometimes(draw, stops_when_short=[True]),
         }
     markets = some_markets(draw, offers, least=0 if lines else 1)
 
@@ -154,6 +156,7 @@ def scenarios(draw):
         "changes": some_changes(draw, lines, links),
     }
     limit_capacities(draw, scenario)
+    let_goods_perish(draw, scenario)
     return scenario
 
 
@@ -231,6 +234,19 @@ def limit_capacities(draw, scenario):
             each["capacity"] = math.ceil(1.3 * flow) + 6
 
 
+def let_goods_perish(draw, scenario):
+    """Sometimes all goods, or those that pass one site, keep little longer than they travel."""
+    for spare in sometimes(draw, spare=[1, 2, 5]).values():
+        ages = Network(tierflow.load(scenario, {"defaults.shelf_life": 99})).youngest_ages
+        longest = max(
+            ages.get((each.get("from"), item), 0) + 3
+            for each in [{"items": [None]}, *scenario["links"].values()]
+            for item in each["items"]
+        )
+        tables = [scenario["defaults"], *scenario["plants"].values(), *scenario["lines"].values()]
+        draw(st.sampled_from(tables))["shelf_life"] = longest + spare
+
+
 def can_be_managed(link, links, sites):
     """`vmi` refuses an item that has a second supplier, or a policy that plans."""
     rivals = [other for other in links.values() if other is not link and other["to"] == link["to"]]
@@ -272,7 +288,7 @@ def plan_tactically(draw, name, plants, links):
 
 
 def link(draw):
-    return {
+    keys = {
         "lead_time": draw(st.sampled_from(TIMES)),
         **sometimes(
             draw,
@@ -286,3 +302,4 @@ def link(draw):
             cooperation=[{"delay": 2}, {"inflation": 0.2}, {"lag_error": 1}],
         ),
     }
+    return keys | ({"whole_containers": draw(st.booleans())} if "container" in keys else {})

@@ -10,6 +10,7 @@ from random_networks import scenarios
 
 from tierflow import Model
 from tierflow.agents.features.run_out.metric import Obsolete
+from tierflow.agents.features.shelf_life.metric import Waste
 
 
 def days_of(model):
@@ -24,6 +25,12 @@ def obsolete_so_far(model):
     found = [each.plants for each in model._population.metrics if isinstance(each, Obsolete)]
     gone = {plant.site: plant.written_off for plants in found for plant in plants}
     return np.concatenate([gone.get(site, 0 * site.books.lost) for site in model.sites.values()])
+
+
+def waste_so_far(model):
+    found = [each.stocks for each in model._population.metrics if isinstance(each, Waste)]
+    gone = {each.stock.key: each.wasted for stocks in found for each in stocks}
+    return np.array([gone.get(s.key, 0 * model.books.lost[0]) for s in model.recorder.stocks])
 
 
 class LinkMeter:
@@ -63,7 +70,7 @@ def test_goods_are_conserved_at_every_stock_and_none_ships_that_is_not_there(sce
     model = Model(scenario, trace=0)
     books, written_off = model.books, 0
     for before in days_of(model):
-        written_off, earlier = obsolete_so_far(model), written_off
+        written_off, earlier = obsolete_so_far(model) + waste_so_far(model), written_off
         assert (books.table[1:] > -1e-6).all()
         assert not (books.ordered % 1).any()
         if model.day > 1:

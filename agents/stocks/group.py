@@ -14,6 +14,7 @@ from ...network.graph.stocks import Stock
 from ...network.laws.draws import KeyedDraws
 from ...network.laws.randomness import Streams
 from ...protocols.messages import Estimate
+from ...protocols.requirements import Source
 from ...protocols.transport import Pipeline, Receipt
 from ..books import Books
 from ..checks.policy import CheckedPolicy
@@ -72,6 +73,8 @@ class StockGroup:
     """In one of the views, the probability of that within each of so many days."""
     expiry_cover: Callable[[], Quantities | float] | None = None
     """What today's level must add for goods that will expire, if they can."""
+    waste_sources: Mapping[int, Source] = {}
+    """By row, the waste that its orders replace, for its suppliers to be told of."""
     echelon_plans: Callable[[], Sequence[Any]] | None = None
     """For `plan` to show, where somebody else sets the levels. No decision reads it."""
 

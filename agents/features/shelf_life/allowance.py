@@ -9,6 +9,7 @@ from ....network.columns import by_column, by_row
 from ....network.fields import Quantities
 from ...hooks import SiteHooks
 from ...rules.levels.coverage import cover
+from ...rules.levels.window import all_spans, unknown_spans, usual_mean
 from ...stocks.group import StockGroup
 from ...stocks.sized import Sized
 from .dated_orders import DatedOrders
@@ -68,11 +69,26 @@ class ExpiryAllowance(SiteHooks):
             whole = outlook.expected(end) if whole is None else whole
             used = level - self._cover_after(last, end, level, whole) + group.owed
             if ahead:
-                used += (
-                    outlook.expected(last + 1) - outlook.expected(last) - outlook.expected(today)
-                )
+                used += self._moved_on(last, end)
             found = np.maximum(found, np.minimum(expiring - used, expiring))
         return found  # type: ignore[no-any-return]
+
+    def _moved_on(self, day: int, end: int) -> Quantities:
+        """How much more demand there is from tomorrow through `day` + 1 than through `day`.
+
+        A central planner tells suppliers no firm days, so they go by the mean. One whose whole
+        window is firm holds nothing that it would have to allow for.
+        """
+        outlook, today = self._group.outlook, self._group.day
+        if not outlook.has_customers:
+            return outlook.expected(day + 1) - outlook.expected(today) - outlook.expected(day)
+        means = [
+            usual_mean(list(all_spans(demand.terms, today, day + 1)))
+            if any(unknown_spans(demand.terms, today, end))
+            else np.inf
+            for demand in outlook.requirements
+        ]
+        return by_row(means) - outlook.expected(day)
 
     def _expiring_by(self, day: int) -> Quantities:
         units = np.zeros(self._group.books.position.shape)

@@ -1,6 +1,7 @@
 """Attaches to the stocks that have a `shelf_life`, and to the links that bring their goods."""
 
 from ....network.graph.shelf_lives import age_at_source
+from ....network.graph.stocks import StockKey
 from ...population import Population
 from ...site import Site
 from ...stocks.group import StockGroup
@@ -8,6 +9,8 @@ from .allowance import ExpiryAllowance
 from .metric import Waste
 from .shipments import DatedShipments
 from .stock import PerishableStock
+from .useful_lives import useful_lives
+from .waste_forecast import WasteForecast
 
 _Shipments = dict[tuple[str, str], DatedShipments]
 
@@ -17,9 +20,14 @@ def attach(population: Population) -> None:
     ages = population.network.youngest_ages
     if not ages:
         return
+    lives = useful_lives(population.network)
     shipments = {
         (name, item): DatedShipments(
-            connection, item, age_at_source(route, item, ages), population.streams.replications
+            connection,
+            item,
+            age_at_source(route, item, ages),
+            lives[route.link.customer, item],
+            population.streams.replications,
         )
         for name, connection in population.connections.items()
         for route in [connection.route]
@@ -29,20 +37,23 @@ def attach(population: Population) -> None:
     perishing = []
     for site in population.sites.values():
         for group in site.groups:
-            if stocks := _perishable(site, group, shipments):
+            if stocks := _perishable(site, group, shipments, lives):
                 allowance = ExpiryAllowance(stocks, population.scheme._is_network_wide)
                 group.expiry_cover = allowance
                 for each in *stocks, allowance:
                     site.attach(each)
                     population.day_ends.append(each.end_day)
+                population.day_ends += [WasteForecast(stock).end_day for stock in stocks]
                 perishing += stocks
     population.metrics.append(Waste(perishing))
 
 
-def _perishable(site: Site, group: StockGroup, shipments: _Shipments) -> list[PerishableStock]:
+def _perishable(
+    site: Site, group: StockGroup, shipments: _Shipments, lives: dict[StockKey, int]
+) -> list[PerishableStock]:
     found = []
     for row, stock in enumerate(group.stocks):
-        if stock.settings.shelf_life:
+        if life := lives.get(stock.key):
             inbound = [
                 (purchase, shipments[purchase.route.name, stock.item])
                 for purchase in site.purchases
@@ -50,5 +61,5 @@ def _perishable(site: Site, group: StockGroup, shipments: _Shipments) -> list[Pe
             ]
             sales = (sale for sale in site.sales if stock.item in sale.claim.items)
             outbound = [shipments[sale.connection.route.name, stock.item] for sale in sales]
-            found.append(PerishableStock(group, row, inbound, outbound))
+            found.append(PerishableStock(group, row, life, inbound, outbound))
     return found

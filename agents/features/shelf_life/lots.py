@@ -62,6 +62,12 @@ class Lots(NamedTuple):
         left = np.maximum(self.total - taken, 0.0)
         return self._trimmed(np.maximum(self.since - left, 0.0)), self.newest(left)
 
+    def split_from(self, day: int, taken: Floats) -> tuple["Lots", "Lots"]:
+        """The same, but older ones than `day` are taken only for want of others, newest first."""
+        reach = np.maximum(self.from_day(day), taken)
+        gone = np.maximum(np.minimum(self.since, reach) - (reach - taken), 0.0)
+        return self._trimmed(gone), self._trimmed(self.since - gone)
+
     def where(self, is_kept: Any) -> "Lots":
         """Those of some replications only."""
         return self._trimmed(self.since * is_kept)

@@ -16,8 +16,11 @@ class DatedShipments:
     The supplier only loads it, and the customer reads only what has come.
     """
 
-    def __init__(self, connection: Connection, item: str, youngest: int, columns: int) -> None:
-        """`youngest` is the least age at which the supplier can ship."""
+    def __init__(
+        self, connection: Connection, item: str, youngest: int, life: int, columns: int
+    ) -> None:
+        """`youngest` is the least age at which the supplier can ship, and `life` the customer's."""
+        self._life = life
         self.route, self._pipeline = connection.route, connection.transport.pipeline
         self.row = self.route.link.items.index(item)
         self.loaded = self._leaving = self._nothing = np.zeros(columns)
@@ -28,6 +31,11 @@ class DatedShipments:
         """That of the latest shipment that has come."""
         self.usual_age = youngest + days_under_way(self.route)[0]
         connection.transport.on_carry += (self._note,)
+
+    def oldest_usable(self, day: int) -> int:
+        """The earliest date of goods that, shipped today, are sure to arrive before they expire."""
+        days = self.route.lead_time.on(day, day).exact.end
+        return day + days - self._life + 1
 
     def load(self, day: int, lots: Lots) -> None:
         """Take the dates of what was `loaded`. The oldest goods at the dock leave first."""

@@ -26,11 +26,12 @@ class PerishableStock(SiteHooks):
         self,
         group: StockGroup,
         row: int,
+        life: int,
         inbound: Sequence[tuple[Purchase, DatedShipments]],
         outbound: Sequence[DatedShipments],
     ) -> None:
         self.group, self.row, self.stock = group, row, group.stocks[row]
-        self.life: int = self.stock.settings.shelf_life or 0
+        self.life = life
         self._books = group.books.part(row, 1)
         self.wasted = np.zeros(group.books.position.shape[1])
         """All so far."""
@@ -64,7 +65,8 @@ class PerishableStock(SiteHooks):
         for equals in self._outbound:
             start = int(turn(day) * len(equals))
             for shipments in equals[start:] + equals[:start]:
-                lots, self.on_hand = self.on_hand.split(shipments.loaded)
+                oldest = shipments.oldest_usable(day)
+                lots, self.on_hand = self.on_hand.split_from(oldest, shipments.loaded)
                 shipments.load(day, lots)
 
     def end_day(self, day: int) -> None:

@@ -87,6 +87,7 @@ class ChainModel:
                 is_foreseeable=stage.is_foreseeable,
                 stocks=(),  # the leader is told of no stock and no open order
                 open_orders=None,
+                waste_sources={},
             )
             self._relays[key] = Relay(group, Targets(outlook, supply_terms))
         relay = self._relays[key]

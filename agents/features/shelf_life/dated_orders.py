@@ -1,7 +1,5 @@
 """How much of what a stock has on order it expects to expire by some day."""
 
-from typing import Any
-
 import numpy as np
 
 from ....network.fields import Floats
@@ -46,8 +44,8 @@ class DatedOrders:
 
     def expiring_by(self, day: int) -> Floats:
         """The units whose last day is expected to be that one, or sooner."""
-        ages: Any = np.max([each.age_at_dispatch for each in self._links] or [0], axis=0)
-        oldest_left = day + 2 - self._stock.life + (ages if self._links else 0)
+        ages = [each.age_at_dispatch for each in self._links]
+        oldest_left = day + 2 - self._stock.life + (np.max(ages, axis=0) if ages else 0)
         return self._lots.total - self._lots.from_day(oldest_left)
 
     def _leaves(self, review: int) -> int:

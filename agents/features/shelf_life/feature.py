@@ -38,12 +38,7 @@ def attach(population: Population) -> None:
     for site in population.sites.values():
         for group in site.groups:
             if stocks := _perishable(site, group, shipments, lives):
-                allowance = ExpiryAllowance(stocks, population.scheme._is_network_wide)
-                group.expiry_cover = allowance
-                for each in *stocks, allowance:
-                    site.attach(each)
-                    population.day_ends.append(each.end_day)
-                population.day_ends += [WasteForecast(stock).end_day for stock in stocks]
+                _look_after(population, site, stocks)
                 perishing += stocks
     population.metrics.append(Waste(perishing))
 
@@ -63,3 +58,14 @@ def _perishable(
             outbound = [shipments[sale.connection.route.name, stock.item] for sale in sales]
             found.append(PerishableStock(group, row, life, inbound, outbound))
     return found
+
+
+def _look_after(population: Population, site: Site, stocks: list[PerishableStock]) -> None:
+    """Hook in one group's stocks. They scrap before anything reads what is left."""
+    for stock in stocks:
+        site.attach(stock)
+        population.day_ends += stock.end_day, WasteForecast(stock).end_day
+    allowance = ExpiryAllowance(stocks, population.scheme._is_network_wide)
+    stocks[0].group.expiry_cover = allowance
+    site.attach(allowance)
+    population.day_ends.append(allowance.end_day)

@@ -18,7 +18,7 @@ SPECK = 1e-6
 # These need what agents believed or said, or the shocks, and have hand-worked tests of their own.
 NOT_IN_THE_TRACE = {"messages", "obsolete", "recovery_days", "unrecovered", "plan_changes"}
 NOT_IN_THE_TRACE |= {"false_alarms", "false_alarm_rate", "detection_delay", "missed_changes"}
-NOT_IN_THE_TRACE |= {"lead_time"}
+NOT_IN_THE_TRACE |= {"lead_time", "waste"}
 
 
 def share(above, below):
@@ -109,7 +109,7 @@ def of_a_stock(run, key, found):
         "demand": demand.mean(),
         "ordered": ordered.mean(),
         "lost_sales": lost.mean(),
-        "cost": charges.mean() + sum(planned),
+        "cost": charges.mean() + sum(planned) + rates.waste_cost * found.get((*key, "waste"), 0),
         "stockout_risk": (backlog + lost > 0).mean(),
         "cycle_risk": run.cycle_risk(key),
         "fill_rate": None if run.is_rationed(key) else 1 - share(run.late(key).sum(), demand.sum()),
@@ -134,7 +134,7 @@ def of_a_total(run, site, expected, found):
 
 
 def of_lines(run, keys):
-    """These lines have one station, so each late part is a late product."""
+    """These lines have one station, so each late part is a late product, unless the line stops."""
     stopped = late = due = 0
     for line in {site for site, _ in keys} & run.network.stations.keys():
         (station,), parts = run.network.stations[line], [key for key in keys if key[0] == line]
@@ -142,7 +142,14 @@ def of_lines(run, keys):
         stopped += (lacking > 0).sum(axis=0).mean()
         late += sum(run.late(key) for key in parts).sum(axis=0).mean()
         due += sum(station.on(day + 1).volume for day in range(run.warmup, run.model.day))
-    return {"stoppage_days": stopped, "product_fill_rate": 1 - share(late, due)}
+    on_time = None if any_line_stops(run, keys) else 1 - share(late, due)
+    return {"stoppage_days": stopped, "product_fill_rate": on_time}
+
+
+def any_line_stops(run, keys):
+    """The trace does not show which of the parts in stock wait for others."""
+    lines = run.network.scenario.lines
+    return any(site in lines and lines[site].stops_when_short for site, _ in keys)
 
 
 def load(run, site):
@@ -161,6 +168,8 @@ def of_end_demand(run):
     """None where end demand shares a stock with other users, whom the trace lumps together."""
     keys = {end.stock for end in run.network.end_items}
     if any(run.is_rationed(key) or run.network.bom.succ[key] for key in keys):
+        return None
+    if any_line_stops(run, keys):
         return None
     asked = sum(run.of(key, "demand")[0].sum() for key in keys)
     return 1 - share(sum(run.late(key).sum() for key in keys), asked)

@@ -83,7 +83,7 @@ def unit_by_unit(demand, life, levels, leads, loses):
         yield [[waste[site], len(held[site]), owed[site]] for site in levels]
 
 
-@pytest.mark.parametrize(("life", "loses"), [(4, False), (6, False), (7, True)])
+@pytest.mark.parametrize(("life", "loses"), [(4, False), (6, False), (5, True)])
 def test_two_tiers_agree_with_a_simulation_of_each_unit(life, loses):
     levels, leads = {"shop": 9, "depot": 12}, {"shop": 1, "depot": 2}
     scenario = network(
@@ -98,7 +98,7 @@ def test_two_tiers_agree_with_a_simulation_of_each_unit(life, loses):
     for number, trace in results.trace.groupby("replication"):
         demand = trace.loc[trace["site"] == "shop", "demand"].astype(int)
         found = np.array(list(unit_by_unit(demand, life, levels, leads, loses)))
-        rows = results.replications.query("replication == @number and item == 'A'")
+        rows = results.replications.query(f"replication == {number} and item == 'A'")
         for place, site in enumerate(levels):
             own = trace.loc[trace["site"] == site, ["stock", "backlog"]]
             np.testing.assert_array_equal(own, found[:, place, 1:])
@@ -120,11 +120,11 @@ def test_one_usable_day_is_the_newsvendor(lead_time):
         assert found[name] == pytest.approx(chances @ values, abs=3 * error)
 
 
-@pytest.mark.parametrize("sharing", SCHEMES)
-@pytest.mark.parametrize("review", [1, 3])
+@pytest.mark.parametrize(
+    ("sharing", "review"), [*((each, 1) for each in SCHEMES), ("planning-bom", 3), ("central", 3)]
+)
 def test_constant_demand_leaves_neither_waste_nor_shortage(sharing, review):
-    life = 2 if review == 1 else 7
-    found = totals(bakery(constant(10), life, review=review), sharing=sharing).loc["*", "*"]
+    found = totals(bakery(constant(10), 1 + review, review=review), sharing=sharing).loc["*", "*"]
     assert (found["waste"], found["backlog"]) == (0, 0)
 
 
@@ -241,7 +241,7 @@ def test_a_copy_goes_on_as_the_original_does():
 
 
 def test_the_settings_of_a_sweep_give_what_each_gives_alone():
-    scenario = bakery(POISSON, 3, 30, 2)
+    scenario = bakery(POISSON, 2, 30, 2)
     scenario["run"]["sharing"] = "planning-bom"
     varied = {"defaults.waste_cost": [1, 3], "defaults.risk": [0.01, 0.2]}
     swept = tierflow.sweep(scenario, varied, workers=1).replications

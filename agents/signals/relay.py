@@ -136,7 +136,8 @@ class Relay:
             for sign, reach in reaches:
                 weight = sign * term.weight
                 terms.append(Term(*term[:2], weight, reach, horizon, 0, term.skew, lags))
-        if waste := self._group.waste_sources.get(row):  # as firm as the least firm demand
+        # Whoever forecasts some of these orders sees the waste in them anyway.
+        if (waste := self._group.waste_sources.get(row)) and all(term.source for term in terms):
             least_firm = min(terms, key=lambda term: term.horizon - max(term.reach.values))
             terms.append(least_firm._replace(source=waste, variant=0, weight=1.0, skew=0))
         lump = demand.lump + self.targets.supply_terms.lump

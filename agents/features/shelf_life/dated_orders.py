@@ -12,13 +12,14 @@ class DatedOrders:
     """A stock's open orders, by the day on which each should be shipped or finished.
 
     The stock cannot see their dates. It takes them to be as old, when they leave the supplier, as
-    the latest goods were.
+    recent goods were.
     """
 
     def __init__(self, stock: PerishableStock) -> None:
         self._stock, self._group, self._row = stock, stock.group, stock.row
         ways = stock.stock.ways
         self._links = [shipments for shipments in stock.inbound if shipments.route in ways]
+        self._suppliers = [each for each in self._links if each.route.link.supplier]
         self._transport = max((days_under_way(each.route)[1] for each in self._links), default=0)
         self._lots = Lots.dated(0, np.zeros_like(stock.wasted))
 
@@ -44,9 +45,12 @@ class DatedOrders:
 
     def expiring_by(self, day: int) -> Floats:
         """The units whose last day is expected to be that one, or sooner."""
-        ages = [each.age_at_dispatch for each in self._links]
-        oldest_left = day + 2 - self._stock.life + (np.max(ages, axis=0) if ages else 0)
-        return self._lots.total - self._lots.from_day(oldest_left)
+        lots, oldest_left = self._lots, day + 2 - self._stock.life
+        if not self._suppliers:
+            return lots.total - lots.from_day(oldest_left)
+        part, age = np.modf(np.max([each.age_at_dispatch for each in self._suppliers], axis=0))
+        newer, older = (lots.from_day(oldest_left + age.astype(int) + n) for n in (0, 1))
+        return lots.total - newer + part * (newer - older)  # type: ignore[no-any-return]
 
     def _leaves(self, review: int) -> int:
         days = (each.route.shipping(max(review, 1)).day(review) for each in self._links)

@@ -9,6 +9,8 @@ from ....network.graph.shelf_lives import days_under_way
 from ....protocols.connection import Connection
 from .lots import Lots
 
+_GAMMA = 0.1  # orders that followed each shipment's age would swing, and make the ages swing
+
 
 class DatedShipments:
     """Follows the dates that travel with one item over a link.
@@ -27,8 +29,8 @@ class DatedShipments:
         """What the supplier has handed over today, until it has said of which dates."""
         self._dock = self._come = Lots.dated(0, self._nothing)
         self._under_way: list[tuple[int, Any, Lots]] = []
-        self.age_at_dispatch = np.full(columns, youngest)
-        """That of the latest shipment that has come."""
+        self.age_at_dispatch = np.full(columns, float(youngest))
+        """The smoothed age of the shipments that have come."""
         self.usual_age = youngest + days_under_way(self.route)[0]
         connection.transport.on_carry += (self._note,)
 
@@ -51,8 +53,8 @@ class DatedShipments:
             if np.any(has_come := arrival <= day):
                 come = lots.where(has_come)
                 self._come = self._come.plus(come)
-                age = sent - come.median_day()
-                self.age_at_dispatch = np.where(come.total > 0, age, self.age_at_dispatch)
+                error = sent - come.median_day() - self.age_at_dispatch
+                self.age_at_dispatch += _GAMMA * error * (come.total > 0)
             if not np.all(has_come):
                 under_way.append((sent, arrival, lots.where(~np.asarray(has_come))))
         self._under_way = under_way

@@ -20,6 +20,7 @@ class Claim:
     usual: Sequence[float]
     priority: int = 1
     is_end: bool = False
+    backlog: Sequence[int] = ()  # what is owed of each item on day 1, if anything
     container: Timeline[int] | None = None  # if it takes only whole ones
     account: Account = field(init=False)  # what the site has been told by that customer
     rows: Any = field(init=False)  # in what `Dispatch.serve` returns

@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import networkx as nx
 
+from ..calendars import WEEK
 from ..errors import InputError
-from .routes import Route
+from .reviews import days_to_review
+from .routes import Process, Route
 from .stocks import Stock, StockKey
 
 
@@ -62,6 +64,30 @@ def youngest_ages(
 def age_at_source(route: Route, item: str, ages: Mapping[StockKey, int]) -> int:
     """The least age at which an item can leave a link's supplier."""
     return ages[route.link.supplier, item] if route.link.supplier else 0
+
+
+def life_needed(stock: Stock, ages: Mapping[StockKey, int]) -> int:
+    """The shelf life with which every delivery of the first weeks lasts until the next one."""
+    calendar, review = stock.calendar, stock.review.course(0)
+    gap = days_to_review(calendar, stock.first_review, review, stock.review_days)
+    reviews = sorted({day + gap(day) for day in range(2 * WEEK)})
+    needed = 1
+    for way in stock.ways:
+        age = age_at_source(way, stock.item, ages) if isinstance(way, Route) else 0
+        for day in reviews:
+            (new, comes), (_, next_comes) = _journey(way, day), _journey(way, day + gap(day))
+            if next_comes > comes:
+                needed = max(needed, age + calendar.last_open(next_comes - 1) - new + 1)
+    return needed
+
+
+def _journey(way: Process | Route, order: int) -> tuple[int, int]:
+    """The day from which an order's goods age, and the latest on which they can first be used."""
+    if isinstance(way, Process):
+        finished = way.usable(way.starts(order), way.time.start.exact.end)
+        return finished, finished
+    leaves = way.departures.next_open(order + way.wait)
+    return leaves, way.usable(leaves, days_under_way(way)[1])
 
 
 def _too_short(stock: Stock, route: Route, age: int) -> InputError:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ..errors import InputError
 from ..laws.families import Normal
 from .network import Network
-from .shelf_lives import age_at_source, days_under_way
+from .shelf_lives import life_needed
 from .stocks import Stock
 
 _MEAN_TOLERANCE = 0.02
@@ -122,14 +122,13 @@ def _lacking_containers(network: Network) -> Iterator[InputError]:
 def _short_lives(network: Network) -> Iterator[InputError]:
     ages = network.youngest_ages
     for stock in map(network.stocks.__getitem__, ages):
-        arrivals = (age_at_source(r, stock.item, ages) + days_under_way(r)[1] for r in stock.routes)
-        needed = max(arrivals, default=0) + stock.review.start
+        needed = life_needed(stock, ages)
         if (stock.settings.shelf_life or 0) < needed:
             yield InputError(
                 stock.where("shelf_life"),
                 f'"{stock.item}" can expire at "{stock.site}" before the next delivery is due, '
-                f"however much is ordered. Give {needed} or more, or shorten the review or the "
-                "longest lead time.",
+                f"however much is ordered. Give {needed} or more, or shorten the review, the "
+                "longest lead time or the closed days.",
             )
 
 

@@ -1,5 +1,6 @@
 """`plan`: every stock's lags, classes and level, as its own agent has derived them."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from ...agents.stock_plan import StockPlan, echelon_levels, plans_of
-from ...network.errors import InputError
+from ...network.errors import InputError, TierflowWarning
 from ...network.files.tables import write_csv
-from ...network.graph.network import Network
+from ...network.graph.network import Network, longest_window
 from ...network.plugins import Plugin, PluginFiles, load_plugins
 from ..model import Model
 from ..report.document import Report
@@ -61,7 +62,19 @@ def model_on(
         for _ in range(day):
             model.step()
     warn_of_scenario(model.network, scenario, settings)
+    _warn_of_expiry(model.network)
     return model
+
+
+def _warn_of_expiry(network: Network) -> None:
+    """Goods wait in stock too, so they can expire in a window that is shorter than their life."""
+    for key, age in network.youngest_ages.items():
+        stock = network.stocks[key]
+        if (stock.settings.shelf_life or 0) - age < 2 * longest_window(stock):
+            problem = f'"{stock.item}" at "{stock.site}" may expire within its window.'
+            more = "A run adds what is about to expire to the level, which the plan leaves out."
+            warnings.warn(f"{problem} {more}", TierflowWarning, stacklevel=4)
+            return
 
 
 def plan_of(model: Model) -> pd.DataFrame:

@@ -28,7 +28,7 @@ class WholeProducts:
 
     def __init__(self, line: Line, loses: bool) -> None:
         """A line that `loses` its products gives up those that it has not built by the evening."""
-        self._books, self._loses = line.books, loses
+        self._line, self._books, self._loses = line, line.books, loses
         self._stations = [book.station for book in line.order_books]
         rows = [[line.items.index(item) for item in each.items] for each in self._stations]
         self._rows = np.concatenate(rows).astype(np.intp)
@@ -39,11 +39,12 @@ class WholeProducts:
     def build(self, day: int) -> None:
         """Catch up on earlier days, and then build today's products."""
         books = self._books
+        if day == 1:
+            self._queue_backlog()
+        if not self._line.is_open:
+            return
         products = max(station.products_on(day) for station in self._stations)
-        today = _Day(products, books.owed.copy(), np.zeros_like(books.owed))
-        books.reserved += today.parts
-        books.owed.fill(0.0)
-        self._waiting.append(today)
+        today = self._queue(products, books.owed.copy())
         is_running, unbuilt = np.ones((2, 1, today.parts.shape[1]))
         for each in self._waiting:
             sequence = each.products, each.parts, self._rows, self._starts
@@ -54,6 +55,20 @@ class WholeProducts:
             self._give_up(unfitted)
         while self._waiting and np.array_equal(self._waiting[0].fitted, self._waiting[0].parts):
             del self._waiting[0]
+
+    def _queue(self, products: int, parts: Quantities) -> _Day:
+        self._books.reserved += parts
+        self._books.owed -= parts
+        self._waiting.append(_Day(products, parts, np.zeros_like(parts)))
+        return self._waiting[-1]
+
+    def _queue_backlog(self) -> None:
+        """The parts that are owed from before the run count as one earlier day's."""
+        parts = np.zeros_like(self._books.owed)
+        for claim in self._line.claims:
+            for item, owed in zip(claim.items, claim.backlog, strict=False):
+                parts[self._line.items.index(item)] = owed
+        self._queue(0, parts)
 
     def _give_up(self, unfitted: Quantities) -> None:
         """Only a part that is missing loses a sale. The others are no longer asked for."""

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....network.fields import Floats
+from ....network.graph.opening import open_arrivals
 from ....network.graph.shelf_lives import days_under_way
 from .lots import Lots
 from .stock import PerishableStock
@@ -20,7 +21,8 @@ class DatedOrders:
         ways = stock.stock.ways
         self._links = [shipments for shipments in stock.inbound if shipments.route in ways]
         self._suppliers = [each for each in self._links if each.route.link.supplier]
-        self._transport = max((days_under_way(each.route)[1] for each in self._links), default=0)
+        days = [days_under_way(each.route)[1] for each in self._links]
+        self._transport = max(days) + stock.stock.calendar.longest(0) if days else 0
         self._lots = Lots.dated(0, np.zeros_like(stock.wasted))
 
     def open(self) -> None:
@@ -28,10 +30,9 @@ class DatedOrders:
         books, row = self._group.books, self._row
         units = self._units() - books.ordered[row]
         self._lots = Lots.dated(0, np.zeros_like(units))
-        for shipments in self._stock.inbound:
-            listed = shipments.route.link.in_transit.get(self._stock.stock.item, ())
-            for day, quantity in enumerate(listed, 1 - days_under_way(shipments.route)[0]):
-                self._lots = self._lots.plus(Lots.dated(day, np.full_like(units, quantity)))
+        soonest = min((days_under_way(each.route)[0] for each in self._stock.inbound), default=0)
+        for day, quantity in enumerate(open_arrivals(self._stock.stock), 1 - soonest):
+            self._lots = self._lots.plus(Lots.dated(day, np.full_like(units, quantity)))
         self._lots = self._lots.plus(Lots.dated(self._leaves(0), units - self._lots.total))
 
     def end_day(self, day: int) -> None:

@@ -37,7 +37,7 @@ class DatedShipments:
     def oldest_usable(self, day: int) -> int:
         """The earliest date of goods that, shipped today, are sure to arrive before they expire."""
         days = self.route.lead_time.on(day, day).exact.end
-        return day + days - self._life + 1
+        return self.route.usable(day, days) - self._life + 1
 
     def load(self, day: int, lots: Lots) -> None:
         """Take the dates of what was `loaded`. The oldest goods at the dock leave first."""

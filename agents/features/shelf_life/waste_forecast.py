@@ -19,7 +19,7 @@ _GAMMA = 0.05
 
 @dataclass(frozen=True, slots=True)
 class WasteEstimate(Estimate):
-    """The units that a stock expects to scrap in a day, and so to order on top of its demand."""
+    """The units that a stock expects to scrap for each working day of its end demand."""
 
     source: str
     mean: Quantities
@@ -54,6 +54,8 @@ class WasteForecast:
         waste = waste * (day > self._stock.life)
         self._mean = self._mean + _GAMMA * (waste - self._mean)
         if self._mean.any():
-            estimate = WasteEstimate(self._source.name, self._mean)
+            terms = self._stock.group.outlook.requirements[self._stock.row].terms
+            worked = max((term.calendar.share for term in terms), default=1)
+            estimate = WasteEstimate(self._source.name, self._mean / worked)
             for outlook in self._stock.group.outlooks:
                 outlook.estimates[estimate.source] = estimate

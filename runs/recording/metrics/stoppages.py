@@ -1,4 +1,4 @@
-"""`stoppage_days`: the measured days on which a line lacked a part."""
+"""`stoppage_days`: the measured working days on which a line lacked a part."""
 
 import numpy as np
 
@@ -18,6 +18,8 @@ class Stoppages(Metric):
 
     def record(self, day: int, is_measured: bool) -> None:
         for line, days in self._lines if is_measured else ():
+            if not line.is_open:
+                continue
             # Where a line stops, the parts of the products that wait are reserved.
             days += (line.books.owed + line.books.reserved + line.books.lost).any(axis=0)
 

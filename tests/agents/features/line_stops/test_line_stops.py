@@ -109,3 +109,19 @@ def test_it_agrees_with_a_simulation_of_each_product(loses):
         assert rows["product_fill_rate"] == pytest.approx(1 - products[5:].mean() / 24)
         asked = demand.to_numpy()[5:].sum()
         assert rows["customer_fill_rate"] == pytest.approx(1 - parts[5:].sum() / asked)
+
+
+def test_a_closed_line_neither_catches_up_nor_counts_as_stopped():
+    scenario = doors(calendar="works") | {"calendars": {"works": {"closed": [2]}}}
+    scenario["calendars"]["works"]["days"] = ["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
+    results = tierflow.run(scenario, set={"run.start": "2027-01-04"})
+    assert days(results, "stock", "cars", "frame")[:2] == [16, 16]
+    assert mean(results, "stoppage_days", "cars", "*") == 1
+    assert mean(results, "product_fill_rate", "cars", "*") == pytest.approx(14 / 20)
+
+
+def test_an_opening_backlog_is_built_first():
+    results = tierflow.run(doors(initial_backlog=3))
+    assert days(results, "stock", "cars", "frame")[0] == 16
+    assert days(results, "backlog", "cars", "door")[0] == 9
+    assert mean(results, "product_fill_rate", "cars", "*") == pytest.approx(21 / 30)

@@ -249,3 +249,23 @@ def test_the_settings_of_a_sweep_give_what_each_gives_alone():
     rows = swept[(swept["defaults.waste_cost"] == 3) & (swept["defaults.risk"] == 0.2)]
     assert rows["cost"].max() > 0
     np.testing.assert_array_equal(rows["cost"], alone.replications["cost"])
+
+
+def on_weekdays(life, closed):
+    """Day 1 is a Monday. Friday's van finds a closed shop, and its goods wait until Monday."""
+    scenario = bakery(constant(10), life, 70, warmup=14)
+    scenario["run"] |= {"start": "2027-01-04", "sharing": "planning-bom"}
+    scenario["calendars"] = {"week": {"days": ["mon", "tue", "wed", "thu", "fri"]}}
+    for site in closed:
+        scenario["plants"][site]["calendar"] = "week"
+    return scenario
+
+
+@pytest.mark.parametrize("closed", [["shop"], ["bakery"], ["shop", "bakery"]])
+def test_goods_age_on_closed_days(closed):
+    """What leaves on Friday is used on Monday, which is its fourth day."""
+    found = totals(on_weekdays(4, closed)).loc["*", "*"]
+    assert (found["waste"], found["backlog"]) == (0, 0)
+    with pytest.warns(tierflow.TierflowWarning, match="before the next delivery.*Give 4 or more"):
+        tierflow.check(on_weekdays(3, closed))
+    assert totals(on_weekdays(3, closed)).loc[("*", "*"), "waste"] >= 10 / 7

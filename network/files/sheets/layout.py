@@ -58,7 +58,7 @@ SITES = Sheet(
     "sites",
     "an assembly line or a plant",
     ("site", "kind"),
-    ("volume", "firm_horizon", "forecast_horizon", "policy", "risk", *_COSTS),
+    ("volume", "firm_horizon", "forecast_horizon", "stops_when_short", "policy", "risk", *_COSTS),
     Shape("table", _LINE.fields | _PLANT.fields),
     aliases={"site": ("name",), "kind": ("type",)},
 )
@@ -66,7 +66,7 @@ LINKS = Sheet(
     "links",
     "a supplier that ships items to a customer",
     ("link",),
-    ("from", "to", "items", "lead_time", "container", "capacity"),
+    ("from", "to", "items", "lead_time", "container", "whole_containers", "capacity"),
     SCENARIO.at(["links", ""]),
     aliases={"link": ("name",), "from": ("supplier",), "to": ("customer",), "items": ("item",)},
 )
@@ -106,7 +106,7 @@ STOCKS = Sheet(
     "stocks",
     "an item at a site, whose settings differ from the site's",
     ("site", "item"),
-    ("policy", "risk", "review", "initial", *_COSTS),
+    ("policy", "risk", "review", "initial", "shelf_life", *_COSTS, "waste_cost"),
     _PLANT.at(["stocks", ""]),
 )
 CHANGES = Sheet(

@@ -269,3 +269,15 @@ def test_goods_age_on_closed_days(closed):
     with pytest.warns(tierflow.TierflowWarning, match="before the next delivery.*Give 4 or more"):
         tierflow.check(on_weekdays(3, closed))
     assert totals(on_weekdays(3, closed)).loc[("*", "*"), "waste"] >= 10 / 7
+
+
+def test_a_plan_says_that_it_leaves_out_what_will_expire():
+    with pytest.warns(tierflow.TierflowWarning, match="may expire within its window"):
+        tierflow.plan(bakery(POISSON, 3))
+
+
+def test_the_terminal_and_the_report_show_the_waste(cli, tmp_path):
+    tierflow.export(bakery(POISSON, 2, replications=2), tmp_path / "bakery.xlsx")
+    code, printed, _ = cli("run", tmp_path / "bakery.xlsx", "--out", tmp_path / "out")
+    assert (code, "Waste" in printed) == (0, True)
+    assert "Waste a day" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

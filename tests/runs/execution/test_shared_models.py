@@ -45,7 +45,9 @@ def assert_each_is_as_if_alone(scenario, key, values, **options):
 @settings(max_examples=20)
 @given(scenarios(), st.data())
 def test_on_any_network_a_setting_gives_in_a_sweep_what_it_gives_alone(scenario, data):
-    choices = [("defaults.risk", [0.002, 0.07]), ("defaults.backlog_cost", [0, 4.5])]
+    is_planned = any(name.endswith("-foundry") for name in scenario["plants"])
+    costs = [1 if is_planned else 0, 4.5]  # a tactical plan refuses a backlog that is free
+    choices = [("defaults.risk", [0.002, 0.07]), ("defaults.backlog_cost", costs)]
     for name, plant in scenario["plants"].items():
         for rule in "policy", "forecast":
             keys = plant[rule].items() if isinstance(plant.get(rule), dict) else ()

@@ -57,7 +57,7 @@ def youngest_ages(
             for route, age in by_route.items():
                 if age >= life:
                     raise _too_short(stock, route, age)
-            ages[stock.key] = min(by_route.values(), default=0)
+            ages[stock.key] = 0 if stock.process else min(by_route.values())
     return ages
 
 

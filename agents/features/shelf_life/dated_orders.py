@@ -4,6 +4,7 @@ import numpy as np
 
 from ....network.fields import Floats
 from ....network.graph.opening import open_arrivals
+from ....network.graph.routes import Route
 from ....network.graph.shelf_lives import days_under_way
 from .lots import Lots
 from .stock import PerishableStock
@@ -33,12 +34,12 @@ class DatedOrders:
         soonest = min((days_under_way(each.route)[0] for each in self._stock.inbound), default=0)
         for day, quantity in enumerate(open_arrivals(self._stock.stock), 1 - soonest):
             self._lots = self._lots.plus(Lots.dated(day, np.full_like(units, quantity)))
-        self._lots = self._lots.plus(Lots.dated(self._leaves(0), units - self._lots.total))
+        self._lots = self._with_order(0, units - self._lots.total)
 
     def end_day(self, day: int) -> None:
         """Enter today's order, and take off the earliest ones for what has come."""
-        ordered = Lots.dated(self._leaves(day), self._group.books.ordered[self._row])
-        first, since = self._lots.plus(ordered).newest(self._units())
+        ordered = self._group.books.ordered[self._row]
+        first, since = self._with_order(day, ordered).newest(self._units())
         # What is overdue has not left on its day, and will be that much newer.
         if (late := day + 1 - self._transport - first) > 0:
             first, since = first + late, np.concatenate([since[:1], since[late + 1 :]])
@@ -53,9 +54,17 @@ class DatedOrders:
         newer, older = (lots.from_day(oldest_left + age.astype(int) + n) for n in (0, 1))
         return lots.total - newer + part * (newer - older)  # type: ignore[no-any-return]
 
-    def _leaves(self, review: int) -> int:
-        days = (each.route.shipping(max(review, 1)).day(review) for each in self._links)
-        return min(days, default=review + self._group.supply_terms.timing.lead(review).typical)
+    def _with_order(self, review: int, units: Floats) -> Lots:
+        """The lots and that review's order, of which each source is taken to bring its share."""
+        lots, stock = self._lots, self._stock.stock
+        for way in stock.ways:
+            if isinstance(way, Route):
+                day, share = way.shipping(max(review, 1)).day(review), stock.routes[way]
+            else:
+                time = round(way.time.on(review, review).means[0])
+                day, share = way.usable(way.starts(review), time), stock.made_share
+            lots = lots.plus(Lots.dated(day, units * share))
+        return lots
 
     def _units(self) -> Floats:
         """Rounded, since fractional inputs leave specks in the position."""

@@ -36,6 +36,7 @@ class PerishableStock(SiteHooks):
         self.wasted = np.zeros(group.books.position.shape[1])
         """All so far."""
         self.on_hand = Lots.dated(0, self.wasted)
+        self._bought: Floats | float = 0.0  # today, of an item that is also made
         self.inbound = [shipments for _, shipments in inbound]
         for purchase, shipments in inbound:
             purchase.on_receipt += (partial(self._receive, shipments),)
@@ -49,6 +50,7 @@ class PerishableStock(SiteHooks):
         """Date the opening stock. An `initial` is new, and a steady start has just come."""
         ages = (shipments.usual_age for shipments in self.inbound)
         age = min(ages, default=0) if self.stock.settings.initial is None else 0
+        age *= not self.stock.process
         self.on_hand = Lots.dated(1 - age, self._books.on_hand[0])
 
     def after_ordering(self, day: int) -> None:
@@ -58,7 +60,8 @@ class PerishableStock(SiteHooks):
     def after_moving(self, day: int) -> None:
         """The site uses the oldest goods itself, then ships nearest first. Equals take turns."""
         if self.stock.process:
-            self.on_hand = self.on_hand.plus(Lots.dated(day, self._books.received[0]))
+            made, self._bought = self._books.received[0] - self._bought, 0.0
+            self.on_hand = self.on_hand.plus(Lots.dated(day, made))
         if not self._outbound:
             return
         self._count(day, sum((s.loaded for g in self._outbound for s in g), self._books.on_hand[0]))
@@ -79,6 +82,8 @@ class PerishableStock(SiteHooks):
     ) -> None:
         lots = shipments.unload(day, delivered[shipments.row])
         self.on_hand = self.on_hand.plus(lots.newest(accepted[shipments.row]))
+        if self.stock.process:
+            self._bought = self._bought + accepted[shipments.row]
         self._scrap(day)
 
     def _count(self, day: int, units: Floats) -> None:

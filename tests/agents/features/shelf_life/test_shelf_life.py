@@ -281,3 +281,11 @@ def test_the_terminal_and_the_report_show_the_waste(cli, tmp_path):
     code, printed, _ = cli("run", tmp_path / "bakery.xlsx", "--out", tmp_path / "out")
     assert (code, "Waste" in printed) == (0, True)
     assert "Waste a day" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+
+def test_an_item_that_is_made_and_bought_has_the_age_of_each_source():
+    """Of the 20 that come on day 3, the 10 that were bought left on day 1, and the rest are new."""
+    settings = base_stock(0, initial=0, shelf_life=3, first_orders=[20], makes={"A": {"time": 2}})
+    scenario = shop(replay([0] * 6), lead_time=2, **settings)
+    scenario["links"]["supply"]["share"] = 0.5
+    assert days(tierflow.run(scenario), "stock") == [0, 0, 10, 10, 0, 0]

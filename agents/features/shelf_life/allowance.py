@@ -123,9 +123,8 @@ class ExpiryAllowance(SiteHooks):
                 )
                 args = terms.timing, review, terms.protection, None, row.shortfall
                 found = by_column(cover, demand._replace(terms=later), *args)
-                planned = demand.standing(review + sized.days_ahead) - demand.standing(
-                    review + days
-                )
-                levels.append(found.held + planned)
+                earlier = demand.standing(review + days) - demand.standing(review)
+                earlier += demand.decided_ahead(review, review + days)
+                levels.append(found.held + row.planned - earlier)
             self._levels[1][sized, days] = by_row(levels)
         return self._levels[1][sized, days]

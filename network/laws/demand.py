@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, WrapValidator
 
 from ..calendars import Calendar
 from ..errors import InputError
@@ -22,7 +22,7 @@ _MOST_LAGS = 60
 class Step(Section):
     """A lasting rise or fall in the mean demand, from a given day."""
 
-    day: Annotated[Count, "day"]
+    day: Annotated[Count, WrapValidator(lambda day, check: check(day))]  # or a date, to the schema
     by: Number
 
 
@@ -84,6 +84,8 @@ class Replay(Section):
     period: str | None = None
     item: str | None = None
     quantity: str | None = None
+    gaps: Literal["zero", "closed"] | None = None
+    returns: Literal["net", "drop"] | None = None
     take: str | None = None
     mean: Amount | None = None
     sd: Amount | None = None

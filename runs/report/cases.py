@@ -28,6 +28,7 @@ METRICS = {
     "bullwhip": "Bullwhip",
     "lost_sales": "Lost sales a day",
     "waste": "Waste a day",
+    "bought": "Bought in",
     "obsolete": "Obsolete stock",
     "stoppage_days": "Days that a line lacked a part",
     "recovery_days": "Days to recover",

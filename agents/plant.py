@@ -82,6 +82,7 @@ class Plant(Site):
             usual,
             link.priority,
             backlog=connection.overdue,
+            container=route.container if link.whole_containers else None,
         )
         self.claims.append(claim)
         notice = route.shipping(1).notice(1)

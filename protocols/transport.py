@@ -1,11 +1,12 @@
 """Goods under way: on a link, or in production."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple, cast
 
 import numpy as np
 
-from ..network.apportion import pro_rata
+from ..network.apportion import in_containers, pro_rata
 from ..network.calendars import Calendar
 from ..network.compiling import Given, Layers, Written, compiled, dense
 from ..network.fields import Quantities
@@ -206,11 +207,15 @@ def pipeline_for(
 class Transport:
     """Carries a link's shipments. What it cannot take today waits at the supplier's dock."""
 
+    on_carry: tuple[Callable[[int, Quantities, Quantities], None], ...] = ()
+    """Called with the day, what the supplier has handed over, and what has left the dock."""
+
     def __init__(self, route: Route, streams: Streams) -> None:
         name, link = f"links.{route.name}", route.link
         shape = len(link.items), streams.replications
         self.pipeline = pipeline_for(name, route.lead_time, link.overtaking, shape[0], streams)
         self._capacity = link.capacity
+        self._container = route.container if link.whole_containers and link.capacity else None
         self._disruptions = (
             Disruptions(name, route.disruptions, link.items, streams) if route.disruptions else None
         )
@@ -222,14 +227,20 @@ class Transport:
 
     def carry(self, day: int, leaving: Quantities) -> None:
         """Take on a shipment. It is called every day, with an empty one if need be."""
+        loaded = leaving
         if self._dock is not None:
             waiting = self._dock + leaving
             leaving = pro_rata(waiting, self._capacity, day) if self._capacity else waiting
+            if self._container and self._capacity:
+                sizes = np.full((len(waiting), 1), float(self._container.on(day)))
+                leaving = in_containers(leaving, waiting, self._capacity, sizes, day)
             if self._disruptions:
                 self.working = self._disruptions.working(day)
                 leaving = leaving * self.working
             self._dock = waiting - leaving
         self.pipeline.send(day, leaving)
+        for note in self.on_carry:
+            note(day, loaded, leaving)
 
     def rest(self, day: int) -> None:
         """Called in place of `carry` on a day on which the supplier is closed."""

@@ -136,6 +136,10 @@ class Relay:
         if not self._informed[row]:
             return Requirement.unannounced(sum(term.weight for term in demand.terms))
         review, terms = timing.next_review(self.outlook.today), self._terms(demand, timing)
+        # Whoever forecasts some of these orders sees the waste in them anyway.
+        if (waste := self._group.waste_sources.get(row)) and all(term.source for term in terms):
+            least_firm = min(terms, key=lambda term: term.horizon - max(term.reach.values))
+            terms.append(least_firm._replace(source=waste, variant=0, weight=1.0, skew=0))
         lump = demand.lump + self.targets.supply_terms.lump
         # Orders are whole, so they run ahead of a need that is not.
         lump += any(t.source and abs(t.weight - round(t.weight)) > 1e-9 for t in demand.terms)

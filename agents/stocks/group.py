@@ -15,6 +15,7 @@ from ...network.graph.stocks import Stock
 from ...network.laws.draws import KeyedDraws
 from ...network.laws.randomness import Streams
 from ...protocols.messages import Estimate
+from ...protocols.requirements import Source
 from ...protocols.transport import Pipeline, Receipt
 from ..books import Books
 from ..checks.policy import CheckedPolicy
@@ -71,6 +72,10 @@ class StockGroup:
     """Where all demand has ended for good, if it can. Such a stock orders only what it owes."""
     chance_of_end: Callable[[Sequence[int], int], Quantities] | None = None
     """In one of the views, the probability of that within each of so many days."""
+    expiry_cover: Callable[[], Quantities | float] | None = None
+    """What today's level must add for goods that will expire, if they can."""
+    waste_sources: Mapping[int, Source] = {}
+    """By row, the waste that its orders replace, for its suppliers to be told of."""
     echelon_plans: Callable[[], Sequence[Any]] | None = None
     """For `plan` to show, where somebody else sets the levels. No decision reads it."""
 
@@ -245,10 +250,8 @@ class StockGroup:
     def cover(self) -> Quantities:
         if self._cover is None or self._cover[0] != self.day:
             level = self.targets.cover(self.day)
-            self._cover = (
-                self.day,
-                level + self.added_cover if self._receipts or self.peaks else level,
-            )
+            is_raised = self._receipts or self.peaks or self.expiry_cover
+            self._cover = self.day, level + self.added_cover if is_raised else level
         return self._cover[1]
 
     @property
@@ -258,8 +261,9 @@ class StockGroup:
 
     @property
     def added_cover(self) -> Quantities | float:
-        """What `cover` holds for a firm peak, and because goods take another time than was told."""
+        """What `cover` holds for a firm peak, for expiry, and for a time other than was told."""
         late = self._receipts.added_cover if self._receipts else 0.0
+        late = late + self.expiry_cover() if self.expiry_cover else late
         return late + self.peaks.get(self.supply_terms.timing.last_review(self.day), 0.0)
 
     @property

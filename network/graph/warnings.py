@@ -7,6 +7,7 @@ from ..calendars import WEEK
 from ..errors import InputError
 from ..laws.families import Normal
 from .network import Network
+from .shelf_lives import life_needed
 from .stocks import Stock
 
 _MEAN_TOLERANCE = 0.02
@@ -18,13 +19,16 @@ _COSTS: dict[str, tuple[Callable[[Stock], object], str]] = {
         lambda stock: stock.settings.lost_sales,
         "loses sales. Set lost_sales = true, or give backlog_cost",
     ),
+    "waste_cost": (lambda stock: stock.settings.shelf_life, "perishes. Give a shelf_life"),
 }
 
 
 def warnings_about(network: Network) -> Iterator[InputError]:
     """The first warning of each kind, as an error so that it can be placed in a file."""
     of_demand = _shifted_means, _wandering_means
-    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, _lone_shares, _weeks, _unused):
+    of_stocks = _weeks, _short_lives, _unused
+    of_links = _lone_shares, _lacking_containers
+    for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, *of_links, *of_stocks):
         if found := list(kind(network)):
             count = len({warning.args for warning in found})
             others = f" There are {count:,} such cases." * (count > 1)
@@ -98,6 +102,28 @@ def _lone_shares(network: Network) -> Iterator[InputError]:
                 f"links.{name}.{key}",
                 f'has no effect, since no other link brings these items to "{link.customer}". '
                 "Add the other supplier's link, or remove it.",
+            )
+
+
+def _lacking_containers(network: Network) -> Iterator[InputError]:
+    for name, route in network.routes.items():
+        if route.link.whole_containers and max(route.container.values) == 1:
+            yield InputError(
+                f"links.{name}.whole_containers",
+                "has no effect, since a container holds one unit. Give the link a `container`.",
+            )
+
+
+def _short_lives(network: Network) -> Iterator[InputError]:
+    ages = network.youngest_ages
+    for stock in map(network.stocks.__getitem__, ages):
+        needed = life_needed(stock, ages)
+        if (stock.settings.shelf_life or 0) < needed:
+            yield InputError(
+                stock.where("shelf_life"),
+                f'"{stock.item}" can expire at "{stock.site}" before the next delivery is due, '
+                f"however much is ordered. Give {needed} or more, or shorten the review, the "
+                "longest lead time or the closed days.",
             )
 
 

@@ -153,6 +153,7 @@ class StockSettings(Section):
     initial_backlog: Whole = 0
     first_orders: list[Whole] = Field(default_factory=list)
     lost_sales: bool = False
+    shelf_life: SomeDays | None = None
     rationing: RationingChoice = "pro-rata"
     order_inflation: Share = 0
     holding_cost: Amount = 0
@@ -162,6 +163,7 @@ class StockSettings(Section):
     setup_cost: Amount = 0
     transit_cost: Amount = 0
     obsolete_cost: Amount = 0
+    waste_cost: Amount = 0
 
 
 class Defaults(StockSettings):
@@ -232,6 +234,7 @@ class Line(Site):
     ] = None
     detection: Detection | None = None
     revisions: Revisions | None = None
+    stops_when_short: bool = False
 
 
 class RunOut(Section):
@@ -298,6 +301,7 @@ class Link(Section):
     order_delay: Days = 0
     due: Days | None = None
     container: Count = 1
+    whole_containers: bool = False
     min_order: Whole = 0
     review_on: Annotated[Weekdays, Field(min_length=1)] | None = None
     tolerated_risk: Risk | None = None

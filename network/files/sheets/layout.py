@@ -59,7 +59,16 @@ SITES = Sheet(
     "sites",
     "an assembly line or a plant",
     ("site", "kind"),
-    ("calendar", "volume", "firm_horizon", "forecast_horizon", "policy", "risk", *_COSTS),
+    (
+        "calendar",
+        "volume",
+        "firm_horizon",
+        "forecast_horizon",
+        "stops_when_short",
+        "policy",
+        "risk",
+        *_COSTS,
+    ),
     Shape("table", _LINE.fields | _PLANT.fields),
     aliases={"site": ("name",), "kind": ("type",)},
 )
@@ -67,7 +76,7 @@ LINKS = Sheet(
     "links",
     "a supplier that ships items to a customer",
     ("link",),
-    ("from", "to", "items", "lead_time", "container", "min_order", "capacity"),
+    ("from", "to", "items", "lead_time", "container", "whole_containers", "min_order", "capacity"),
     SCENARIO.at(["links", ""]),
     aliases={"link": ("name",), "from": ("supplier",), "to": ("customer",), "items": ("item",)},
 )
@@ -107,7 +116,17 @@ STOCKS = Sheet(
     "stocks",
     "an item at a site, whose settings differ from the site's",
     ("site", "item"),
-    ("policy", "risk", "review", "review_on", "initial", "initial_backlog", *_COSTS),
+    (
+        "policy",
+        "risk",
+        "review",
+        "review_on",
+        "initial",
+        "initial_backlog",
+        "shelf_life",
+        *_COSTS,
+        "waste_cost",
+    ),
     _PLANT.at(["stocks", ""]),
 )
 CHANGES = Sheet(

@@ -155,6 +155,10 @@ def scenarios(draw):
         "disruptions": disruptions,
         "changes": some_changes(draw, lines, links),
     }
+    if not any(name.endswith("-foundry") for name in plants):  # a tactical plan refuses most
+        for add in keep_calendars, set_minimums, list_open_orders, make_and_buy:
+            if draw(st.integers(0, 2)) == 2:
+                add(draw, scenario)
     limit_capacities(draw, scenario)
     let_goods_perish(draw, scenario)
     return scenario
@@ -218,6 +222,59 @@ def add_second_source(draw, name, links, plants):
             links[f"second-{name}"] = {"to": site, "items": [item], **link(draw), **given}
 
 
+def keep_calendars(draw, scenario):
+    """Each is open on Tuesdays and Fridays. A disruption may be announced, or hit one item."""
+    scenario["calendars"] = {
+        "week": {"days": ["mon", "tue", "wed", "thu", "fri"]},
+        "short": {"days": ["tue", "fri", "sat"], "closed": [2]},
+        "summer": {"closed": [{"from": 9, "to": 15}]},
+    }
+    changed = {change.get("line") for change in scenario["changes"] if "review" in change}
+    for table in "lines", "plants", "markets":
+        for name, each in scenario[table].items():
+            each |= draw(st.sampled_from([{}, *({"calendar": c} for c in scenario["calendars"])]))
+            if table != "markets" and "review" not in each and name not in changed:
+                each |= sometimes(draw, review_on=[["tue", "fri"]])
+    for stop in scenario["disruptions"]:
+        link = scenario["links"].get(stop.get("link"))
+        items = link["items"] if link else list(scenario["plants"][stop["plant"]]["makes"])
+        stop |= sometimes(draw, item=items) if items else {}
+        if "day" in stop and draw(st.booleans()):
+            stop["announced"] = draw(st.sampled_from([0, 3, 6]))
+
+
+def set_minimums(draw, scenario):
+    for link in scenario["links"].values():
+        link |= draw(st.sampled_from([{}, {"min_order": 13}]))
+    for plant in scenario["plants"].values():
+        for recipe in plant["makes"].values():
+            recipe |= draw(st.sampled_from([{}, {"min_batch": 9}]))
+
+
+def list_open_orders(draw, scenario):
+    for link in scenario["links"].values():
+        link |= sometimes(draw, unshipped=[{link["items"][0]: [5, 0, 10, 0, 0, 0, 0, 20]}])
+    for plant in scenario["plants"].values():
+        for recipe in plant["makes"].values():
+            recipe |= sometimes(draw, in_progress=[[3, 0, 0, 0, 0, 8]])
+    for market in scenario["markets"].values():
+        plant = scenario["plants"][market["at"]]
+        if not plant.get("lost_sales"):
+            plant.setdefault("stocks", {})[market["item"]] = {"initial_backlog": 7}
+
+
+def make_and_buy(draw, scenario):
+    for name, plant in scenario["plants"].items():
+        for item in list(plant["makes"])[:1]:
+            terms = draw(st.sampled_from([{"share": 0.4}, {"fallback": True}]))
+            scenario["links"][f"bought-{name}"] = {
+                "to": name,
+                "items": [item],
+                **link(draw),
+                **terms,
+            }
+
+
 def limit_capacities(draw, scenario):
     """Sometimes a plant or a link can only just keep up with the usual demand."""
     network = Network(tierflow.load(scenario))
@@ -225,13 +282,20 @@ def limit_capacities(draw, scenario):
         if plant["makes"] and draw(st.integers(0, 3)) == 3:
             efforts = {item: recipe.get("effort", 1) for item, recipe in plant["makes"].items()}
             load = sum(network.usual[name, item].mean * each for item, each in efforts.items())
-            plant["capacity"] = 1.2 * load + 2.5
+            plant["capacity"] = 1.2 * load / network.calendars[name].share + 2.5
+            for factor in sometimes(draw, factor=[0.5]).values():
+                cut = {"plant": name, "capacity": factor * plant["capacity"], "day": 9, "until": 13}
+                scenario["changes"].append(cut | sometimes(draw, announced=[0, 4]))
     for name, each in scenario["links"].items():
         if draw(st.integers(0, 7)) == 7:
             route = network.routes[name]
             stocks = [network.stocks[each["to"], item] for item in each["items"]]
-            flow = sum(network.usual[s.key].mean * s.routes[route] * s.review.start for s in stocks)
-            each["capacity"] = math.ceil(1.3 * flow) + 6
+            days = [max(stock.interval, 1 / route.departures.share) for stock in stocks]
+            flow = sum(
+                network.usual[s.key].mean * s.routes[route] * n
+                for s, n in zip(stocks, days, strict=True)
+            )
+            each["capacity"] = math.ceil(1.3 * flow) + 6 + 2 * each.get("min_order", 0)
 
 
 def let_goods_perish(draw, scenario):

@@ -173,6 +173,9 @@ class Requirement(NamedTuple):
     lump_change: Daily[float] = NOTHING  # what a change of container adds to that, by day
     is_exact: bool = False  # the firm days are the very orders, with their rounding
     users: tuple["Requirement", ...] = ()  # those with a lump, of which this is the sum
+    built_ahead: Daily[float] = (
+        NOTHING  # the part of `standing` that closed days and capacities ask
+    )
 
     @classmethod
     def unannounced(cls, usual: float, notice: int = 0) -> "Requirement":
@@ -249,11 +252,13 @@ class Requirement(NamedTuple):
         if factor == 1:
             return self
         terms = tuple(term._replace(weight=term.weight * factor) for term in self.terms)
-        standing, change = (
+        standing, change, ahead = (
             plan._replace(values=tuple(value * factor for value in plan.values))
-            for plan in (self.standing, self.lump_change)
+            for plan in (self.standing, self.lump_change, self.built_ahead)
         )
-        return Requirement(terms, standing, self.lump * factor, change, self.is_exact)
+        return Requirement(
+            terms, standing, self.lump * factor, change, self.is_exact, built_ahead=ahead
+        )
 
     def shipped(self, shipping: Shipping, notice: int, today: int) -> "Requirement":
         """The same orders, dated by their shipment. The supplier has them `notice` days before."""
@@ -275,8 +280,13 @@ class Requirement(NamedTuple):
             self.lump_change.first,
             self.lump_change.steady_from + oldest,
         )
-        standing = _by_shipment(self.standing, ages, today, is_offset=False)
-        return self._replace(terms=tuple(terms), standing=standing, lump_change=change)
+        standing, ahead = (
+            _by_shipment(each, ages, today, is_offset=False)
+            for each in (self.standing, self.built_ahead)
+        )
+        return self._replace(
+            terms=tuple(terms), standing=standing, lump_change=change, built_ahead=ahead
+        )
 
     def aged(self, days: int) -> "Requirement":
         """As it stands when the last schedule is `days` old."""
@@ -292,11 +302,12 @@ class Requirement(NamedTuple):
     def concealed(self) -> "Requirement":
         """Which days are firm, and nothing of the volume and mix beyond them."""
         terms = (t._replace(source=None, variant=0, weight=t.usual(), skew=0) for t in self.terms)
-        return self._replace(terms=merged(terms), standing=NOTHING)
+        return self._replace(terms=merged(terms), standing=self.built_ahead)
 
     def bare(self) -> "Requirement":
         """Only on which days orders come, and for how many days of end demand they provide."""
-        return Requirement(merged(map(bare_term, self.concealed().terms)), is_exact=True)
+        terms, ahead = merged(map(bare_term, self.concealed().terms)), self.built_ahead
+        return Requirement(terms, ahead, is_exact=True, built_ahead=ahead)
 
     def unshifted(self) -> "Requirement":
         """As if an order that is not yet firm followed the volume and mix of its own day."""
@@ -306,7 +317,7 @@ class Requirement(NamedTuple):
             return self._replace(terms=terms, standing=NOTHING)
 
         def for_closed_days(day: int) -> float:
-            return sum(term.usual() * term.days_ahead(day) for term in dated)
+            return self.built_ahead(day) + sum(t.usual() * t.days_ahead(day) for t in dated)
 
         standing = tabulate(for_closed_days, 0, self.steady_from, self.period)
         return self._replace(terms=terms, standing=standing)
@@ -372,6 +383,7 @@ def combined(parts: Sequence[Requirement], today: int) -> Requirement:
         summed([part.lump_change for part in parts], today),
         all(part.is_exact or not part.terms for part in parts),
         tuple(user for part in parts for user in part.lumpy_users),
+        summed([part.built_ahead for part in parts], today),
     )
 
 

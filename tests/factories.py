@@ -11,7 +11,7 @@ _DAYS = range(-150, PERIODS + 350)
 
 
 @st.composite
-def chains(draw, stops=True):
+def chains(draw, capacities=False, minimums=False):
     """A market at site0, which buys from site1 and so on. Some sites make what they sell."""
     count = draw(st.integers(1, 3))
     scenario = {
@@ -31,19 +31,40 @@ def chains(draw, stops=True):
             times = {"time": draw(st.integers(0, 3)), "notice": draw(st.sampled_from([0, 0, 2]))}
             plant["makes"] = {item: {**times, "uses": {item + "x": 2}}}
             plant["stocks"][item] = _reviews(draw, week)
+            if capacities and draw(st.booleans()):
+                plant["stocks"][item] = {}
+                plant["capacity"] = _ample(draw, scenario, item, len(week))
+            if minimums:
+                plant["makes"][item] |= draw(st.sampled_from([{}, {"min_batch": 50, "batch": 4}]))
             item += "x"
         plant["stocks"][item] = _reviews(draw, week)
         link = scenario["links"][f"to{number}"] = {"to": name, "items": [item]}
         link |= {"lead_time": draw(st.integers(0, 5))}
         link |= {"order_delay": draw(st.sampled_from([0, 0, 1, 2]))}
         link |= {"from": f"site{number + 1}"} if number + 1 < count else {}
-        if stops and draw(st.integers(0, 3)) == 3:
+        if minimums:
+            link |= draw(
+                st.sampled_from([{}, {"min_order": 40}, {"min_order": 25, "container": 10}])
+            )
+        if capacities and not plant["stocks"][item] and draw(st.booleans()):
+            link["capacity"] = max(_ample(draw, scenario, item, 2), 60 * minimums)
+        if draw(st.integers(0, 3)) == 3:
             targets = [{"link": f"to{number}"}, *[{"plant": name}] * bool(number)]
-            stop = {"day": draw(st.integers(90, 120)), "days": 9, "announced": 5}
+            stop = {
+                "day": draw(st.integers(90, 120)),
+                "days": 9,
+                "announced": 0 if capacities else 5,
+            }
             scenario["disruptions"].append(stop | draw(st.sampled_from(targets)))
     town = {"at": "site0", "item": "A", "demand": {"law": "constant", "value": DEMAND}}
     scenario["markets"] = {"town": town | {"firm_horizon": draw(st.sampled_from([0, 0, 3, 30]))}}
     return scenario
+
+
+def _ample(draw, scenario, item, days_a_week):
+    """Enough for a usual week, but not for the order before a closure."""
+    weekly = DEMAND * len(scenario["calendars"]["site0"]["days"]) * 2 ** item.count("x")
+    return draw(st.sampled_from([4, 8])) * weekly // (3 * days_a_week)
 
 
 def _reviews(draw, week):
@@ -64,21 +85,28 @@ def least_stocks(scenario):
     for number in range(len(scenario["plants"])):
         site, link = f"site{number}", scenario["links"][f"to{number}"]
         for item, recipe in scenario["plants"][site].get("makes", {}).items():
-            found[site, item], demand = _latest(demand, _launches(scenario, site, item, recipe))
+            found[site, item], demand = _latest(
+                demand,
+                _launches(scenario, site, item, recipe),
+                scenario["plants"][site].get("capacity"),
+            )
             demand = demand + demand
-        found[site, link["items"][0]], demand = _latest(demand, _orders(scenario, number))
+        found[site, link["items"][0]], demand = _latest(
+            demand, _orders(scenario, number), link.get("capacity")
+        )
     return found
 
 
-def _latest(demand, options):
-    """`options` are the day on which each review's order comes, and on which it draws upstream."""
-    arrivals, drawn = Counter(), Counter()
-    for day, quantity in demand.items():
-        if in_time := [each for each in options if each[0] <= day]:
-            arrivals[in_time[-1][0]] += quantity
-            drawn[in_time[-1][1]] += quantity
-        else:
-            arrivals[day] += quantity
+def _latest(demand, options, capacity):
+    """`options` have the days on which each review's order comes, draws upstream and sets out."""
+    arrivals, drawn, needed, later = Counter(), Counter(), 0, _DAYS.stop
+    for comes, draws, _ in reversed(list({each[2]: each for each in options}.values())):
+        needed += sum(demand[day] for day in range(comes, later))
+        taken, later = min(needed, capacity or needed), comes
+        arrivals[comes] += taken
+        drawn[draws] += taken
+        needed -= taken
+    arrivals[_DAYS.start] = needed + sum(demand[day] for day in range(_DAYS.start, later))
     stock, course = 0, []
     for day in _DAYS:
         stock += arrivals[day] - demand[day]
@@ -109,7 +137,9 @@ def _launches(scenario, site, item, recipe):
     options = []
     for review in _review_days(scenario, site, item):
         taken = days[days.index(review) + recipe["notice"]]
-        options.append((days[days.index(_first(running, taken)) + recipe["time"]], taken))
+        options.append(
+            (days[days.index(start := _first(running, taken)) + recipe["time"]], taken, start)
+        )
     return options
 
 
@@ -122,6 +152,8 @@ def _orders(scenario, number):
     )
     options = []
     for review in _review_days(scenario, site, link["items"][0]):
-        due = _first(days, review + link["order_delay"])
-        options.append((_first(own, _first(running, due) + link["lead_time"]), due))
+        due = _first(_running(scenario, days, link.get("from")), review + link["order_delay"])
+        options.append(
+            (_first(own, (leaves := _first(running, due)) + link["lead_time"]), due, leaves)
+        )
     return options

@@ -290,7 +290,7 @@ def limit_capacities(draw, scenario):
         if draw(st.integers(0, 7)) == 7:
             route = network.routes[name]
             stocks = [network.stocks[each["to"], item] for item in each["items"]]
-            days = [max(stock.interval, 1 / route.departures.share) for stock in stocks]
+            days = [stock.days_between_deliveries(route) for stock in stocks]
             flow = sum(
                 network.usual[s.key].mean * s.routes[route] * n
                 for s, n in zip(stocks, days, strict=True)

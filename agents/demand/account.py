@@ -95,6 +95,7 @@ class Account:
         self.requirements = [requirement.aged(age) for requirement in requirements]
         self.is_open = [any(t.source is None for t in r.terms) for r in requirements]
         self.is_dated = any(each.is_dated for each in requirements)
+        self._builds_ahead = any(not each.built_ahead.is_constant for each in requirements)
         self._is_lawful = any(t.source for r in requirements for t in r.terms)
         unannounced = [t for r in requirements for t in r.terms if t.source is None]
         self._books_only_laws = bool(unannounced) and all(
@@ -171,7 +172,12 @@ class Account:
 
     def unannounced_orders(self) -> Quantities:
         """The part of today's orders that no law accounts for, even if end demand is told."""
-        return self._less_lawful(self.latest)
+        if self._is_lawful or not self._builds_ahead:
+            return self._less_lawful(self.latest)
+        day = self.today + self.notice
+        return self.latest - by_row(
+            [r.standing(day) - r.standing(day - 1) for r in self.requirements]
+        )
 
     def _less_lawful(self, seen: Quantities) -> Quantities:
         if not self._is_lawful:

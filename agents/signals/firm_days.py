@@ -64,8 +64,10 @@ class FirmDays:
 
 
 def _firm_days(terms: Iterable[Term], today: int) -> int:
-    limits = [(term.reach, term.known_through(today)) for term in terms]
+    limits = [
+        (term.reach, term.calendar.next_open(term.known_through(today) + 1)) for term in terms
+    ]
     day = today + 1
-    while limits and all(day + reach(day) <= known for reach, known in limits):
+    while limits and all(day + reach(day) < unknown for reach, unknown in limits):
         day += 1
     return day - 1 - today

@@ -11,7 +11,7 @@ from ...network.daily import Daily, always, tabulate
 from ...network.fields import Quantities
 from ...network.laws.families import Law, NegativeBinomial, Poisson
 from ...protocols.messages import Schedule
-from ...protocols.requirements import NEVER_FIRM, Dating, Requirement, Source, Term, merged
+from ...protocols.requirements import NEVER_FIRM, NOTHING, Dating, Requirement, Source, Term, merged
 from ..rules.levels.opp import lags_from
 from ..rules.levels.timing import Timing
 from ..rules.levels.window import Span, announced_mean, counted_edges, draws_in, firm_spans
@@ -89,8 +89,11 @@ class Relay:
         """Of each stock's orders, only the days of end demand that they stand for."""
         timing = self.targets.supply_terms.timing
         return [
-            Requirement(merged(self._terms(demand.concealed(), timing)))
-            for demand in self.outlook.requirements
+            Requirement(
+                merged(self._terms(demand.concealed(), timing)),
+                built_ahead=self._built_ahead(row, timing),
+            )
+            for row, demand in enumerate(self.outlook.requirements)
         ]
 
     def additions(self, whole: bool, way: int = 0) -> dict[int, Quantities]:
@@ -151,7 +154,22 @@ class Relay:
         self._plans[row] = plan = self._standing(row, timing)
         standing = self._surplus.added_to(plan, row, terms)
         change = self._lump_change(demand, timing)
-        return Requirement(merged(terms), standing, lump, change, self._is_exact(demand))
+        ahead = self._built_ahead(row, timing)
+        return Requirement(merged(terms), standing, lump, change, self._is_exact(demand), (), ahead)
+
+    def _built_ahead(self, row: int, timing: Timing) -> Daily[float]:
+        """Where there are closed days, that is told under every scheme, as they are."""
+        demand, plans = self.outlook.requirements[row], self.targets.supply_terms.ahead
+        own = plans[row] if plans and (timing.is_dated or demand.is_dated) else NOTHING
+        if own == demand.built_ahead == NOTHING:
+            return NOTHING
+
+        def ahead(day: int) -> float:
+            review = timing.last_review(day)
+            end = review if self._follows == "consumption" else timing.window_end(review)
+            return own(review) + demand.built_ahead(end)
+
+        return self._table(ahead, timing)
 
     def _terms(self, demand: Requirement, timing: Timing) -> list[Term]:
         """The terms of the orders that will follow from a demand."""

@@ -101,10 +101,11 @@ class Surplus:
     def _course(
         self, plan: Daily[float], terms: Sequence[Term], earlier: Daily[float], since: int
     ) -> Daily[float]:
-        targets = self._targets
+        targets, ahead = self._targets, Requirement(tuple(terms)).usually_ahead
 
         def mean_order(day: int) -> float:
-            return usual_mean(list(all_spans(terms, day - 1, day))) + plan(day) - plan(day - 1)
+            mean = usual_mean(list(all_spans(terms, day - 1, day))) + plan(day) - plan(day - 1)
+            return mean + ahead(day) - ahead(day - 1)
 
         # The coming order makes up for any change of plan, by an amount that no plan tells.
         day, period = targets.supply_terms.timing.next_review(targets.outlook.today), targets.period

@@ -32,12 +32,15 @@ class Limit(NamedTuple):
 
 
 class _Steps(NamedTuple):
-    """The days on which the capacity can be used. The first is the latest through today."""
+    """The days on which the capacity can be used."""
 
     days: list[int]
     capacities: Floats
     can_start: Floats  # steps x stocks
     ends: list[list[int]]  # by group and step, the last day of demand that cannot wait for the next
+    planned: (
+        Any  # from the second step on, the changes of the customers' stocks, which no booking has
+    )
 
 
 class CapacityPlan:
@@ -105,7 +108,10 @@ class CapacityPlan:
         period = math.lcm(*(each.period for each in tables))
         self._steady_from, self._period, self._steps_by_phase = steady, period, {}
         last = max(steady, today) + max(g.supply_terms.timing.longest_review for g in groups)
-        steps = self._steps(today, last + (2 * period if period > 1 else 2))
+        timings = [group.supply_terms.timing for group in groups]
+        # A steady start asks what the reviews before the run had built ahead.
+        first = today if today > 1 else min(t.last_review(-t.longest_lead) - 1 for t in timings)
+        steps = self._steps(today, first, last + (2 * period if period > 1 else 2))
         needs = np.array(
             [
                 [0.0, *(usual_demand(each, *days) for days in pairwise(ends))]
@@ -132,14 +138,14 @@ class CapacityPlan:
     def _risks(self) -> list[float]:
         return [g.supply_terms.protection.risk for g in self._groups for _ in g.items]
 
-    def _steps(self, today: int, last: int) -> _Steps:
+    def _steps(self, today: int, first: int, last: int) -> _Steps:
         limit, timings = self._limit, [group.supply_terms.timing for group in self._groups]
 
         def is_step(day: int) -> bool:
             calendar = limit.calendar
             return calendar.is_open(day) if calendar else any(t.is_review(day) for t in timings)
 
-        first = min(timing.last_review(today) for timing in timings)
+        first = min(timing.last_review(first) for timing in timings)
         days = [day for day in range(first, last + 1) if is_step(day)]
         days.append(next(day for day in range(last + 1, last + 10**6) if is_step(day)))
         ends, can_start = [], []
@@ -155,7 +161,13 @@ class CapacityPlan:
             can_start += [can] * len(group.items)
         capacities = [limit.share * self._capacity(limit.used_on(day)) for day in days[:-1]]
         starts = np.array(can_start, dtype=float).T.copy()
-        return _Steps(days[:-1], np.array(capacities) * starts.any(axis=1), starts, ends)
+        planned = [
+            np.diff([each.standing(day) + each.usually_ahead(day) for day in own])
+            for group, own in zip(self._groups, ends, strict=True)
+            for each in group.outlook.requirements
+        ]
+        usable = np.array(capacities) * starts.any(axis=1)
+        return _Steps(days[:-1], usable, starts, ends, np.transpose(planned)[..., None])
 
     def _usual_order(self, steps: _Steps, last: int, period: int) -> UsualOrder:
         """The load of a step, once all that is announced has taken effect."""
@@ -235,6 +247,7 @@ class CapacityPlan:
         for firm, rows, ends in zip(booked, self._rows, steps.ends, strict=True):
             for day, quantities, _ in firm:
                 needs[bisect_left(ends, day - shift), rows] += quantities
+        needs[1:] += steps.planned
         ahead = latest_plan(needs, self._efforts, steps.capacities, steps.can_start) - self._held
         has_peak = bool((ahead > 0).any())
         for group, rows in zip(self._groups, self._rows, strict=True):
@@ -257,5 +270,5 @@ class CapacityPlan:
         if key not in self._steps_by_phase:
             if not shift:
                 self._steps_by_phase.clear()
-            self._steps_by_phase[key] = self._steps(key[0], key[1] + 1)
+            self._steps_by_phase[key] = self._steps(today, key[0], key[1] + 1)
         return self._steps_by_phase[key], shift

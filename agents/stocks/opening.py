@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...network.columns import by_row
 from ...network.fields import ROUNDING, Quantities
 from ...network.graph.opening import has_listed_supply, open_arrivals
 from ...network.graph.stocks import Stock
@@ -63,6 +64,10 @@ def _steady_supply(group: StockGroup) -> tuple[list[int], Quantities]:
         )
         for review in (*reviews, timing.next_review(1))
     ]
+    if (terms := group.supply_terms).ahead:  # each earlier review held its own part of a peak
+        before = [timing.last_review(review - 1) for review in (*reviews, timing.next_review(1))]
+        changes = (by_row(terms.built_ahead(day)) - by_row(terms.built_ahead(1)) for day in before)
+        needed = [each + change for each, change in zip(needed, changes, strict=True)]
     whole = np.ceil(np.array(needed) - ROUNDING).clip(0) + 0.0
     return reviews, np.maximum.accumulate(whole)
 

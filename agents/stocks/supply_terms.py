@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ...network.columns import by_column
 from ...network.daily import Daily, always, tabulate
+from ...network.fields import LONGEST
 from ...network.graph.disruptions import days_known
 from ...network.graph.reviews import days_to_review
 from ...network.graph.routes import Process, Route, times_of
@@ -101,7 +102,9 @@ class SupplyTerms:
         self.overflow: Overflow | None = None
         waits = (_longest_wait(route) + route.cooperation.delay for route in stock.routes)
         self.memory = max(waits, default=0)
-        shippings = [route.shipping(1) for route in stock.routes if route.departures.ever_closes]
+        shippings = [
+            r.shipping(LONGEST) for r in stock.routes if r.departures.ever_closes or r.stops
+        ]
         for shipping in *shippings, *([process.notice] if process else []):
             self.memory = max(self.memory, *shipping.ages.values)
         """How many days back the suppliers or the inputs may still ask about."""

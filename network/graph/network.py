@@ -281,7 +281,7 @@ class Network:
                 flow = sum(
                     self._unavoidable[s.key]
                     * _committed_share(s, route)
-                    * max(s.interval, 1 / route.departures.share)
+                    * s.days_between_deliveries(route)
                     for s in stocks
                 )
                 flow /= 1 - link.defects
@@ -353,7 +353,9 @@ def _overflows(
 ) -> Iterator[tuple[Stock, Route, float]]:
     """The share of each stock's mean demand for which the route has no room, with its fallback."""
     link = route.link
-    loads = {s: usual[s.key].mean * s.routes[route] * s.interval for s in stocks}
+    loads = {
+        s: usual[s.key].mean * s.routes[route] * s.days_between_deliveries(route) for s in stocks
+    }
     movable = sum(load for stock, load in loads.items() if _fallback(stock, route))
     room = (link.capacity or 0) // link.container * link.container * (1 - link.defects)
     excess = sum(loads.values()) - room

@@ -11,6 +11,7 @@ from ..laws.families import Law, build_duration
 from ..scenario.keys import Cooperation, Disruption, Link, Recipe, Scenario
 from ..timeline import Timeline
 from .changes import Changes
+from .disruptions import days_known
 from .shipping import Notice, Shipping, latest_waits
 
 
@@ -58,7 +59,7 @@ class Route:
     @cached_property
     def rescheduled_on(self) -> frozenset[int]:
         """The days on which the wait is heard to change, or does."""
-        days = set()
+        days = {stop.announced or 1 for stop in self._supplier_stops}
         for told, shipping in self._shippings:
             if shipping.steady_from:
                 days |= {told, *range(max(shipping.waits.first, told), shipping.steady_from + 1)}
@@ -67,13 +68,25 @@ class Route:
     @cached_property
     def _shippings(self) -> list[tuple[int, Shipping]]:
         """From each day that brings news, the latest first."""
-        due, delay = self.link.due, self.link.order_delay
-        if due is None or not self.lead_time.shifts:
-            calendar = self.departures if self._is_ever_held else EVERY_DAY
-            return [(1, Shipping(always(self.wait), delay, calendar))]
-        days = sorted({1, *(max(day, 1) for day in self.lead_time.news_days)}, reverse=True)
-        waits = ((day, latest_waits(self.lead_time, due, delay, day)) for day in days)
-        return [(day, Shipping(each, delay, self.departures)) for day, each in waits]
+        due, delay, stops = self.link.due, self.link.order_delay, self._supplier_stops
+        moves = due is not None and self.lead_time.shifts
+        news = [*(self.lead_time.news_days if moves else ()), *(s.announced or 1 for s in stops)]
+        found = []
+        for day in sorted({1, *(max(day, 1) for day in news)}, reverse=True):
+            waits = (
+                latest_waits(self.lead_time, due or 0, delay, day) if moves else always(self.wait)
+            )
+            calendar = self.departures if moves or self._is_ever_held else EVERY_DAY
+            if stopped := days_known(stops, day):
+                calendar = self.departures.without(stopped)
+            found.append((day, Shipping(waits, delay, calendar)))
+        return found
+
+    @property
+    def _supplier_stops(self) -> list[Disruption]:
+        """Those announced that hit all the link's items, so that no order falls due in them."""
+        items = self.link.items
+        return [s for s in self.stops if s.plant and (s.item is None or [s.item] == items)]
 
     @property
     def _is_ever_held(self) -> bool:

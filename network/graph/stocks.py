@@ -81,6 +81,15 @@ class Stock:
             else self.review.start
         )
 
+    def days_between_deliveries(self, route: Route) -> float:
+        """In a usual week. Orders that wait for the supplier to open leave as one."""
+        calendar, departures = self.calendar, route.departures
+        if departures.period == 1 or self.review.start > 1:
+            return max(self.interval, 1 / departures.share)
+        days = self.review_days or filter(calendar.is_weekday, range(WEEK))
+        weekdays = {departures.weekdays_through(day + route.wait - 1) for day in days}
+        return WEEK / len({number % departures.days_a_week for number in weekdays})
+
     @property
     def has_uneven_supply(self) -> bool:
         """Whether closed days, named weekdays or announced disruptions shape its timing."""

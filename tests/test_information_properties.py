@@ -46,6 +46,8 @@ def surprises(scenario, day):
     changes = []
     for name, line in scenario["lines"].items():
         own = {"firm_horizon": 1, "forecast_horizon": 15, "review": 3}
+        if "review_on" in line:
+            del own["review"]
         changes += [{"line": name, key: value, "day": day} for key, value in own.items()]
         demand = {"volume": 3, "series": {"volume": 9}}
         if shares := line.get("stations", {}).get("main"):
@@ -59,13 +61,17 @@ def surprises(scenario, day):
             law |= {k: v for k, v in market["demand"].items() if k in ("rho", "ar", "ma", "alpha")}
             first = day + market["firm_horizon"]
             changes.append({"market": name, "demand": law, "day": first})
-    for name in scenario["links"]:
+    for name, link in scenario["links"].items():
         values = [("lead_time", 9), ("lead_time", 0), ("container", 3)]
-        values += [("review", 4)] * (not name.endswith("-body"))  # a tactical plan's is fixed
+        is_fixed = "review_on" in (scenario["plants"] | scenario["lines"])[link["to"]]
+        values += [("review", 4)] * (
+            not (is_fixed or name.endswith("-body"))
+        )  # as a tactical plan's
         changes += [{"link": name, key: value, "day": day} for key, value in values]
     for name, plant in scenario["plants"].items():
         times = [{item: {"time": 8}} for item in plant["makes"]]
         changes += [{"plant": name, "makes": makes, "day": day} for makes in times]
+        changes += [{"plant": name, "capacity": 1, "day": day}] * ("capacity" in plant)
     return [change for change in changes if change["day"] <= PERIODS]
 
 
@@ -83,6 +89,9 @@ def test_nothing_alters_the_days_before_it_is_known(scenario, data):
     later = [{"plant": name, "day": 13, "days": 4} for name in scenario["plants"]]
     stopped = scenario | {"disruptions": stops + later}
     np.testing.assert_array_equal(books_by_day(stopped, 12), expected)
+    if not any(name.endswith("-foundry") for name in scenario["plants"]):
+        stopped["disruptions"] = stops + [each | {"day": 15, "announced": 13} for each in later]
+        np.testing.assert_array_equal(books_by_day(stopped, 12), expected)
 
 
 def net_needs(scenario, model):

@@ -42,9 +42,24 @@ class LinkMeter:
         transport, pipeline = connection.transport, connection.transport.pipeline
         carry, arrive, hand_over = transport.carry, pipeline.arrive, transport.hand_over
 
-        def carrying(day, shipment):
+        rest, keep, release = transport.rest, transport.keep, transport.release
+
+        def resting(day):
             if day == 1:
                 self.preloaded = transport.contents()
+            self.today = np.zeros_like(self.preloaded)
+
+        def keeping(arrived):
+            self.arrived = self.arrived - arrived
+            keep(arrived)
+
+        def releasing(arrived):
+            released = release(arrived)
+            self.arrived = self.arrived + released - (0 if arrived is None else arrived)
+            return released
+
+        def carrying(day, shipment):
+            resting(day)
             assert (shipment >= 0).all()
             assert not (shipment % 1).any()
             self.today = shipment.copy()
@@ -62,6 +77,8 @@ class LinkMeter:
             return delivered
 
         transport.carry, pipeline.arrive, transport.hand_over = carrying, arriving, handing_over
+        transport.keep, transport.release = keeping, releasing
+        transport.rest = lambda day: (resting(day), rest(day))
 
 
 @settings(max_examples=60)
@@ -126,7 +143,7 @@ def test_what_leaves_a_plant_is_what_its_links_take_on(scenario):
 def test_the_position_is_stock_plus_all_that_is_coming_less_all_that_is_owed(scenario):
     """With instant orders, what is coming is on the link or owed by the supplier."""
     for link in scenario["links"].values():
-        link.pop("order_delay", None), link.pop("due", None)
+        link.pop("order_delay", None), link.pop("due", None), link.pop("unshipped", None)
     model = Model(scenario, trace=0)
     for _ in days_of(model):
         books = model.books
@@ -138,6 +155,7 @@ def test_the_position_is_stock_plus_all_that_is_coming_less_all_that_is_owed(sce
             for production in plant.productions:
                 found += production.pipeline.contents().sum(axis=0)
                 found += sum(launch.sum(axis=0) for launch in production.scheduled.values())
+            found += sum(order.sum(axis=0) for sale in plant.sales for order in sale.held.values())
             for claim in (sale.claim for sale in plant.sales):
                 rows = [plant.items.index(item) for item in claim.items]
                 is_shared = plant.dispatch.is_shared
@@ -149,9 +167,9 @@ def test_the_position_is_stock_plus_all_that_is_coming_less_all_that_is_owed(sce
 @given(scenarios())
 def test_the_orders_to_all_suppliers_add_up_to_the_need_once(scenario):
     """A container would round an order, and a capacity with no fallback would cut it."""
-    links = scenario["links"]
+    links = scenario["links"] = {n: v for n, v in scenario["links"].items() if "bought" not in n}
     for name, link in links.items():
-        link.pop("container", None), link.pop("constant_size", None)
+        link.pop("container", None), link.pop("constant_size", None), link.pop("min_order", None)
         if len(link["items"]) > 1 or not links.get(f"second-{name}", {}).get("fallback"):
             link.pop("capacity", None)
         link["sharing"] = "demand"

@@ -16,7 +16,14 @@ from ...network.timeline import Timeline
 from ...protocols.requirements import NOTHING
 from ..checks.policy import orders_up_to_cover
 from ..rules.levels.build_ahead import against_chance, latest_plan
-from ..rules.levels.capacity import Shortfall, UsualOrder, held_back, usual_demand, usual_order
+from ..rules.levels.capacity import (
+    Shortfall,
+    UsualOrder,
+    held_back,
+    is_dated,
+    usual_demand,
+    usual_order,
+)
 from .group import StockGroup
 from .sized import z_of
 
@@ -62,7 +69,7 @@ class CapacityPlan:
         self.share = limit.share
         self._basis: list[object] = []
         self._steps_by_phase: dict[tuple[int, int], _Steps] = {}
-        self._steady_from, self._period = 0, 1
+        self._steady_from, self._period, self._plans_all = 0, 1, False
 
     def decide(self, day: int) -> None:
         """Open the groups' day, and plan again if their outlook or the capacity has changed."""
@@ -72,7 +79,7 @@ class CapacityPlan:
         if day == 1 or day in self._limit.capacity.news_days or any(a is not b for a, b in pairs):
             self._plan(day)
             self._basis = self._inputs()
-        if any(group.outlook.has_firm or group.peaks for group in self._groups):
+        if self._plans_all and any(g.outlook.has_firm or g.peaks for g in self._groups):
             self._follow_firm_demand(day)
 
     def can_wait(self, today: int) -> Quantities:
@@ -107,6 +114,14 @@ class CapacityPlan:
         steady = max(each.steady_from for each in tables)
         period = math.lcm(*(each.period for each in tables))
         self._steady_from, self._period, self._steps_by_phase = steady, period, {}
+        # Without closed days, a link's levels allow for its seasons and for chance by themselves.
+        dated = (is_dated(g.outlook.requirements, g.supply_terms.timing) for g in groups)
+        self._plans_all = limit.calendar is not None or any(dated)
+        is_seasonal = period > math.lcm(*(group.supply_terms.timing.period for group in groups))
+        if not self._plans_all and (is_seasonal or not steady):
+            for group in groups:
+                group.supply_terms.plan_for_capacity((), ())
+            return
         last = max(steady, today) + max(g.supply_terms.timing.longest_review for g in groups)
         timings = [group.supply_terms.timing for group in groups]
         # A steady start asks what the reviews before the run had built ahead.
@@ -127,7 +142,9 @@ class CapacityPlan:
         for group, rows in zip(groups, self._rows, strict=True):
             if group.builds_ahead:
                 by_review = [self._by_review(group, each) for each in self._daily[rows]]
-                group.supply_terms.plan_for_capacity(by_review, shortfalls[rows])
+                group.supply_terms.plan_for_capacity(
+                    by_review, shortfalls[rows] if limit.calendar else ()
+                )
         self._held = by_row(
             [
                 found[1] * by_column(type(found[0]).quantile, found[0], risk) if found else 0.0
@@ -182,8 +199,8 @@ class CapacityPlan:
         return usual_order([(*row[:2], row[2][within[0] - 1 : within[-1] + 1]) for row in rows])
 
     def _shortfalls(self, usual: UsualOrder, capacity: float) -> list[Shortfall | None]:
-        """A link's stocks find their own at each review, since its defects count in that."""
-        law = held_back(usual, int(capacity + 1e-9), 0) if self._limit.calendar else None
+        """A link's stocks find theirs again, since its defects count in that."""
+        law = held_back(usual, int(capacity + 1e-9), 0)
         parts = zip(usual.parts, self._efforts.tolist(), strict=True)
         return [(law, part / effort) if law and part else None for part, effort in parts]
 
@@ -194,9 +211,13 @@ class CapacityPlan:
         if np.ptp(loads[1:]) < 1e-9 and np.ptp(steps.capacities) < 1e-9 and steps.can_start.all():
             return np.zeros_like(needs)
         left = np.maximum(steps.capacities - (needs * efforts * (1 - builds)).sum(axis=1), 0.0)
-        sure = latest_plan((needs * builds)[..., None].copy(), efforts, left, steps.can_start)
+        given = (needs * builds)[..., None].copy(), efforts, left, steps.can_start
+        sure = latest_plan(*given)
+        lumps = by_row([each.lump for group in self._groups for each in group.outlook.requirements])
+        if lumps.any():  # a full plant could not make up for a customer's rounding
+            sure = latest_plan(*given, least=(sure + np.ceil(lumps)) * (sure > 0))
         mean, variance = usual.moments
-        if not (mean and variance):
+        if not (mean and variance and self._plans_all):
             return sure[..., 0]
         risk = min(risk for risk, own in zip(self._risks(), builds, strict=True) if own)
         windows = [group.window for group in self._groups for _ in group.items]

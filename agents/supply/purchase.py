@@ -200,6 +200,8 @@ class Purchase:
             note(day, delivered, arrived)
 
     def _arriving(self, day: int) -> Quantities:
+        if not self.route.calendar.is_open(day):
+            return self.nothing
         waiting = self.connection.transport.waiting(day)
         if self._may_be_early and self.arrears:
             return np.minimum(waiting, self.arrears.foreseen(day))

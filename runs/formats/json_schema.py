@@ -21,7 +21,9 @@ from .choices import CATALOGUES
 Schema = dict[str, Any]
 
 _CHOICE = "x-choice"  # stands for a reference, since pydantic refuses those it did not make
-_DATE = {"type": "string", "pattern": r"^\d{4}-\d\d-\d\d$"}
+# JSON has no dates. An editor sees them as text, and a TOML library as none of its types.
+_NO_DATES = ["number", "boolean", "array", "object", "null"]
+_DATE = {"not": {"type": _NO_DATES}, "pattern": r"^\d{4}-\d\d-\d\d$"}
 _BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
 
@@ -130,7 +132,7 @@ class _Generator(GenerateJsonSchema):
         return {}
 
     def function_wrap_schema(self, schema: Any) -> Schema:
-        """A day may be a date, which an editor sees as text."""
+        """A day may be a date."""
         inner: Schema = super().function_wrap_schema(schema)
         return {"anyOf": [_with_bounds(inner), _DATE]} if inner.get("type") == "integer" else inner
 

@@ -10,13 +10,20 @@ from ....network.fields import ROUNDING, Floats
 _LONGEST_PEAK = 400  # steps over which chance is allowed to add up
 
 
-def latest_plan(needs: Layers, efforts: Floats, capacities: Floats, can_start: Floats) -> Layers:
+def latest_plan(
+    needs: Layers,
+    efforts: Floats,
+    capacities: Floats,
+    can_start: Floats,
+    least: Layers | None = None,
+) -> Layers:
     """The least that each item must be ahead of its need after each step.
 
     `needs` is steps x items x columns, and `can_start` is steps x items, with 0 where an item is
     stopped. Working backwards, what a step has no room for moves to the one before, pro rata.
+    No step is ahead by less than `least`.
     """
-    ahead = np.zeros_like(needs)
+    ahead = np.zeros_like(needs) if least is None else least.copy()
     _work_back(needs, efforts[None], capacities[None], can_start, ahead)
     return ahead
 
@@ -36,7 +43,8 @@ def _work_back(
             for i in range(items):
                 wanted = max(needs[step, i, j] + ahead[step, i, j], 0.0)
                 part = moved if can_start[step, i] else 1.0
-                ahead[step - 1, i, j] = np.ceil(wanted * part - ROUNDING) + 0.0
+                early = np.ceil(wanted * part - ROUNDING) + 0.0
+                ahead[step - 1, i, j] = max(ahead[step - 1, i, j], early)
 
 
 def against_chance(

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....network.fields import Floats
 from ....network.graph.network import Usual
-from ....network.laws.distribution import Distribution, weighted_sum
+from ....network.laws.distribution import Distribution, mixture, weighted_sum
 from ....network.laws.families import Normal
 from ....protocols.requirements import Requirement
 from .demand_laws import capacity_shortfall, with_defects
@@ -20,6 +20,9 @@ from .window import all_spans, announced_mean, draws_in, usual_mean
 Shortfall = tuple[Distribution, float]
 """The law of what is held back in all, and one item's part of it."""
 _Order = tuple[Total, Normal]  # what one review orders for announced laws, and for all else
+
+
+_MOST_SEASONS = 50
 
 
 class UsualOrder(NamedTuple):
@@ -53,7 +56,11 @@ def shortfalls(
     if capacity is None:
         return [None] * len(requirements)
     order = _orders(requirements, usual, timing, review)
-    law = held_back(order, capacity, defects)
+    if is_dated(requirements, timing):
+        law = held_back(order, capacity, defects)
+    else:
+        season = _from_least_held_back(list(order.orders), capacity * (1 - defects))
+        law = _held_back(season, capacity, defects)
     return [(law, part) if law and part else None for part in order.parts.tolist()]
 
 
@@ -96,6 +103,11 @@ def _excess(law: Distribution, limit: int) -> Distribution:
     return Distribution.from_table(np.maximum(law.values - limit, 0), law.pmf)
 
 
+def is_dated(requirements: Sequence[Requirement], timing: Timing) -> bool:
+    """Whether closed days shape the demand or the supply."""
+    return timing.is_dated or any(each.is_dated for each in requirements)
+
+
 def usual_demand(requirement: Requirement, after: int, through: int) -> float:
     """The mean demand of some days, with what no law announces at its usual size."""
     planned = requirement.standing(through) - requirement.standing(after)
@@ -107,7 +119,7 @@ def _orders(
     requirements: Sequence[Requirement], usual: Sequence[Usual], timing: Timing, review: int
 ) -> UsualOrder:
     """Those of one season, from this review on. Closures are passed over."""
-    if timing.is_dated or any(each.is_dated for each in requirements):
+    if is_dated(requirements, timing):
         steady = max(timing.steady_from, *(each.steady_from for each in requirements))
         review = timing.next_review(steady + timing.longest_review)
         season = math.lcm(timing.period, *(each.period for each in requirements))
@@ -149,17 +161,47 @@ def held_back(usual: UsualOrder, capacity: int, defects: float) -> Distribution 
     if len(set(usual.orders)) > 1:
         mean, variance = usual.moments
         order = (), Normal(max(round(mean, 6), 0), math.sqrt(max(round(variance, 6), 0)))
-    return _held_back(order, capacity, defects)
+    return _held_back((order,), capacity, defects)
+
+
+def _from_least_held_back(orders: list[_Order], capacity: float) -> tuple[_Order, ...]:
+    """The season's orders, from the review before which the least is held back."""
+    excess = np.array([moments_of(known)[0] + rest.mean - capacity for known, rest in orders])
+    first = int(np.argmin(np.cumsum(excess - excess.mean()))) + 1
+    return (*orders[first:], *orders[:first])
 
 
 @lru_cache(maxsize=1024)
-def _held_back(order: _Order, capacity: int, defects: float) -> Distribution | None:
-    law = _ordered(*order, defects)
-    if law.mean * (1 + 1e-6) >= capacity or law.end <= capacity:
+def _held_back(orders: tuple[_Order, ...], capacity: int, defects: float) -> Distribution | None:
+    """None where no level could make up for the capacity, or where none is needed."""
+    laws = {order: _ordered(*order, defects) for order in dict.fromkeys(orders)}
+    ordered = [laws[order] for order in orders]
+    if sum(law.mean for law in ordered) * (1 + 1e-6) >= capacity * len(ordered):
         return None
-    return capacity_shortfall(law, capacity)
+    if all(law.end <= capacity for law in ordered):
+        return None
+    if len(laws) == 1:
+        return capacity_shortfall(ordered[0], capacity)
+    return _seasonal_shortfall(ordered, capacity)
 
 
 def _ordered(known: Total, rest: Normal, defects: float) -> Distribution:
     good = weighted_sum([(law_of(known), 1, 1), (rest.exact, 1, int(rest != Normal(0, 0)))])
     return with_defects(good, defects)
+
+
+def _seasonal_shortfall(ordered: Sequence[Distribution], capacity: int) -> Distribution:
+    """The law after a review taken at random, by W' = max(0, W + D - capacity).
+
+    It starts from the law for whole seasons, which is a little too low, and goes on until steady.
+    """
+    season = weighted_sum((law, 1, 1) for law in ordered)
+    held = capacity_shortfall(season, capacity * len(ordered))
+    for _ in range(_MOST_SEASONS):
+        before, each = held.mean, []
+        for law in ordered:
+            held = _excess(weighted_sum([(held, 1, 1), (law, 1, 1)]), capacity)
+            each.append(held)
+        if held.mean - before <= 1e-3 * math.sqrt(season.variance):
+            break
+    return mixture((law, 1.0) for law in each)

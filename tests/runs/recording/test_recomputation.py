@@ -18,7 +18,7 @@ SPECK = 1e-6
 # These need what agents believed or said, or the shocks, and have hand-worked tests of their own.
 NOT_IN_THE_TRACE = {"messages", "obsolete", "recovery_days", "unrecovered", "plan_changes"}
 NOT_IN_THE_TRACE |= {"false_alarms", "false_alarm_rate", "detection_delay", "missed_changes"}
-NOT_IN_THE_TRACE |= {"lead_time", "waste"}
+NOT_IN_THE_TRACE |= {"lead_time", "waste", "bought"}
 
 
 def share(above, below):
@@ -26,7 +26,7 @@ def share(above, below):
 
 
 class Run:
-    """Each of `days` is periods x replications, by stock: the trace, and three things it lacks."""
+    """Each of `days` is periods x replications, by stock: the trace, and four things it lacks."""
 
     def __init__(self, scenario):
         model = self.model = tierflow.Model(scenario, trace=scenario["run"]["replications"])
@@ -39,6 +39,10 @@ class Run:
             for key, lost in zip(self.keys, model.books.lost, strict=True):
                 kept[key, "lost"].append(lost.copy())
                 kept[key, "under_way"].append(0 * lost)
+                kept[key, "launched"].append(0 * lost)
+            for made in (each for site in model.sites.values() for each in site.productions):
+                for stock, launched in zip(made.group.stocks, made.launched, strict=True):
+                    kept[stock.key, "launched"][-1] += launched
             for key, quantities in self.under_way():
                 kept[key, "under_way"][-1] += quantities
             for group in (group for site in model.sites.values() for group in site.groups):
@@ -79,6 +83,8 @@ class Run:
     def cycle_risk(self, key):
         """None where the trace cannot tell on which days orders were due."""
         stock = self.network.stocks[key]
+        if self.network.is_dated or (stock.process and stock.routes):
+            return None
         ways = [(route.wait, route.lead_time) for route in stock.routes]
         (wait, times), *others = ways or [(stock.process.wait, stock.process.time)]
         backlog, lost = self.days[key, "backlog"], self.days[key, "lost"]
@@ -98,24 +104,29 @@ class Run:
 def of_a_stock(run, key, found):
     names = "demand", "ordered", "stock", "backlog", "lost", "under_way", "end"
     demand, ordered, stock, backlog, lost, under_way, end = run.of(key, *names)
-    rates, is_made = run.network.stocks[key].settings, run.network.stocks[key].process
+    rates = run.network.stocks[key].settings
     charges = rates.holding_cost * stock + rates.backlog_cost * backlog
     charges += rates.lost_sale_cost * lost + rates.transit_cost * under_way
-    charges += (rates.setup_cost if is_made else rates.order_cost) * (ordered > 0)
+    (launched,) = run.of(key, "launched")
+    charges += rates.setup_cost * (launched > 0) + rates.order_cost * (ordered > launched)
     planned = [v for (*row, name), v in found.items() if (*row,) == key and name.endswith("_cost")]
+    is_open = [run.network.calendars[key[0]].is_open(run.warmup + 1 + n) for n in range(len(stock))]
+    variances = {
+        "amplification": share(ordered.var(), demand.var()),
+        "bullwhip": share(ordered.var(), end.var()),
+        "stock_amplification": share((stock - backlog).var(), demand.var()),
+    }
     return {
+        **(dict.fromkeys(variances) if run.network.is_dated else variances),
         "stock": stock.mean(),
         "backlog": backlog.mean(),
         "demand": demand.mean(),
         "ordered": ordered.mean(),
         "lost_sales": lost.mean(),
         "cost": charges.mean() + sum(planned) + rates.waste_cost * found.get((*key, "waste"), 0),
-        "stockout_risk": (backlog + lost > 0).mean(),
+        "stockout_risk": (backlog + lost > 0)[is_open].mean(),
         "cycle_risk": run.cycle_risk(key),
         "fill_rate": None if run.is_rationed(key) else 1 - share(run.late(key).sum(), demand.sum()),
-        "amplification": share(ordered.var(), demand.var()),
-        "bullwhip": share(ordered.var(), end.var()),
-        "stock_amplification": share((stock - backlog).var(), demand.var()),
     }
 
 

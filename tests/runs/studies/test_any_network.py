@@ -39,7 +39,8 @@ def test_a_placement_is_proved_runs_and_is_its_own_placement(scenario):
     try:
         found = tierflow.place(scenario, set=COSTS)
     except tierflow.InputError as error:
-        assert "nothing to minimise" in error.problem or "lets a planner" in error.problem
+        reasons = "nothing to minimise", "lets a planner", "would expire"  # while waiting to be due
+        assert any(reason in error.problem for reason in reasons)
         return
     assert found.lower_bound == pytest.approx(found.cost) and found.finding
     assert found.achieved["stock"].notna().all()

@@ -51,6 +51,10 @@ def values(hint, marks=()):
     origin, arguments = get_origin(hint), get_args(hint)
     if origin is Annotated:
         return values(arguments[0], [*marks, *arguments[1:]])
+    if "date" in marks:
+        return st.just("2026-01-05")
+    if origin is list and "as_weekday" in str(hint):
+        return st.lists(st.sampled_from(["mon", "sun"]), min_size=1, max_size=2)
     if hint is Any:
         return CHOICES
     if hint is LineHistory:

@@ -24,6 +24,6 @@ def useful_lives(network: Network) -> dict[StockKey, int]:
         lives[key] = life if key in used_on_site else min(life, wanted[key] or life)
         for route in stock.routes:
             if supplier := route.link.supplier:
-                days = min(law.exact.start for law in route.lead_time.values)
+                days = route.lead_time.start.exact.start  # a later change is not yet known
                 wanted[supplier, stock.item] = max(wanted[supplier, stock.item], lives[key] - days)
     return lives

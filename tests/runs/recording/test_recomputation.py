@@ -150,9 +150,11 @@ def of_lines(run, keys):
     for line in {site for site, _ in keys} & run.network.stations.keys():
         (station,), parts = run.network.stations[line], [key for key in keys if key[0] == line]
         lacking = sum(sum(run.of(key, "backlog", "lost")) for key in parts)
-        stopped += (lacking > 0).sum(axis=0).mean()
+        days = range(run.warmup + 1, run.model.day + 1)
+        is_open = [run.network.calendars[line].is_open(day) for day in days]
+        stopped += (lacking > 0)[is_open].sum(axis=0).mean()
         late += sum(run.late(key) for key in parts).sum(axis=0).mean()
-        due += sum(station.on(day + 1).volume for day in range(run.warmup, run.model.day))
+        due += sum(station.on(day).volume for day in np.array(days)[is_open])
     on_time = None if any_line_stops(run, keys) else 1 - share(late, due)
     return {"stoppage_days": stopped, "product_fill_rate": on_time}
 
@@ -168,10 +170,12 @@ def load(run, site):
         return {}
     length = plant.cycle.length if plant.cycle else 1
     work = sum(
-        made.effort * run.days[(site, item), "ordered"] for item, made in plant.makes.items()
+        made.effort * run.days[(site, item), "launched"] for item, made in plant.makes.items()
     )
+    is_open = [run.network.calendars[site].is_open(day + 1) for day in range(len(work))]
+    work, warmup = work[is_open], sum(is_open[: run.warmup])
     starts = range(0, len(work) - length + 1, length)
-    cycles = [work[day : day + length].sum(axis=0) for day in starts if day >= run.warmup]
+    cycles = [work[day : day + length].sum(axis=0) for day in starts if day >= warmup]
     return {"load": np.mean(cycles), "load_variance": np.var(cycles, axis=0, ddof=1).mean()}
 
 

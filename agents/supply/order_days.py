@@ -18,7 +18,7 @@ class OrderDaysNotice:
         self._relays = [Relay(part.group, part.group.views[-1]) for part in purchase.parts]
         self._basis: list[object] = []
         self._found: tuple[Requirement, ...] = ()
-        self._told = self._found
+        self._told: tuple[Requirement, ...] = ()
 
     def send(self, day: int) -> None:
         """Send the notice if it has changed."""

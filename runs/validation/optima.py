@@ -69,7 +69,7 @@ def _capacitated() -> list[Row]:
         "orders": ("35.96", "The best fixed level. Knowing the days since an order gives 23.74."),
         "demand": ("17.57", "Sales reveal the shop's position, but no rule of ours infers it."),
         "planning-bom": ("35.96", "No day is firm, so the law tells no more than a fixed level."),
-        "vmi": ("17.57", "The works knows the position, but no rule builds ahead for a capacity."),
+        "vmi": ("17.57", "The works knows the position, but no rule uses it to build ahead."),
     }
     tuning = tune(_CAPACITATED, list(known), trace=0, workers=1).record["tuning"]
     case = "After Gavirneni, Kapuscinski and Tayur (1999), a capacitated supplier's cost under"

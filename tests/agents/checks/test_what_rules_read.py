@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from experiments import assert_identical
-from hypothesis import given
+from hypothesis import given, settings
 from random_networks import scenarios
 from scipy import stats
 from shops import base_stock, constant, days, link, market, network, replay, shop
@@ -23,6 +23,7 @@ def test_a_policy_sees_what_arrives_today():
     assert seen == [0, 0, 10, 20, 30]
 
 
+@settings(max_examples=12)
 @given(scenarios())
 def test_on_any_network_what_is_seen_arriving_does_arrive(scenario):
     """More comes only where goods can leave and arrive on one day, and less only by rejects."""

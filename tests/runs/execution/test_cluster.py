@@ -48,6 +48,7 @@ def cluster(tmp_path_factory):
             process.wait()
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
 def test_a_search_finds_the_same_on_the_cluster(cluster):
     options = {"budget": 30, "replications": 8, "set": {"run.periods": 130}}

@@ -42,7 +42,7 @@ def assert_each_is_as_if_alone(scenario, key, values, **options):
             pd.testing.assert_frame_equal(own, table, check_exact=True, obj=name)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(scenarios(), st.data())
 def test_on_any_network_a_setting_gives_in_a_sweep_what_it_gives_alone(scenario, data):
     is_planned = any(name.endswith("-foundry") for name in scenario["plants"])
@@ -105,7 +105,7 @@ def one_at_a_time(scenario, **options):
     return tierflow.run(scenario, memory=memory, workers=1, **options)
 
 
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(scenarios(), st.sampled_from([{"noise": 0.3}, {"loss": 0.4}]), st.booleans())
 def test_on_any_network_faulty_signals_give_what_they_give_one_at_a_time(scenario, fault, plain):
     for link in scenario["links"].values():

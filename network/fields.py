@@ -147,4 +147,5 @@ def _describe(problem: ErrorDetails) -> str:
         return "is empty. Give at least one entry."
     if wanted := _WANTED.get(kind.split("_")[0]):
         return f"{shown} does not fit here. Give {wanted}."
-    return f"{shown} {problem['msg'].removeprefix('Value error, ')}."
+    text = problem["msg"].removeprefix("Value error, ")
+    return f"{shown} {text}" if text.endswith((".", "?")) else f"{shown} {text}."

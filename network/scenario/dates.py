@@ -77,7 +77,7 @@ def as_weekday(name: Any) -> str:
     for short, full in zip(WEEKDAYS, _FULL_NAMES, strict=True):
         if folded.startswith(short) and full.startswith(folded):
             return short
-    raise ValueError(f"is not a day of the week. {suggest(folded, WEEKDAYS).rstrip('.')}")
+    raise ValueError(f"is not a day of the week. {suggest(folded, WEEKDAYS)}")
 
 
 def with_ranges_listed(names: Any) -> Any:

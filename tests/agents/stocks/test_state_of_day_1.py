@@ -25,6 +25,13 @@ def test_a_backlog_is_ordered_for_and_served_but_is_no_demand():
     assert mean(results, "demand") == 10
 
 
+def test_a_supplier_is_told_of_an_opening_stock_net_of_the_backlog():
+    """500 less 200 last for 30 days. The first order leaves on day 30, and is begun on day 10."""
+    works = {"initial": 0, "makes": {"A": {"time": 20}}}
+    results = tierflow.run(chain({"initial": 500, "initial_backlog": 200}, works))
+    assert days(results, "ordered", "works") == [0] * 9 + [10] * 5
+
+
 def test_a_customer_counts_on_what_its_supplier_owes_it():
     results = tierflow.run(chain({"initial": 10}, {"initial": 30, "initial_backlog": 30}))
     assert days(results, "received")[:2] == [0, 30]

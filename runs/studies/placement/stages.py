@@ -210,9 +210,7 @@ def left_out(network: Network) -> Iterator[str]:
         "minimum orders and batches": any(each.min_batch for each in recipes)
         or any(route.link.min_order for route in routes),
         "the stock that periodic reviews add": any(stock.is_periodic for stock in stocks),
-        "closed days": any(
-            each.ever_closes for each in network.calendars.values()
-        ),
+        "closed days": any(each.ever_closes for each in network.calendars.values()),
         "the quicker of several suppliers": any(len(stock.ways) > 1 for stock in stocks),
         "capacities": any(route.link.capacity for route in routes)
         or any(p.capacity for p in plants),

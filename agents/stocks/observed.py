@@ -128,7 +128,7 @@ class ObservedTargets(Targets):
         targets = self._plain[1] or self
         sized = targets.on(review)
         mean, variance = targets.moments(sized, review)
-        if self.errors is None and not (sized.has_law or sized.estimated):
+        if self.errors is None and not sized.has_announced_days:
             # The textbook rule takes a partly firm day for a whole one, which is too high a start.
             variance = variance * np.clip(sized.days / np.maximum(sized.most_days, 1e-9), 0, 1)
         shape = len(self.outlook.items), self.outlook.replications

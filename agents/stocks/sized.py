@@ -65,6 +65,12 @@ class Sized:
             self._of_day = _stacked(*of_day, self.mean, self.variance, z, self.fixed)
             self._of_window = _stacked(1.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0.0, z, self.fixed)
 
+    @property
+    def has_announced_days(self) -> bool:
+        """Whether a law or an estimate stands for some day of the window that is not firm."""
+        estimated = (draws for _, row in self.estimated for *_, draws in row.estimated)
+        return self.has_law or any(estimated)
+
     def level(self, mean: Quantities, variance: Quantities, is_of_a_day: bool) -> Quantities:
         """mean + z sd + `fixed`, from the moments of the window, or else of one day's forecast."""
         level = np.empty(mean.shape)

@@ -43,7 +43,7 @@ def test_rules_that_ignore_signals_behave_alike_under_every_scheme(scenario, dat
 
 def surprises(scenario, day):
     """Every kind of change that the scenario could first hear of on a day."""
-    changes = []
+    changes, calendars = [], Model(scenario, trace=0).network.calendars
     for name, line in scenario["lines"].items():
         own = {"firm_horizon": 1, "forecast_horizon": 15, "review": 3}
         if "review_on" in line:
@@ -53,13 +53,13 @@ def surprises(scenario, day):
         if shares := line.get("stations", {}).get("main"):
             demand["stations"] = {"main": {next(iter(shares)): 1}}
         # What is frozen is known, so a change of demand shows as soon as its day is firm.
-        first = day + line["firm_horizon"]
+        first = calendars[name].after(day, line["firm_horizon"])
         changes += [{"line": name, key: value, "day": first} for key, value in demand.items()]
     for name, market in scenario["markets"].items():
         if market["demand"]["law"] != "history":
             law = {"law": "normal", "mean": 2, "sd": 1}
             law |= {k: v for k, v in market["demand"].items() if k in ("rho", "ar", "ma", "alpha")}
-            first = day + market["firm_horizon"]
+            first = calendars[name].after(day, market["firm_horizon"])
             changes.append({"market": name, "demand": law, "day": first})
     for name, link in scenario["links"].items():
         values = [("lead_time", 9), ("lead_time", 0), ("container", 3)]

@@ -2,7 +2,7 @@
 
     python benchmarks/calendars.py
 
-It takes about three minutes.
+It takes about two minutes.
 """
 
 import time

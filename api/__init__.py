@@ -29,6 +29,7 @@ _HOMES = {
     ".runs.studies.explanation": ["explain"],
     ".runs.studies.placement.study": ["place"],
     ".runs.studies.tuning.study": ["tune"],
+    ".runs.studies.gains.study": ["gains"],
     ".runs.studies.planning": ["plan"],
     ".runs.report.stored": ["report"],
     ".runs.report.results": ["Results"],
@@ -89,6 +90,7 @@ if TYPE_CHECKING:
     from .runs.report.stored import report as report
     from .runs.scenarios import load as load
     from .runs.studies.explanation import explain as explain
+    from .runs.studies.gains.study import gains as gains
     from .runs.studies.placement.study import place as place
     from .runs.studies.planning import plan as plan
     from .runs.studies.tuning.study import tune as tune

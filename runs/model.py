@@ -105,7 +105,7 @@ class Model(mesa.Model):
             if self._numbers is not None:
                 raise
             self.running = False
-            problem = f"noise makes the replications plan apart on day {self.day}."
+            problem = f"noise or discounts make the replications plan apart on day {self.day}."
             raise InputError("replications", f"{problem} {_ONE_AT_A_TIME}") from None
         self.running = self.day < self.network.scenario.run.periods
         if isinstance(self._collector, DataCollector):

@@ -136,7 +136,7 @@ class Outlook:
 
     def expected(self, through: int) -> Quantities:
         """The mean of the demand that is not yet owed, through a day."""
-        today, paces = self.today, self._paces
+        today, paces = self.today, self.paces
         total = np.zeros((len(paces), self.replications))
         total += by_row([pace.announced(today, through) for pace in paces])
         if self._forecast_accounts:
@@ -165,7 +165,8 @@ class Outlook:
         return sum(parts[1:], parts[0])
 
     @cached_property
-    def _paces(self) -> list[Pace]:
+    def paces(self) -> list[Pace]:
+        """Each item's requirement, in the form in which its mean is quick to find."""
         return [Pace(requirement) for requirement in self.requirements]
 
     def _combine(self) -> None:
@@ -175,7 +176,7 @@ class Outlook:
                 parts[row].append(account.requirements[from_row])
         self.requirements = tuple(combined(each, self.today) for each in parts)
         self.is_stale = False
-        vars(self).pop("_paces", None)
+        vars(self).pop("paces", None)
         was_forecasting = bool(self._forecast_accounts)
         self._forecast_accounts = [
             (account, place)

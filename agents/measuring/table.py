@@ -32,6 +32,8 @@ class MetricTable:
         self.row_of = {key: row for row, key in enumerate(stocks)}
         self.replications, self.days = replications, days
         self.of_stocks: dict[str, Quantities] = {}
+        self.summed = ["stock", "backlog", "cost", "lost_sales"]
+        """The metrics of which each site and the network have totals, where they apply."""
         self._stocks = stocks
         self._others: dict[str, dict[int, Any]] = {}
 

@@ -32,3 +32,4 @@ class WriteOffs(Metric):
         metrics[self._name] = np.zeros_like(metrics["cost"])
         metrics[self._name][rows] = daily = (self.so_far() - self._before) / table.days
         metrics["cost"][rows] += daily * by_row(self._unit_costs)
+        table.summed.append(self._name)

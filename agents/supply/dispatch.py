@@ -73,6 +73,12 @@ class Dispatch:
             losing = losing[self._rows]
         return losing is not None and bool(losing[claim.rows].any())
 
+    def unserved(self, claim: Claim) -> Quantities:
+        """What a customer is still owed of each of its items, with what it has lost today."""
+        if self.is_shared:
+            return self.owed[claim.rows] + self.lost_today[claim.rows]
+        return (self._books.owed + self._books.lost)[claim.rows]
+
     def open_day(self) -> None:
         """Forget what was asked and lost yesterday, where backlogs are kept apart."""
         self._today.fill(0.0)

@@ -20,6 +20,13 @@ class Sale:
     the `listeners` get the signals too.
     """
 
+    on_signals: tuple[Callable[[int, Sequence[Message]], None], ...] = ()
+    """Called each morning with the signals as they have arrived."""
+    filter_signals: Callable[[int, Sequence[Message]], Sequence[Message]] | None = None
+    """A feature's way of turning those into what the accounts are to hear."""
+    on_due: tuple[Callable[[Quantities], None], ...] = ()
+    """Called with the orders of the run that fall due today, if any do."""
+
     def __init__(
         self,
         connection: Connection,
@@ -35,8 +42,6 @@ class Sale:
             connection.route.rescheduled_on,
         )
         self.listen_to(connection.channel)
-        self.vendor: Callable[[int, Sequence[Message]], Sequence[Message]] | None = None
-        """Decides the deliveries from the signals, and says what the accounts are to hear."""
         self.held: dict[int, Quantities] = {}
         """Orders that are not yet due."""
         self._unconfirmed: set[int] = set()
@@ -46,10 +51,21 @@ class Sale:
                 account.book_open_order(day, quantities)
         for account in accounts:
             account.link = connection.route.name
-        self._checked: list[Callable[[Message], None]] | None = None
-        if not connection.scheme.is_built_in():
-            check = RuleCheck.on(connection.scheme, claim.customer, lambda: accounts[0].today)
-            self._checked = [CheckedListener(account, check).hear for account in listeners]
+        self._hearings = [self.hearing(account) for account in listeners]
+
+    def hearing(self, account: Account) -> Callable[[Message], None]:
+        """What tells an account a message, and checks it if the scheme is a user's."""
+        scheme = self.connection.scheme
+        if scheme.is_built_in():
+            return lambda message: message.inform(account)
+        check = RuleCheck.on(scheme, self.claim.customer, lambda: account.today)
+        return CheckedListener(account, check).hear
+
+    @property
+    def signal_age(self) -> int:
+        """How many days old the newest signals are."""
+        age: int = self._signal_channel.age
+        return age
 
     def listen_to(self, channel: Channel) -> None:
         """Take the signals from this channel. The orders still come along the link."""
@@ -58,8 +74,10 @@ class Sale:
     def read(self, day: int) -> None:
         """Take in this morning's signals and orders, and enter those orders that are due."""
         signals = self._signal_channel.signals(day)
-        if self.vendor:
-            signals = self.vendor(day, signals)
+        for note in self.on_signals:
+            note(day, signals)
+        if self.filter_signals:
+            signals = self.filter_signals(day, signals)
         for account in self.accounts:
             account.open(day)
             if day in self._rescheduled_on:
@@ -87,19 +105,17 @@ class Sale:
             if self._unconfirmed:
                 self._confirm(day)
             if day in self.held:
-                self.claim.owe(self.held.pop(day))
+                self.claim.owe(quantities := self.held.pop(day))
+                for count in self.on_due:
+                    count(quantities)
 
     def _hear(self, signals: Sequence[Message]) -> None:
         for message in signals:
-            if self._checked is None:
-                for account in self._listeners:
-                    message.inform(account)
-            else:
-                for hear in self._checked:
-                    hear(message)
+            for hear in self._hearings:
+                hear(message)
         if not self._is_timely:
             for account in self._listeners:
-                account.age(self._signal_channel.age)
+                account.age(self.signal_age)
 
     def _confirm(self, day: int) -> None:
         """A day is known once no further order can leave on it."""

@@ -48,7 +48,7 @@ def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str
     """A copy of the data with each dotted key set. A value of None removes its key."""
     result: dict[str, Any] = _copied(dict(data))
     for key, value in settings.items():
-        *path, last = steps = _steps(key)
+        *path, last = steps = steps_of(key)
         named = result.get(steps[0]) if len(steps) > 2 and steps[0] in _NAMED else None
         if isinstance(named, dict) and steps[1] not in named:
             known = suggest(steps[1], named)
@@ -80,7 +80,7 @@ def quoted(name: str) -> str:
 def value_at(data: Mapping[str, Any], key: str) -> Any:
     """What the data has at a dotted key, or None."""
     value: Any = data
-    for step in _steps(key):
+    for step in steps_of(key):
         if not isinstance(value, dict | list):
             return None
         place = _place(value, step, key)
@@ -107,7 +107,8 @@ def _remove(table: Any, place: Any, key: str) -> None:
         warnings.warn(note.strip(), TierflowWarning, stacklevel=2)
 
 
-def _steps(key: str) -> list[str]:
+def steps_of(key: str) -> list[str]:
+    """The names that a dotted key is made of."""
     found = list(_STEP.finditer(key))
     if not found or "".join(match[0] for match in found) != key:
         raise InputError(key, "is not a dotted key. Write it like links.heads.lead_time.")

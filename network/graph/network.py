@@ -15,6 +15,7 @@ from ..scenario.keys import Scenario
 from ..timeline import Timeline
 from .calendars import calendars_of
 from .changes import Changes
+from .contracts import check_contracts
 from .disruptions import check_disruptions
 from .opening import Creditor, creditors_of
 from .routes import Process, Route, route_of, times_of
@@ -58,6 +59,7 @@ class Network:
         }
         stocks = stocks_of(scenario, list(self.routes.values()), changes, calendars)
         self.stocks = with_shelf_lives(stocks)
+        check_contracts(scenario)
         self.graph, self.tiers = self._site_graph()
         self.bom, self.depths = self._stock_graph()
         self._users_first = sorted(self.stocks, key=self.depths.__getitem__)

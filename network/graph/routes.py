@@ -188,19 +188,13 @@ def route_of(
         problem = f"is sooner than goods can be sure to arrive. Give {shortest_due} or more."
         raise InputError(f"{where}.due", problem)
 
-    cooperation = link.cooperation
-    customer = scenario.plants.get(link.customer)
-    if customer and customer.cooperation.model_fields_set:
-        # Heeding is the receiver's part: a plant that does not heed is deaf to its customers.
-        sender = customer.cooperation.model_copy(update={"heeds": True})
-        cooperation = sender.model_copy(update=cooperation.model_dump(exclude_unset=True))
     return Route(
         name,
         link,
         changes.duration(lead_time, "link", name, "lead_time"),
         container,
         link.order_delay + (0 if link.due is None else link.due - shortest_due),
-        cooperation,
+        _cooperation_on(link, scenario),
         [disruption for disruption in scenario.disruptions if disruption.link == name],
         calendars[link.customer],
         calendars[link.supplier] if link.supplier else EVERY_DAY,
@@ -210,6 +204,18 @@ def route_of(
             if each.announced is not None
             and (each.link == name or (link.supplier and each.plant == link.supplier))
         ],
+    )
+
+
+def _cooperation_on(link: Link, scenario: Scenario) -> Cooperation:
+    """The link's own keys, over what its customer does in telling and its supplier in hearing."""
+    customer, supplier = (
+        scenario.plants.get(site or "") for site in (link.customer, link.supplier)
+    )
+    usual = customer.cooperation.model_dump(exclude_unset=True) if customer else {}
+    usual |= {"heeds": True, "discounts": bool(supplier and supplier.cooperation.discounts)}
+    return link.cooperation.model_copy(
+        update={key: v for key, v in usual.items() if key not in link.cooperation.model_fields_set}
     )
 
 

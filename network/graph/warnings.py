@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ..calendars import WEEK
 from ..errors import InputError
 from ..laws.families import Normal
+from .contracts import idle_shares
 from .network import Network
 from .shelf_lives import life_needed
 from .stocks import Stock
@@ -27,7 +28,7 @@ def warnings_about(network: Network) -> Iterator[InputError]:
     """The first warning of each kind, as an error so that it can be placed in a file."""
     of_demand = _shifted_means, _wandering_means
     of_stocks = _weeks, _short_lives, _unused
-    of_links = _lone_shares, _lacking_containers
+    of_links = _lone_shares, _lacking_containers, _idle_shares
     for kind in (_high_risks, *of_demand, _idle_costs, _idle_limits, *of_links, *of_stocks):
         if found := list(kind(network)):
             count = len({warning.args for warning in found})
@@ -103,6 +104,10 @@ def _lone_shares(network: Network) -> Iterator[InputError]:
                 f'has no effect, since no other link brings these items to "{link.customer}". '
                 "Add the other supplier's link, or remove it.",
             )
+
+
+def _idle_shares(network: Network) -> Iterator[InputError]:
+    return idle_shares(network.scenario, network.stocks)
 
 
 def _lacking_containers(network: Network) -> Iterator[InputError]:

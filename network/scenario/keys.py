@@ -175,6 +175,7 @@ class Defaults(StockSettings):
 class Site(StockSettings):
     """What lines and plants have in common: settings for all their stocks, and for single ones."""
 
+    owner: Name | None = None
     calendar: Name | None = None
     stocks: dict[Name, StockSettings] = Field(default_factory=dict)
 
@@ -184,6 +185,7 @@ class Cooperation(Section):
 
     relays: bool = True
     heeds: bool = True
+    discounts: bool = False
     lag_error: SignedDays = 0
     delay: Days = 0
     loss: Share = 0
@@ -288,6 +290,16 @@ class Plant(Site):
     cooperation: Cooperation = Cooperation()
 
 
+class Contract(Section):
+    """What the owners at the two ends of a link pay each other."""
+
+    late_penalty: Amount = 0
+    holding_share: Share = 0
+    backlog_share: Share = 0
+    deviation_charge: Amount = 0
+    deviation_notice: SomeDays = 1
+
+
 class Link(Section):
     """The supply of some items to a site, from a plant or from outside the network."""
 
@@ -313,6 +325,7 @@ class Link(Section):
     priority: Count = 1
     sharing: SchemeChoice = None
     cooperation: Cooperation = Cooperation()
+    contract: Contract | None = None
 
 
 class Series(Section):
@@ -385,6 +398,11 @@ class Scenario(Section):
     def sites(self) -> dict[str, Line | Plant]:
         """The lines and the plants together, by name."""
         return {**self.lines, **self.plants}
+
+    @property
+    def owners(self) -> dict[str, str]:
+        """The company that each site belongs to."""
+        return {name: site.owner or name for name, site in self.sites.items()}
 
     def as_data(self) -> dict[str, Any]:
         """Plain dicts and lists, with the keys that were given and no others."""

@@ -70,7 +70,7 @@ def _experiment(
 of_experiment = with_keywords_of(_experiment)
 """Gives a command the flags that `run`, `compare` and `sweep` share, as its `**options`."""
 of_search = with_keywords_of(_experiment, without=("precision", "max_replications"))
-"""The same for `tune`."""
+"""The same for `tune` and `gains`."""
 
 
 def settings_of(given: list[str] | None) -> dict[str, Any]:

@@ -19,7 +19,8 @@ _TRIED = 3  # replications
 def is_column_key(key: str, value: Any) -> bool:
     """Whether a varied number may leave the network's shape and timing alone."""
     *tables, name = key.split(".")
-    is_parameter = bool(tables) and tables[-1] in ("policy", "forecast")
+    is_parameter = bool(tables) and tables[-1] in ("policy", "forecast", "contract")
+    is_parameter = is_parameter and name != "deviation_notice"
     is_number = isinstance(value, Real) and not isinstance(value, bool)
     return is_number and (is_parameter or name.endswith(("risk", "_cost")))
 
@@ -52,7 +53,7 @@ def is_solitary(network: Network) -> bool:
     routes = network.routes.values()
     for route in routes:
         faults, choice = route.cooperation, route.link.sharing or network.scenario.run.sharing
-        if route.link.supplier and (faults.noise or 0 < faults.loss < 1):
+        if route.link.supplier and (faults.noise or faults.discounts or 0 < faults.loss < 1):
             scheme = SCHEMES.build(choice, "run.sharing")
             loses_plans = 0 < faults.loss < 1 and scheme.name not in ("orders", "demand")
             if loses_plans or not scheme.is_built_in():

@@ -40,7 +40,13 @@ from .variation import Variation
 
 R = TypeVar("R", bound=Results)
 
-_OPTIONS = {"service", "vary", *(field.name for field in fields(Request))}
+_OPTIONS = {
+    "service",
+    "vary",
+    "selfish",
+    "permutations",
+    *(field.name for field in fields(Request)),
+}
 
 _USUAL_SCHEMES = ("orders", "demand", "schedule", "planning-bom")
 

@@ -106,6 +106,8 @@ class Variation:
                 raise InputError(key, "cannot be varied whole. Name a key, such as run.periods.")
             if key == f"{SCHEME}.scheme":
                 raise InputError(key, "cannot be varied here. List the schemes with --sharing.")
+            if key.endswith(".owner") and key.startswith(("plants.", "lines.")):
+                raise InputError(key, "changes no decision, so cannot be varied. Use --set.")
             if key == "run.replications" and has_precision:
                 raise InputError(key, "is decided by --precision, so cannot be varied. Keep one.")
             if key in earlier:

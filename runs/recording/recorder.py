@@ -143,8 +143,15 @@ def _add_totals(table: MetricTable) -> None:
     metrics = table.of_stocks
     served = np.nan_to_num(metrics["fill_rate"]) * metrics["demand"]
     for site, rows in [*table.rows_by_site().items(), (TOTAL, slice(None))]:
-        for name in ("stock", "backlog", "cost", "lost_sales", "obsolete", "waste"):
-            if name in metrics:
-                table.put(site, TOTAL, name, table.total(metrics[name][rows]))
+        for name in filter(metrics.__contains__, table.summed):
+            table.put(site, TOTAL, name, _sum_of(metrics[name][rows]))
         demand = table.total(metrics["demand"][rows])
         table.put(site, TOTAL, "fill_rate", ratio(table.total(served[rows]), demand))
+
+
+def _sum_of(values: Quantities) -> Quantities:
+    """Amounts that cancel, as payments do, leave no speck of rounding."""
+    total = MetricTable.total(values)
+    if values.min() < 0:
+        total[np.abs(total) <= 1e-12 * np.abs(values).max(axis=0)] = 0
+    return total

@@ -11,6 +11,7 @@ from ...agents.measuring.table import TOTAL, ratio
 from ..results.columns import settings_in
 from ..results.estimate import Estimate
 from ..results.intervals import gap_interval, metric_interval
+from ..results.owners import owner_costs
 from ..results.pooling import mean_of, pooled
 from ..results.sample import Sample, samples
 from ..results.tables import ResultTables
@@ -214,6 +215,12 @@ class Experiment:
         names, count = list(self.points), max(min(room, _MOST_POINTS, len(self.points)), 1)
         places = np.linspace(0, len(names) - 1, count).round().astype(int)
         return {names[place]: self.points[names[place]] for place in places}
+
+    @cached_property
+    def owner_costs(self) -> pd.DataFrame:
+        """Each owner's cost in the cases at those points."""
+        found = ((case.labels, case._sample) for case in self.detailed_cases())
+        return owner_costs(found, self.network.scenario.owners)
 
     def detailed_cases(self) -> Iterator[Case]:
         """The cases at the `detailed` points."""

@@ -12,6 +12,7 @@ from ..wording import counted, listed, number, percent
 from .cases import PRODUCTS, SERVICE, Case, Experiment
 from .cautions import cautions_of, opening
 from .document import Finding
+from .owners import losers
 
 _UNPRICED = " Not every shortage of end demand has a price, so weigh service too."
 
@@ -31,6 +32,7 @@ def finding_of(experiment: Experiment) -> Finding:
     )
     if len(experiment.points) > 1 and len(experiment.looks) > 1:
         sentences.append(ranking.winners())
+    sentences += losers(experiment, best) if len(experiment.cases) > 1 else ()
     sentences = [sentence.strip() for sentence in sentences if sentence]
     return Finding(f"{opening(experiment)} {headline}".strip(), sentences, cautions_of(experiment))
 

@@ -1,9 +1,10 @@
-"""The report of `run`, `compare`, `sweep` and `tune`."""
+"""The report of `run`, `compare`, `sweep`, `tune` and `gains`."""
 
 from ..results.tables import ResultTables
 from ..wording import counted, listed
-from . import by_tier, facts, over_time, totals, tuned
+from . import by_tier, facts, of_gains, over_time, owners, selfish, totals, tuned
 from .cases import Experiment
+from .cautions import opening
 from .document import Chart, Finding, Report, Section, Table
 from .finding import finding_of
 from .replay import network_chart
@@ -24,19 +25,32 @@ def experiment_report(results: ResultTables) -> Report:
     elif len(experiment.cases) > 1:
         lead += [totals.means(experiment), tiers.pop(0)]
     sections = [
+        owners.section(experiment),
         Section("Network", [network_chart(experiment, best)]),
         Section("Stock and service", [*tiers, *service, *spread]),
         Section("Day by day", [over_time.orders_and_stock(experiment), over_time.mix(experiment)]),
         Section("Stocks", [totals.stocks(experiment)]),
     ]
     record, finding = experiment.record, finding_of(experiment)
-    if "tuning" in record:
+    if record.get("selfish"):
+        lead = [*selfish.lead_of(record), *lead]
+        headline, *others = selfish.headlines_of(record)
+        cautions = [*finding.cautions, *selfish.cautions_of(record)]
+        finding = Finding(headline, [*others, *selfish.sentences_of(record)], cautions)
+    elif "tuning" in record:
         lead = [tuned.gains_table(record), tuned.curves_chart(record), *lead]
         sections.insert(0, Section("Settings", [tuned.settings_table(record)]))
         sentences = [*finding.sentences, *tuned.sentences_of(record)]
         finding = Finding(
             finding.headline, sentences, [*finding.cautions, *tuned.cautions_of(record)]
         )
+    if "gains" in record:
+        lead = [*of_gains.lead_of(record), *lead]
+        sections.insert(1, of_gains.section_of(record))
+        baseline, shared = experiment.cases
+        headline = of_gains.headline_of(record, baseline.less(shared, "cost"))
+        sentences = [*owners.losers(experiment, shared), *of_gains.sentences_of(record)]
+        finding = Finding(f"{opening(experiment)} {headline}".strip(), sentences, finding.cautions)
     title = record.get("source") or "Scenario"
     return Report(title, _subtitle(experiment), finding, lead, sections, _facts(experiment))
 
@@ -46,7 +60,8 @@ def _subtitle(experiment: Experiment) -> str:
     what = [counted(len(experiment.looks), "scheme")] * (len(experiment.looks) > 1)
     what += [counted(len(experiment.points), "setting")] * bool(experiment.varied)
     if "tuning" in experiment.record:
-        what = [f"{what[0]}, each tuned" if what else "tuned"]
+        by = " by each owner for itself" * bool(experiment.record.get("selfish"))
+        what = [f"{what[0]}, each tuned{by}" if what else f"tuned{by}"]
     length = f"{min(counts):,} to " * (len(counts) > 1) + counted(max(counts), "replication")
     length = "one path" if experiment.is_certain else length
     if not {"run.periods", "run.warmup"} & set(experiment.varied):

@@ -1,4 +1,4 @@
-"""Two figures that any set of named samples can have: their means, and their distributions."""
+"""Figures that any set of named samples can have: their means, and their distributions."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,10 +9,12 @@ from ..results.estimate import Estimate
 from ..wording import number
 from .style import (
     FAINT,
+    MUTED,
     Figure,
     Look,
     amount_axis,
     axis,
+    dodged,
     figure,
     hover,
     literal,
@@ -39,6 +41,36 @@ def bars(title: str, found: Mapping[str, Estimate], looks: Mapping[str, Look]) -
         showlegend=False,
         xaxis=scale | {"showgrid": True},
         yaxis=named_axis("", list(found), range=[len(found) - 0.5, -0.5], showgrid=False)
+        | {"zeroline": False, "ticklabelstandoff": 6},
+    )
+
+
+def grouped_bars(
+    title: str, found: Mapping[str, Mapping[str, Estimate]], looks: Mapping[str, Look]
+) -> Figure:
+    """For each name of the inner mappings, a bar of each series with its interval."""
+    names, traces = list(next(iter(found.values()))), []
+    for place, (label, own) in enumerate(found.items()):
+        mean, low, high = np.transpose([own[name] for name in names])
+        traces.append(
+            {
+                "type": "bar",
+                "orientation": "h",
+                "name": literal(label),
+                "marker": {"color": looks[label].colour},
+                "width": 0.7 / len(found),
+                "x": mean,
+                "y": np.arange(len(names)) + dodged(place, len(found), 0.76),
+                "error_x": whiskers(mean, low, high),
+            }
+            | hover((name, label, own[name].text(is_signed=True)) for name in names)
+        )
+    return figure(
+        traces,
+        height=max(110 + (16 + 12 * len(found)) * len(names), 250),
+        barmode="overlay",
+        xaxis=axis(title, showgrid=True, zeroline=True, zerolinecolor=MUTED),
+        yaxis=named_axis("", names, range=[len(names) - 0.5, -0.5], showgrid=False)
         | {"zeroline": False, "ticklabelstandoff": 6},
     )
 

@@ -29,12 +29,12 @@ def table(experiment: Experiment) -> Table:
         row, baseline = dict(case.labels), experiment.points[case.setting][0]
         cells = {"Scheme": case.scheme} | {key: as_in_toml(v) for key, v in case.point.items()}
         for metric in metrics:
-            row |= _columns(metric, case.estimate(metric))
+            row |= case.estimate(metric).columns(metric)
             cells[METRICS[metric]] = case.estimate(metric).text(metric in (SERVICE, PRODUCTS))
             if metric == objective and len(experiment.looks) > 1:
                 gap = case.less(baseline, metric)
-                row |= _columns(
-                    "difference", gap if case is not baseline else Estimate(*[np.nan] * 3)
+                row |= (gap if case is not baseline else Estimate(*[np.nan] * 3)).columns(
+                    "difference"
                 )
                 is_noise = gap.high > gap.low and not gap.is_clear
                 text = gap.text(is_signed=True) + " (within noise)" * is_noise
@@ -54,10 +54,6 @@ def table(experiment: Experiment) -> Table:
         filters=["scheme"],
         names=1 + len(experiment.varied),
     )
-
-
-def _columns(name: str, found: Estimate) -> dict[str, float]:
-    return dict(zip((name, f"{name}_ci_low", f"{name}_ci_high"), found, strict=True))
 
 
 def means(experiment: Experiment) -> Chart:

@@ -16,16 +16,21 @@ from .style import MUTED, Figure, axis, figure, hover, looks, series, whiskers
 Record = Mapping[str, Any]
 
 _NOTICEABLE = 0.001  # of the cost, gained in the last quarter of the budget
+ONE_PATH = (
+    "The settings are fitted to the one path on which they are reported, so the gain is "
+    "flattered. Try them on other demand."
+)
 
 
-def _estimate(stored: Any) -> Estimate:
-    return Estimate(*np.array(stored, dtype=float).tolist())
+def as_cell(value: Any) -> Any:
+    """A key's value for a table: a number or a name as it is, and the rest as TOML."""
+    return toml_value(value) if isinstance(value, dict | list | bool) else value
 
 
 def settings_of(record: Record) -> pd.DataFrame:
     """The table of tuning.csv."""
     rows = [
-        [scheme, key, *(toml_value(v) if isinstance(v, dict | list | bool) else v for v in values)]
+        [scheme, key, *map(as_cell, values)]
         for scheme, found in record["tuning"].items()
         for key, *values in found["keys"]
     ]
@@ -35,7 +40,7 @@ def settings_of(record: Record) -> pd.DataFrame:
 def curves_of(record: Record) -> pd.DataFrame:
     """The table of curves.csv."""
     rows = [
-        [scheme, not place, *_estimate(point["service"]), *_estimate(point["cost"])]
+        [scheme, not place, *Estimate.stored(point["service"]), *Estimate.stored(point["cost"])]
         for scheme, found in record["tuning"].items()
         for place, point in sorted(
             enumerate(found["curve"]), key=lambda pair: pair[1]["service"][0]
@@ -55,7 +60,7 @@ def gains_of(record: Record) -> pd.DataFrame:
     """Each scheme at the start and at its best, as text."""
     rows = []
     for scheme, found in record["tuning"].items():
-        start, best, gain = found["start"], found["curve"][0], _estimate(found["gain"])
+        start, best, gain = found["start"], found["curve"][0], Estimate.stored(found["gain"])
         share = f" ({percent(gain.mean / start['cost'][0])})" if start["cost"][0] else ""
         rows.append(
             {
@@ -98,20 +103,20 @@ def equal_service_of(record: Record) -> Iterator[str]:
         if other is None:
             parts.append(f"no setting of {scheme} that was found serves so well")
             continue
-        saving = _estimate(equal["savings"][scheme])
+        saving = Estimate.stored(equal["savings"][scheme])
         is_noise = saving.high > saving.low and not saving.is_clear
         parts.append(f"{scheme} {_change(saving, cost[0])}{', within noise' * is_noise}")
     if parts:
         yield (
             f"To serve at least {percent(equal['service'])} on time, {first} {verb} "
-            f"{_estimate(cost).text()} {unit}; {'; '.join(parts)}."
+            f"{Estimate.stored(cost).text()} {unit}; {'; '.join(parts)}."
         )
 
 
 def _change(saving: Estimate, base: float, unit: str = "") -> str:
     if not saving.mean:
         return "changes nothing"
-    size = saving if saving.mean > 0 else Estimate(-saving.mean, -saving.high, -saving.low)
+    size = saving if saving.mean > 0 else saving.negated()
     share = f" ({percent(size.mean / base)})" if base else ""
     return f"{'saves' if saving.mean > 0 else 'adds'} {size.text()}{unit}{share}"
 
@@ -123,7 +128,7 @@ def sentences_of(record: Record) -> Iterator[str]:
         start, unit = found["start"], " a day" if record["objective"] == "cost" else " units"
         yield (
             f"Beside the scenario's own setting, which serves {percent(start['service'][0])}, "
-            f"tuning {_change(_estimate(found['gain']), start['cost'][0], unit)}."
+            f"tuning {_change(Estimate.stored(found['gain']), start['cost'][0], unit)}."
         )
     yield from equal_service_of(record)
     for scheme, found in record["tuning"].items():
@@ -162,10 +167,7 @@ def cautions_of(record: Record) -> Iterator[str]:
                 f"{percent(record['service'])} asked for. Give more --replications."
             )
     if not record["samples"]:
-        yield (
-            "The settings are fitted to the one path on which they are reported, so the gain is "
-            "flattered. Try them on other demand."
-        )
+        yield ONE_PATH
 
 
 def curves_chart(record: Record) -> Chart:

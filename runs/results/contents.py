@@ -14,12 +14,17 @@ _EXPERIMENT = (
     *_REPORT,
     *("summary.csv", "differences.csv", "replications.parquet", "trace.parquet"),
     *("messages.parquet", "events.parquet", "spells.parquet", "stocks.parquet"),
+    "owner_costs.csv",
 )
 RESULT_FILES = {
     "run": tuple(name for name in _EXPERIMENT if name != "differences.csv"),
     "compare": _EXPERIMENT,
     "sweep": _EXPERIMENT,
-    "tune": (*_EXPERIMENT, "tuning.csv", "curves.csv", TUNED),
+    "tune": (*_EXPERIMENT, "tuning.csv", "curves.csv", "outcomes.csv", "choices.csv", TUNED),
+    "gains": (
+        *_EXPERIMENT,
+        *("owners.csv", "shapley.csv", "payments.csv", "coalitions.csv", "rollout.csv"),
+    ),
     "place": (*_REPORT, "placement.csv", "placed.toml", "achieved.csv"),
     "plan": (*_REPORT, "plan.csv"),
     "lots": (*_REPORT, "lots.csv", "summary.csv", "forecast.csv", "curve.csv"),

@@ -26,6 +26,24 @@ class Estimate(NamedTuple):
         """The first less the second, replication by replication."""
         return cls(*map(float, gap_interval("", gaps_between(values, others), 0)))
 
+    @classmethod
+    def stored(cls, values: Any) -> "Estimate":
+        """From run.json, which has null for what is undefined."""
+        return cls(*np.array(values, dtype=float).tolist())
+
+    def negated(self) -> "Estimate":
+        """The estimate of the opposite."""
+        return Estimate(0 - self.mean, 0 - self.high, 0 - self.low)
+
+    def columns(self, name: str) -> dict[str, Any]:
+        """As three columns of a table."""
+        return dict(zip((name, f"{name}_ci_low", f"{name}_ci_high"), self, strict=True))
+
+    @property
+    def sign(self) -> int:
+        """1 or -1 where it is clearly other than zero, or is so and has no interval. Else 0."""
+        return int(np.sign(self.mean)) if self.is_clear or np.isnan(self.low) else 0
+
     @property
     def is_clear(self) -> bool:
         """Whether the interval leaves out zero."""

@@ -1,6 +1,7 @@
 """`run.json`, the record of how results were made, and the Parquet files beside it."""
 
 import json
+import math
 import platform
 from functools import cache
 from importlib import import_module
@@ -68,6 +69,15 @@ def read_record(folder: Path) -> dict[str, Any]:
     if stored > RESULT_FORMAT:
         raise InputError(str(path), "was written by a newer tierflow. Upgrade to read it.")
     return record
+
+
+def without_nan(data: Any) -> Any:
+    """Plain data with None for NaN, since JSON has no such number."""
+    if isinstance(data, dict):
+        return {key: without_nan(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [without_nan(each) for each in data]
+    return None if isinstance(data, float) and math.isnan(data) else data
 
 
 def _as_data(value: Any) -> Any:

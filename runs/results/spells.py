@@ -39,6 +39,7 @@ def spells_of(network: Network) -> pd.DataFrame:
         key: _spell_at(network, key, lumps.units_asked, min(stopped, days))
         for key, lumps in lumps_of(network).items()
     }
+    charges = _charges_for_shortage(network, spells)
     members: dict[StockKey, list[StockKey]] = defaultdict(list)
     for key in network.stocks:
         for row in key, (key[0], TOTAL), (TOTAL, TOTAL):
@@ -59,7 +60,7 @@ def spells_of(network: Network) -> pd.DataFrame:
             "stoppage_days": min(worst.days, days),
             "backlog": worst.owed / days,
             "lost_sales": worst.late / days,
-            "cost": worst.cost / days,
+            "cost": (worst.cost + charges.get(row, 0)) / days,
             "fill_rate": share(stocks, demand),
             "demand": demand,
         }
@@ -105,6 +106,20 @@ def _spell_at(network: Network, key: StockKey, lump: float, stopped: int) -> _Sp
     owed = overshoot * lasting + stopped * (overshoot + stopped * mean / 2)
     charged = late if stock.settings.lost_sales else owed
     return _Spell(window + stopped, late, owed, charged * shortage_cost(stock.settings))
+
+
+def _charges_for_shortage(
+    network: Network, spells: dict[StockKey, _Spell]
+) -> dict[StockKey, float]:
+    """What a supplier pays under its contracts for a spell, its own or its customer's."""
+    charges: dict[StockKey, float] = defaultdict(float)
+    for link in network.scenario.links.values():
+        for item in link.items if link.contract else ():
+            assert link.contract
+            key = link.supplier or "", item
+            charges[key] += link.contract.late_penalty * spells[key].owed
+            charges[key] += link.contract.backlog_share * spells[link.customer, item].cost
+    return charges
 
 
 def _lead_time_variance(stock: Stock) -> float:

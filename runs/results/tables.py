@@ -11,8 +11,10 @@ from ...network.files.tables import write_csv
 from ...network.graph.network import Network
 from .cautions import Cautions
 from .intervals import differences, summarise
+from .owners import owner_costs
 from .provenance import stored_network
 from .record import read_parquet, read_record, write_parquet, write_record
+from .sample import samples
 from .tiers import by_tier
 
 _TABLES = ("replications", "trace", "messages", "events", "spells", "stocks")
@@ -47,6 +49,12 @@ class ResultTables:
         return by_tier(self.summary, self.network.tiers)
 
     @cached_property
+    def owner_costs(self) -> pd.DataFrame:
+        """Each owner's cost under each scheme, and its paired change from the first."""
+        found = samples(self.replications, self.tables.get("spells"))
+        return owner_costs(found, self.network.scenario.owners)
+
+    @cached_property
     def _cautions(self) -> Cautions:
         return Cautions(self.record, self.tables, self.summary, self.network)
 
@@ -69,6 +77,7 @@ class ResultTables:
         write_csv(self.summary, folder / "summary.csv")
         if len(self.record["schemes"]) > 1 or self.record["command"] == "compare":
             write_csv(self.differences, folder / "differences.csv")
+        write_csv(self.owner_costs, folder / "owner_costs.csv")
         for name, table in self.tables.items():
             write_parquet(table, folder / f"{name}.parquet")
         write_record(self.record, folder)

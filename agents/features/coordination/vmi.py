@@ -43,7 +43,7 @@ class VendorManaged(Coordinated):
             for sourcing in customer.sourcings:
                 sourcing.is_delegated |= sourcing.ways[0][0] is purchase
             customer.signal_senders.append(StockReporter(purchase))
-            sale_of(population, connection).vendor = Vendor(
+            sale_of(population, connection).filter_signals = Vendor(
                 purchase, population.sites[route.link.supplier], population.streams
             ).decide
 

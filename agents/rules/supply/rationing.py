@@ -9,7 +9,7 @@ import numpy as np
 from ....network.apportion import fill_containers, in_containers, pro_rata, turn
 from ....network.catalogue import Catalogue, Named
 from ....network.compiling import Given, Places, Written, compiled, dense
-from ....network.fields import Quantities, Weight
+from ....network.fields import ROUNDING, Quantities, Weight
 from ....network.laws.draws import KeyedDraws
 
 RATIONING = Catalogue("rationing rule", "rule")
@@ -162,6 +162,23 @@ class ByPriority(Rationing):
             if self.containers is not None:
                 served = self._packed(day, served, np.where(equals[:, None], owed, served), supply)
         return served
+
+
+class Uniform(Rationing):
+    """Equal amounts, and what one is not owed goes to the others. A larger order gains nothing.
+
+    Sprumont (1991); Cachon and Lariviere (1999).
+    """
+
+    name = "uniform"
+
+    def divide(self, day: int, new: Quantities, owed: Quantities, supply: Quantities) -> Quantities:
+        rising = np.sort(owed, axis=0)
+        smaller = np.cumsum(rising, axis=0) - rising
+        sharing = np.arange(len(owed), 0, -1)[:, None]
+        served = np.minimum(owed, np.floor(((supply - smaller) / sharing).max(axis=0) + ROUNDING))
+        served += pro_rata(np.minimum(owed - served, 1), supply - served.sum(axis=0), day)
+        return self._packed(day, served, owed, supply)
 
 
 @dataclass

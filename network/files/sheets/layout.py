@@ -60,6 +60,7 @@ SITES = Sheet(
     "an assembly line or a plant",
     ("site", "kind"),
     (
+        "owner",
         "calendar",
         "volume",
         "firm_horizon",

@@ -28,6 +28,9 @@ def command(
     budget: Annotated[
         int | None, typer.Option(metavar="N", help="Settings to try for each scheme.")
     ] = None,
+    selfish: Annotated[
+        bool, typer.Option("--selfish", help="Each owner chooses for its own cost, in turns.")
+    ] = False,
     **given: Any,
 ) -> None:
     """Find the settings that cost least, and compare schemes at their best."""
@@ -35,10 +38,10 @@ def command(
         from ...execution.variation import parse_vary
         from ...studies.tuning.study import tune
         from ..terminal.of_experiment import progress_bar
-        from ..terminal.of_tuning import show_tuning
+        from ..terminal.of_tuning import show_selfish, show_tuning
 
     ranges, changed = parse_vary(vary or ()) or None, options.settings_of(given.pop("settings"))
     with progress_bar("Searching") as progress:
-        given |= {"set": changed, "progress": progress}
+        given |= {"set": changed, "progress": progress, "selfish": selfish}
         results = tune(scenario, sharing, vary=ranges, service=service, budget=budget, **given)
-    show_tuning(results, given["out"])
+    (show_selfish if selfish else show_tuning)(results, given["out"])

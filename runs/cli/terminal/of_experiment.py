@@ -20,6 +20,7 @@ from ...report.results import Results
 from ...results.columns import settings_in
 from ...results.estimate import Estimate
 from ...wording import cell_number, cell_percent, counted, value_text
+from .of_owners import owner_lines
 from .tables import plain_console, plain_table
 
 _MOST_SETTINGS_SHOWN = 24
@@ -45,11 +46,13 @@ def show(results: Results, out: Path | None) -> None:
     console.print(f"{results.record['source']}: {extent_of(results)}\n")
     if "vary" in results.record:
         table, notes = _sweep_table(results)
-        console.print(table)
+        for part in *owner_lines(results), table:
+            console.print(part)
     else:
         console.print(_tier_table(results))
         console.print(_risk_note(results), end="\n\n")
-        console.print(total_table(results))
+        for part in *owner_lines(results), total_table(results):
+            console.print(part)
         notes = [*_interval_note(results), *_no_winner(results), *_alarms(results)]
     console.print()
     if "precision" in results.record:

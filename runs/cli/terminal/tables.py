@@ -38,3 +38,11 @@ def plain_table(*headings: str, left: int = 1, has_margin: bool = False) -> Tabl
             Text(as_shown(heading)), justify="left" if place < left else "right", overflow="fold"
         )
     return table
+
+
+def text_table(cells: Any, left: int = 1) -> Table:
+    """The table of a frame whose cells are already text, as a report has them."""
+    table = plain_table(*cells.columns, left=left)
+    for row in cells.itertuples(index=False):
+        table.add_row(*(Text(cell.replace("−", "-")) for cell in row))
+    return table

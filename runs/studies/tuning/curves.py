@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ...results.estimate import Estimate
+from ..trials import Totals
 from .parameters import Point
 from .problem import Problem
 from .ranking import Trial, lower_hull
 from .search import Search
-from .trials import Totals
 
 _SHIFTS = (-1.2, -0.7, -0.3, 0.3, 0.7, 1.2, 1.8)  # sds of safety stock
 _APART = 1.5  # the ratio in lateness between two points of a curve, where there is room
@@ -87,7 +87,7 @@ def at_equal_service(
 
 def _cost_at(curve: Sequence[Totals], late: float, rows: Any) -> float:
     """Between two points by the log of lateness, unless the best setting does it for less."""
-    parts = [Totals(*(column[rows] for column in each)) for each in curve]
+    parts = [Totals(*(column[rows] for column in each[:3])) for each in curve]
     lates, costs = np.array(sorted((each.late_share, each.cost.mean()) for each in parts)).T
     floor = lates[lates > 0].min(initial=1) / 4
     between = np.interp(math.log(max(late, floor)), np.log(np.maximum(lates, floor)), costs)

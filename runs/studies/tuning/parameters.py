@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 from scipy.special import ndtr, ndtri
 
 from ....network.errors import InputError
-from ....network.files.overrides import value_at
 from ....network.graph.stocks import StockKey
 from ...execution.variation import Span, Variation
 
@@ -89,13 +88,13 @@ def choice_among(keys: Sequence[str], choices: Sequence[Any], start: Any = None)
     return Parameter(tuple(keys), start, "whole", span, span, max(len(choices) // 8, 1), 0, choices)
 
 
-def named_parameters(variation: Variation, data: Mapping[str, Any]) -> list[Parameter]:
-    """Those of `--vary`, in a scenario with this data."""
+def named_parameters(variation: Variation, starts: Mapping[str, Any]) -> list[Parameter]:
+    """Those of `--vary`. `starts` has each key's value in the scenario, or None."""
     found = []
     for key, axis in variation.axes.items():
         if key.split(".")[0] in ("run", "format") and not key.startswith("run.sharing."):
             raise InputError(key, "says how to simulate, so cannot be tuned. Give it with --set.")
-        start = value_at(data, key)
+        start = starts[key]
         if isinstance(axis, range):
             axis = Span(axis[0], axis[-1]) if axis.step == 1 and len(axis) > 1 else list(axis)
         if not isinstance(axis, Span):

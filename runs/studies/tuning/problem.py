@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ....network.files.overrides import quoted
+from ....network.files.overrides import quoted, value_at
 from ....network.files.tables.cells import int_if_whole
 from ....network.graph.network import Network
 from ....network.graph.stocks import StockKey
@@ -36,26 +36,39 @@ class Problem:
     """
 
     def __init__(
-        self, network: Network, schemes: Sequence[Any], variation: Variation, service: float | None
+        self,
+        network: Network,
+        schemes: Sequence[Any],
+        variation: Variation,
+        service: float | None,
+        selfish_starts: Mapping[str, Any] | None = None,
     ) -> None:
+        """`selfish_starts` has the value in force of each varied key, if each owner is to choose.
+
+        Switches are then left out, since they are the choice of no single owner.
+        """
+        is_joint = selfish_starts is None
         self.network, self._service, self.is_named = network, service, bool(variation.axes)
         self._names: dict[str, dict[StockKey, set[str]]] = {}
         self._sizes: dict[StockKey, Size] = {}
         self._factors: dict[tuple[StockKey, ...], list[Factors]] = {}
-        self._tuned = set(network.stocks) if service else priced_stocks(network)
+        self._tuned = set(network.stocks) if service else priced_stocks(network, not is_joint)
         self.left_alone: list[StockKey] = []
         """The stocks that have parameters, but whose shortages cost nothing."""
-        poorer = [name for scheme in schemes for name in poorer_than(scheme)] * (len(schemes) > 1)
+        poorer = [name for scheme in schemes for name in poorer_than(scheme)]
+        poorer *= is_joint and len(schemes) > 1
         self._poorer = [None, *dict.fromkeys(poorer)]
         if self.is_named:
-            parameters = named_parameters(variation, network.scenario.as_data())
+            data = network.scenario.as_data()
+            given = {key: value_at(data, key) for key in variation.axes}
+            parameters = named_parameters(variation, selfish_starts or given)
         else:
             parameters = self._of_stocks([*schemes, *self._poorer[1:]])
         self._count = len(parameters)
         self.is_rugged = self.is_named or any(each.name in _RUGGED for each in parameters)
         """Whether the cost may have several valleys, as it has where orders come in lots."""
         planned = [key for each in parameters for key in each.needs if key.endswith("_time_risk")]
-        parameters += [choice_among(planned, _LEAD_TIME_RISKS)] if planned else []
+        parameters += [choice_among(planned, _LEAD_TIME_RISKS)] if planned and is_joint else []
         self._listening = slice(len(parameters), None)
         parameters += [
             choice_among(keys, self._poorer) for keys in self._links(variation) if poorer
@@ -120,9 +133,9 @@ class Problem:
             {"run.tuned": True} if any(k.endswith(".risk") for k in settings) else {}
         )
 
-    def directions(self, scheme: Any, point: Point) -> Directions:
-        """Those of the parameters that can matter at a point."""
-        is_active = self.active(scheme, point)
+    def directions(self, scheme: Any, point: Point, among: Any = True) -> Directions:
+        """Those of the parameters that can matter at a point, or of some `among` them."""
+        is_active = self.active(scheme, point) & among
         return Directions(self.space, is_active, self._buffers(is_active), self.network)
 
     def plain(self, scheme: Any, point: Point) -> tuple[Point, Directions]:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..trials import Totals
 from .parameters import Point
-from .trials import Totals
 
 _SURE = 2.33  # standard errors, for a service that fresh numbers confirm 99 times in 100
 _PULL = 0.5  # towards the service that was asked for

@@ -12,8 +12,14 @@ from ....network.files.overrides import overridden
 from ....network.files.tables import write_csv
 from ....network.files.toml_writer import scenario_toml
 from ...report.results import Results
+from ...report.selfish import choices_of, outcomes_of
 from ...report.tuned import curves_of, settings_of
 from ...results.contents import TUNED
+
+_HEADINGS = {
+    False: "The best setting that `tierflow tune` found for this scheme.",
+    True: "Where `tierflow tune --selfish` found the owners to end up under this scheme.",
+}
 
 
 class Tuning(Results):
@@ -27,7 +33,22 @@ class Tuning(Results):
     @cached_property
     def curves(self) -> pd.DataFrame:
         """For each scheme, the cost and the service of its best setting and of some near it."""
-        return curves_of(self.record)
+        return curves_of(self._record_if(is_selfish=False))
+
+    @cached_property
+    def outcomes(self) -> pd.DataFrame:
+        """With `selfish`: each owner's cost at the joint optimum and wherever the turns led."""
+        return outcomes_of(self._record_if(is_selfish=True))
+
+    @cached_property
+    def choices(self) -> pd.DataFrame:
+        """With `selfish`: the value of each key in each of those outcomes."""
+        return choices_of(self._record_if(is_selfish=True))
+
+    def _record_if(self, is_selfish: bool) -> dict[str, Any]:
+        if bool(self.record.get("selfish")) != is_selfish:
+            raise AttributeError(f"only `tune` with selfish={is_selfish} gives this table")
+        return self.record
 
     @cached_property
     def scenarios(self) -> dict[str, dict[str, Any]]:
@@ -37,13 +58,11 @@ class Tuning(Results):
 
     def fill(self, folder: Path) -> None:
         super().fill(folder)
-        write_csv(self.tuning, folder / "tuning.csv")
-        write_csv(self.curves, folder / "curves.csv")
+        for name in "tuning", *(("outcomes", "choices") if self.record["selfish"] else ("curves",)):
+            write_csv(getattr(self, name), folder / f"{name}.csv")
         (folder / TUNED).mkdir()
         for name, data in zip(self.record["tuned_files"], self.scenarios.values(), strict=True):
-            text = scenario_toml(
-                data, "The best setting that `tierflow tune` found for this scheme."
-            )
+            text = scenario_toml(data, _HEADINGS[self.record["selfish"]])
             (folder / TUNED / name).write_text(text, encoding="utf-8")
 
 

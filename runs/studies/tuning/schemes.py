@@ -15,7 +15,9 @@ from ...execution.request import Progress
 from ...execution.settings import Setting
 from ...recording.stock_classes import shortage_cost
 from ...results.estimate import Estimate
+from ...results.record import without_nan
 from ...wording import listed, number, percent, value_text
+from ..trials import Totals, Trials, has_costs
 from .curves import at_equal_service, curve_points, service_of
 from .effort import Effort
 from .parameters import Point
@@ -23,7 +25,6 @@ from .problem import Problem, poorer_than
 from .ranking import Goal, Trial
 from .search import Search
 from .stock_parameters import priced_stocks
-from .trials import Totals, Trials
 
 _FEWEST_TO_CONFIRM = 50  # replications. A margin for fewer would cost more than it is worth
 _NO_KEYS = "or leave out this scheme, under which there is nothing to search"
@@ -33,8 +34,7 @@ _TICKS = 1000  # of progress, for each scheme
 def objective_of(network: Network, service: float | None, is_named: bool) -> str:
     """The metric to minimise."""
     settings = [stock.settings for stock in network.stocks.values()]
-    names = [name for name in type(settings[0]).model_fields if name.endswith("_cost")]
-    is_costed = any(getattr(each, name) for each in settings for name in names)
+    is_costed = has_costs(network)
     if service or (is_costed and (is_named or priced_stocks(network))):
         return "cost" if is_costed else "stock"
     lack = (
@@ -56,10 +56,10 @@ def tune_schemes(
     progress: Progress | None,
 ) -> dict[str, Any]:
     """Search under each scheme, and return the entries for run.json."""
-    _check_has_parameters(problem, starts)
-    is_random = any(_is_random(start, trials) for start in starts)
-    effort = Effort.of(problem, starts, budget, is_random)
-    fresh = range(starts[0].scenario.run.replications if is_random else 1)
+    check_has_parameters(problem, starts)
+    is_by_chance = any(is_random(start, trials) for start in starts)
+    effort = Effort.of(problem, starts, budget, is_by_chance)
+    fresh = range(starts[0].scenario.run.replications if is_by_chance else 1)
     doubt = math.sqrt(1 / len(effort.samples[-1]) + 1 / max(len(fresh), _FEWEST_TO_CONFIRM))
     goal = Goal(1 - service, doubt) if service else Goal()
     total = _TICKS * len(starts) + _TICKS // 10  # the last part is for the curves
@@ -101,14 +101,20 @@ def tune_schemes(
         }
     if progress:
         progress(total, total)
+    return left_out(problem, service) | {
+        "budget": effort.budget,
+        "samples": [len(sample) for sample in effort.samples] if is_by_chance else [],
+        "tuning": without_nan(found),
+        "equal_service": without_nan(at_equal_service(curves, service)),
+    }
+
+
+def left_out(problem: Problem, service: float | None) -> dict[str, Any]:
+    """For run.json: the stocks that were not tuned, and whether all end shortages were weighed."""
     ends = (problem.network.stocks[end.stock] for end in problem.network.end_items)
     return {
-        "budget": effort.budget,
-        "samples": [len(sample) for sample in effort.samples] if is_random else [],
         "left_alone": ["/".join(key) for key in problem.left_alone],
         "is_fair": bool(service) or all(shortage_cost(stock.settings) for stock in ends),
-        "tuning": _without_nan(found),
-        "equal_service": _without_nan(at_equal_service(curves, service)),
     }
 
 
@@ -141,7 +147,8 @@ def _check_has_effect(problem: Problem, searches: Iterable[Search], trials: Tria
     raise trials.refusal or InputError("vary", f"{reason} {remedy}")
 
 
-def _check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:
+def check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:
+    """Refuse a problem in which there is nothing to search."""
     if problem.switches.start:
         return
     reason = "no stock has a risk, a level, a gain or a gamma that matters"
@@ -153,12 +160,12 @@ def _check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:
     raise InputError("", f"there is nothing to vary: {reason}. {remedy}")
 
 
-def _is_random(start: Setting, trials: Trials) -> bool:
-    """A user's rule may draw numbers of its own, so it is run to see."""
+def is_random(start: Setting, trials: Trials) -> bool:
+    """Whether anything is left to chance. A user's rule may draw numbers, so it is run to see."""
     if start.chance is not Chance.UNKNOWN:
         return start.chance is Chance.SOME
     (totals,) = trials.run(start, [{}], range(8))
-    return totals is None or bool(np.ptp(totals, axis=1).any())
+    return totals is None or bool(np.ptp(totals[:3], axis=1).any())
 
 
 def _figures(before: Totals, curve: Sequence[Totals]) -> dict[str, Any]:
@@ -184,12 +191,3 @@ def _out_of_reach(
         f"time. The best serves {served}{margin}, for a {objective} of {number(best.cost)}"
         f"{f', with {setting}' * bool(rows)}. Ask for less, {remedy}.",
     )
-
-
-def _without_nan(data: Any) -> Any:
-    """JSON has no such number."""
-    if isinstance(data, dict):
-        return {key: _without_nan(value) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [_without_nan(each) for each in data]
-    return None if isinstance(data, float) and math.isnan(data) else data

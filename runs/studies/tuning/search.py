@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from ...execution.settings import Setting
+from ..trials import Totals, Trials
 from .descent import Descent
 from .directions import Directions
 from .effort import Effort
 from .parameters import Point
 from .problem import Problem
 from .ranking import Goal, Trial
-from .trials import Totals, Trials
 
 _FIRST_SHARE = 0.8  # of the budget, on the first sample
 _MOST_SCATTERED = 8  # parameters, over which random settings can still find another valley

@@ -38,9 +38,12 @@ def groups_under(network: Network) -> list[StockGroup]:
     return groups
 
 
-def priced_stocks(network: Network) -> set[StockKey]:
+def priced_stocks(network: Network, with_penalties: bool = False) -> set[StockKey]:
     """Those whose shortage has a cost, there or downstream. Any other is cheapest left empty."""
     priced = {key for key, stock in network.stocks.items() if shortage_cost(stock.settings)}
+    for link in network.scenario.links.values() if with_penalties else ():
+        if link.supplier and link.contract and link.contract.late_penalty:
+            priced |= {(link.supplier, item) for item in link.items}
     for key in sorted(network.stocks, key=network.depths.__getitem__):
         if not priced.isdisjoint(network.bom.succ[key]):
             priced.add(key)

@@ -2,41 +2,25 @@
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
 from dataclasses import replace
 from typing import Any, ParamSpec, Protocol
 
 from ....network.errors import InputError, TierflowWarning
 from ....network.files.toml_writer import plain
-from ....network.plugins import load_plugins
 from ....network.scenario.keys import Scenario
-from ...execution.checkpoint import Checkpoint
-from ...execution.collector import Collector
-from ...execution.executor import Executor
-from ...execution.identity import digest_of, identity_of
 from ...execution.request import Request, check_count
-from ...execution.runner import (
-    blaming_the_scenario,
-    each_warning_once,
-    experiment_record,
-    finished_results,
-    named_schemes,
-    results_of,
-    saving,
-)
 from ...execution.settings import Setting, prepare
 from ...execution.variation import SCHEME, Variation
-from ...report.reported import add_report
+from ...report.selfish import cautions_of as selfish_cautions
 from ...report.tuned import cautions_of
-from ...results.folders import result_folder
-from ...results.provenance import own_rules
-from ...scenarios import ScenarioLike, label_of, load, run_settings, warn_of_scenario
+from ...scenarios import ScenarioLike, load
 from ...signatures import with_keywords_of
+from ..study import Study, run_study
 from .parameters import is_number
 from .problem import Problem
 from .results import Tuning, file_names
 from .schemes import objective_of, tune_schemes
-from .trials import Trials
+from .selfish.schemes import play_schemes
 
 _LEAST_BUDGET = 10
 
@@ -53,6 +37,7 @@ class _Tune(Protocol[P]):
         vary: Mapping[str, Any] | None = None,
         service: float | None = None,
         budget: int | None = None,
+        selfish: bool = False,
         *_: P.args,
         **options: P.kwargs,
     ) -> Tuning: ...
@@ -70,6 +55,7 @@ def tune(
     vary: Mapping[str, Any] | None = None,
     service: float | None = None,
     budget: int | None = None,
+    selfish: bool = False,
     **options: Any,
 ) -> Tuning:
     """Find each scheme's least-cost setting, and compare the schemes at those settings.
@@ -78,57 +64,44 @@ def tune(
     maps dotted keys to ranges or lists in their place, as in `sweep`. With `service`, at least that
     share of end demand must be served on time. `budget` is the settings to try for each scheme.
 
+    With `selfish`, each owner chooses its own keys for its own cost, and the result is where they
+    end up. Any terms of contracts in `vary` are then searched for those that align the owners.
+
     The other arguments are `run`'s. `replications` are those of the final comparison, which the
     search never sees.
     """
     request = Request.of("tune", options)
     variation = _checked(request, vary, service, budget)
-    changed = run_settings(request.set, replications=request.replications, seed=request.seed)
-    variation.check_against(changed, has_precision=False)
-    with (
-        result_folder(
-            request.out, "tune", request.overwrite, request.resume, label_of(scenario)
-        ) as folder,
-        each_warning_once(),
-    ):
-        checkpoint = Checkpoint(folder) if folder else None
-        plugins, given = load_plugins(request.plugins), load(scenario, changed)
-        named = named_schemes("tune", sharing, scenario, given, changed, Variation({}))
-        starts, network = prepare(scenario, given, changed, named, Variation({}), request)
-        warn_of_scenario(network, scenario, changed)
-        record, rules = experiment_record("tune", scenario, starts, named, plugins, request)
-        if folder:
+    if selfish and service is not None:
+        problem = (
+            "is the network's target, and no selfish owner's. Give a backlog_cost in its place."
+        )
+        raise InputError("service", problem)
+
+    def work(study: Study) -> list[Setting]:
+        record = study.record
+        if request.out is not None:
             plain(record["scenario"])  # what cannot be written is refused before the work
-        asked = {"service": service and float(service), "ranges": variation.ranges()}
-        record |= asked | {"tuned_files": file_names(named)}
-        identity = identity_of(record, starts) | {
-            "budget, service or ranges": digest_of([asked, budget and int(budget)])
-        }
-        record["identity"] = identity
-        results = finished_results(Tuning, folder, checkpoint, identity)
-        if results is None:
-            rules = list(dict.fromkeys([*rules, *own_rules(_choices(variation))]))
-            with (
-                closing(Executor(request, network, rules, plugins)) as executor,
-                saving(checkpoint, identity),
-                blaming_the_scenario(scenario, {**changed, **variation.axes}),
-            ):
-                record["objective"] = objective_of(network, service, bool(vary))
-                problem = Problem(network, list(named.values()), variation, service)
-                trials = Trials(
-                    executor, checkpoint, record["objective"], not (rules or request.agents)
-                )
-                record |= tune_schemes(problem, starts, trials, service, budget, request.progress)
-                tuned = [_tuned(start, record["tuning"], request) for start in starts]
-                collector = Collector(tuned, executor, checkpoint, None)
-                collector.gather_all()
-                executor.close()
-                results = results_of(Tuning, collector, record, tuned, network, folder)
-            if folder:
-                add_report(results, folder.path)
-        results._cautions.warn()
-        for text in cautions_of(results.record):
-            warnings.warn(text[0].lower() + text[1:], TierflowWarning, stacklevel=2)
+        if selfish:
+            record |= play_schemes(study, variation, budget, request.progress)
+        else:
+            objective = record["objective"] = objective_of(study.network, service, bool(vary))
+            schemes = [start.scenario.run.sharing for start in study.starts]
+            problem, trials = (
+                Problem(study.network, schemes, variation, service),
+                study.trials(objective),
+            )
+            record |= tune_schemes(problem, study.starts, trials, service, budget, request.progress)
+        record["tuned_files"] = file_names(record["schemes"])
+        return [_tuned(start, record["tuning"], request) for start in study.starts]
+
+    asked = {"service": service and float(service), "ranges": variation.ranges()}
+    asked |= {"budget": budget and int(budget), "selfish": bool(selfish)}
+    results = run_study(
+        "tune", Tuning, scenario, request, lambda _: sharing, variation, asked, work
+    )
+    for text in (selfish_cautions if selfish else cautions_of)(results.record):
+        warnings.warn(text[0].lower() + text[1:], TierflowWarning, stacklevel=2)
     return results
 
 
@@ -145,12 +118,6 @@ def _checked(request: Request, vary: Any, service: Any, budget: Any) -> Variatio
     if isinstance(vary, Mapping) and SCHEME in vary:
         raise InputError(SCHEME, "cannot be varied here. List the schemes with --sharing.")
     return Variation.of_ranges(vary)
-
-
-def _choices(variation: Variation) -> list[dict[str, Any]]:
-    """The listed values under their keys' last names, among which a user's rule may be."""
-    lists = {key: axis for key, axis in variation.axes.items() if isinstance(axis, list)}
-    return [{key.rpartition(".")[2]: value} for key, axis in lists.items() for value in axis]
 
 
 def _tuned(start: Setting, tuning: Mapping[str, Any], request: Request) -> Setting:

@@ -10,7 +10,7 @@ from searches import CASES, LEVEL, fill_rate, newsvendor, tuned, two_tiers
 
 import tierflow
 from tierflow.runs.scenarios import example_names
-from tierflow.runs.studies.tuning.trials import Trials
+from tierflow.runs.studies.trials import Trials
 
 pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
 

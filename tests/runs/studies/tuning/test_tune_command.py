@@ -10,7 +10,7 @@ from searches import LEVEL, best, fill_rate, newsvendor, newsvendor_cost, tuned,
 from shops import constant, link
 
 import tierflow
-from tierflow.runs.studies.tuning.trials import Trials
+from tierflow.runs.studies.trials import Trials
 
 pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
 

@@ -1,7 +1,7 @@
-"""Simulating many settings at once, for only the two totals that a search judges them by."""
+"""Simulating many settings at once, for only the totals that a study judges them by."""
 
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count
@@ -9,19 +9,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....agents.measuring.table import TOTAL
-from ....agents.rules.building import built
-from ....agents.rules.policies import POLICIES
-from ....network.errors import InputError, TierflowWarning
-from ....network.fields import Floats
-from ....network.graph.network import Network
-from ...execution.checkpoint import Checkpoint
-from ...execution.executor import Executor
-from ...execution.families import is_column_key
-from ...execution.settings import Setting
-from ...execution.simulator import Case
-from ...execution.tables import Tables
-from ...scenarios import load
+from ...agents.measuring.table import TOTAL
+from ...agents.rules.building import built
+from ...agents.rules.policies import POLICIES
+from ...network.errors import InputError, TierflowWarning
+from ...network.fields import Floats
+from ...network.graph.network import Network
+from ...network.scenario.keys import StockSettings
+from ..execution.checkpoint import Checkpoint
+from ..execution.executor import Executor
+from ..execution.families import is_column_key
+from ..execution.settings import Setting
+from ..execution.simulator import Case
+from ..execution.tables import Tables
+from ..results.owners import OwnerRows
+from ..scenarios import load
 
 _FIRST_PIECE = 1_000_000  # in the checkpoint, after those of the tuned scenarios
 
@@ -32,6 +34,7 @@ class Totals(NamedTuple):
     cost: Floats  # or the stock, where nothing has a cost
     late: Floats  # of the end demand
     demand: Floats
+    by_owner: Floats = np.empty((0, 0))  # the cost of each, if it was asked for
 
     @property
     def late_share(self) -> float:
@@ -49,8 +52,18 @@ class Trials:
     """Runs settings as the columns of shared models, and saves each round for `--resume`."""
 
     def __init__(
-        self, executor: Executor, checkpoint: Checkpoint | None, objective: str, may_share: bool
+        self,
+        executor: Executor,
+        checkpoint: Checkpoint | None,
+        may_share: bool,
+        objective: str,
+        network: Network | None = None,
     ) -> None:
+        """With a `network`, the totals are also kept for each of its `owners` that has a stock."""
+        self._owner_of = network.scenario.owners if network else {}
+        stocked = {self._owner_of[site] for site, _ in network.stocks} if network else set()
+        self.owners = [each for each in dict.fromkeys(self._owner_of.values()) if each in stocked]
+        self._columns = ["cost", "late", "demand", *map(str, range(len(self.owners)))]
         self._executor, self._checkpoint, self.objective = executor, checkpoint, objective
         self._may_share = may_share
         self._rounds, self._numbers = count(_FIRST_PIECE), count(_FIRST_PIECE)
@@ -73,8 +86,29 @@ class Trials:
                 table = self._simulated(base, changes, replications, advance)
             if self._checkpoint and not np.isnan(table["cost"]).all():
                 self._checkpoint.save(number, span, {"trials": table})
-        columns = np.array([table[name] for name in Totals._fields]).reshape(3, len(changes), -1)
-        return [None if np.isnan(each).any() else Totals(*each) for each in columns.swapaxes(0, 1)]
+        columns = np.array([table[name].reshape(len(changes), -1) for name in self._columns])
+        return [
+            None if np.isnan(each).any() else Totals(each[0], each[1], each[2], each[3:])
+            for each in columns.swapaxes(0, 1)
+        ]
+
+    def run_all(
+        self,
+        base: Setting,
+        changes: Sequence[Mapping[str, Any]],
+        replications: range,
+        advance: Callable[[float], None] = lambda settings: None,
+    ) -> list[Totals]:
+        """The same where none may be passed over, so that one which is not valid is refused."""
+        self.refusal = None
+        found = list(filter(None, self.run(base, changes, replications, advance)))
+        if len(found) < len(changes):
+            raise self.why_refused()
+        return found
+
+    def why_refused(self) -> InputError:
+        """The error to raise where a setting that is needed could not be run."""
+        return self.refusal or InputError("", "a setting is not valid. Run it without --resume.")
 
     def _simulated(
         self,
@@ -83,7 +117,7 @@ class Trials:
         replications: range,
         advance: Callable[[float], None],
     ) -> dict[str, Any]:
-        found = np.full((3, len(changes), len(replications)), np.nan)
+        found = np.full((len(self._columns), len(changes), len(replications)), np.nan)
         settings = dict(self._settings(base, changes))
         days = len(replications) * base.scenario.run.periods
 
@@ -105,7 +139,7 @@ class Trials:
                 if np.isnan(found[:, place]).any():
                     with suppress(InputError):
                         simulate([setting])
-        return dict(zip(Totals._fields, found.reshape(3, -1), strict=True))
+        return dict(zip(self._columns, found.reshape(len(found), -1), strict=True))
 
     def _settings(
         self, base: Setting, changes: Sequence[Mapping[str, Any]]
@@ -130,7 +164,20 @@ class Trials:
         rows = np.asarray(table["site"] == TOTAL)
         demand = np.nan_to_num(table["customer_demand"][rows])
         late = demand * np.nan_to_num(1 - table["customer_fill_rate"][rows])
-        return table[self.objective][rows], late, demand
+        totals = [table[self.objective][rows], late, demand]
+        if self.owners:
+            count = len(rows) // len(demand)
+            keys = zip(table["site"][:count], table["item"][:count], strict=True)
+            own = OwnerRows(keys, self._owner_of)
+            totals += list(own.joined(table[self.objective].reshape(-1, count)[:, own.rows]).T)
+        return totals
+
+
+def has_costs(network: Network, sites: Container[str] | None = None) -> bool:
+    """Whether any stock has a cost, or any at these sites."""
+    stocks = [each for each in network.stocks.values() if sites is None or each.site in sites]
+    names = [name for name in StockSettings.model_fields if name.endswith("_cost")]
+    return any(getattr(each.settings, name) for each in stocks for name in names)
 
 
 def _is_column(key: str, value: Any) -> bool:

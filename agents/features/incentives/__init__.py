@@ -1,0 +1,1 @@
+"""Incentives: the payments under contracts, and suppliers that discount what they are told."""

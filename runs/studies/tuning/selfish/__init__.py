@@ -1,0 +1,1 @@
+"""`tune --selfish`: where the owners end up when each minimises its own cost."""

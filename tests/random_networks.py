@@ -38,7 +38,7 @@ FORECASTS = [
 SCHEMES = ["orders", "demand", "schedule", "planning-bom", "planning-bom-no-lag"]
 SCHEMES += [{"scheme": "two-level", "period": 3, "horizon": 2}]
 SCHEMES += ["leader", "vmi", "central"]
-RATIONING = ["pro-rata", "priority", "past-sales"]
+RATIONING = ["pro-rata", "priority", "past-sales", "uniform"]
 DEMANDS = [
     {"law": "normal", "mean": 12, "sd": 3},
     {"law": "normal", "mean": 12, "sd": 3, "rho": 0.6},
@@ -161,6 +161,8 @@ def scenarios(draw):
                 add(draw, scenario)
     limit_capacities(draw, scenario)
     let_goods_perish(draw, scenario)
+    if draw(st.integers(0, 3)) == 3:
+        sign_contracts(draw, scenario)
     return scenario
 
 
@@ -309,6 +311,24 @@ def let_goods_perish(draw, scenario):
         )
         tables = [scenario["defaults"], *scenario["plants"].values(), *scenario["lines"].values()]
         draw(st.sampled_from(tables))["shelf_life"] = longest + spare
+
+
+def sign_contracts(draw, scenario):
+    """Some sites join one group, and each link between two owners gets a contract."""
+    sites = scenario["plants"] | scenario["lines"]
+    for site in sites.values():
+        site |= sometimes(draw, owner=["group"])
+    for link in scenario["links"].values():
+        ends = {sites[end].get("owner", end) for end in (link.get("from"), link["to"]) if end}
+        if len(ends) == 2:
+            link["contract"] = {
+                "late_penalty": 0.7,
+                "holding_share": draw(st.sampled_from([0, 0.2])),
+                "backlog_share": 0.15,
+                "deviation_charge": 0.3,
+                **sometimes(draw, deviation_notice=[3]),
+            }
+            link |= sometimes(draw, cooperation=[{"inflation": 0.5, "discounts": True}])
 
 
 def can_be_managed(link, links, sites):

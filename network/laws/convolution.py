@@ -98,7 +98,7 @@ def split_between_neighbours(positions: Floats, mass: Floats) -> Floats:
 
 @lru_cache(maxsize=4096)
 def _fraction(weight: float) -> Fraction | None:
-    fraction = Fraction(weight).limit_denominator(10**6)
+    fraction = Fraction(float(weight)).limit_denominator(10**6)
     return fraction if math.isclose(fraction, weight, rel_tol=1e-14) else None
 
 

@@ -13,6 +13,7 @@ from .tuned import ONE_PATH, as_cell
 Record = Mapping[str, Any]
 
 _MATERIAL = 0.005  # of a cost
+_OWNERS = "owners that look after themselves"
 _UNKNOWN = [None] * 3
 _MOST_ROWS_IN_FULL = 40
 
@@ -100,9 +101,9 @@ def headlines_of(record: Record) -> Iterator[str]:
         if kept["kind"] != "equilibrium":
             yield f"Under {scheme} no equilibrium was found. The nearest costs {cost}, {above}."
         elif Estimate.stored(kept["above"]).mean:
-            yield f"Under {scheme}, owners that look after themselves cost {cost}: {above}."
+            yield f"Under {scheme}, {_OWNERS} cost {cost}: {above}."
         else:
-            yield f"Under {scheme}, owners that look after themselves keep the joint optimum, {cost}."
+            yield f"Under {scheme}, {_OWNERS} keep the joint optimum, {cost}."
 
 
 def sentences_of(record: Record) -> Iterator[str]:
@@ -119,9 +120,10 @@ def sentences_of(record: Record) -> Iterator[str]:
         if found["terms"]:
             terms = listed([f"{k} = {value_text(v, 6)}" for k, v in found["terms"].items()], 6)
             old = _above(record, scheme, found["outcomes"][1])
-            yield f"The best terms{under} are {terms}. The old ones left the cost {old} above it."
+            yield f"The best terms{under} are {terms}."
+            yield f"Under the old terms the owners cost {old} above the joint optimum."
             if not any(_failures_of_terms(record, scheme, kept)):
-                yield "With them the joint optimum holds, and no owner loses."
+                yield "Under the new ones the joint optimum holds, and no owner loses."
     if alone := record["left_alone"]:
         yield f"Not tuned, since no shortage there or downstream has a cost: {listed(alone)}."
 
@@ -160,7 +162,7 @@ def cautions_of(record: Record) -> Iterator[str]:
                 )
         yield from _failures_of_terms(record, scheme, kept) if found["terms"] else ()
     if edges := list({key: 0 for found in record["tuning"].values() for key in found["at_limit"]}):
-        yield f"An owner's choice rests at an end of its range, and might go on: {listed(edges, 3)}."
+        yield f"An owner's choice rests at an end of its range: {listed(edges, 3)}."
     if not record["samples"]:
         yield ONE_PATH
 
@@ -178,7 +180,8 @@ def _other_endings(record: Record, scheme: str, found: Record) -> Iterator[str]:
         costs = listed([number(each["cost"][0]) for each in equilibria])
         yield (
             f"There are several equilibria under {scheme}, which cost {costs} a day. Which one the "
-            f"owners reach depends on where they start. The first is from {equilibria[0]['starts'][0]}."
+            f"owners reach depends on where they start. The first is from "
+            f"{equilibria[0]['starts'][0]}."
         )
     if of_kind["cycle"]:
         yield (
@@ -186,7 +189,7 @@ def _other_endings(record: Record, scheme: str, found: Record) -> Iterator[str]:
             "at each step one of them gains by moving again."
         )
     if of_kind["unsettled"]:
-        yield f"The owners were still moving under {scheme}, from {starts['unsettled']}, when the turns ended."
+        yield f"The owners did not come to rest under {scheme}, from {starts['unsettled']}."
 
 
 def method_of(record: Record) -> str:

@@ -11,9 +11,9 @@ from ...supply.sale import Sale
 from .announcements import Announced, Announcements
 
 _KEPT = 0.99  # of a day's weight, with each further day
-_REVISION = 10  # days
+_FIRST_REVISIONS, _LATER = (10, 20, 40), 80  # days. Each has every replication's levels found anew
 _FEWEST_ORDERS = 4  # on which a judgement rests
-_STEPS = 100  # of the factor, between 0 and 1
+_STEPS = 100_000  # of the factor, so that replications with exact schedules agree on it
 
 
 class Discounting:
@@ -34,7 +34,7 @@ class Discounting:
         """This morning's signals as the supplier believes them."""
         self._learn()
         heard = list(signals)
-        if not day % _REVISION:
+        if day in _FIRST_REVISIONS or not day % _LATER:
             self._factors = self._shares_ordered()
             heard = [self._planning_bom, *heard] if self._planning_bom else heard
         for message in heard:

@@ -11,7 +11,7 @@ MOST_FOR_BEST = 7
 
 
 def best_order(savings: Savings) -> list[str]:
-    """That with the largest sum of the savings after each step. A link may pay only with the next."""
+    """The order whose savings after each step sum highest. A link may only open another."""
     sets = list(all_coalitions(list(savings.links)))
     savings.simulate(sets)
     best: dict[Links, tuple[float, list[str]]] = {frozenset(): (0, [])}

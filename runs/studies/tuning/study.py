@@ -20,6 +20,7 @@ from .parameters import is_number
 from .problem import Problem
 from .results import Tuning, file_names
 from .schemes import objective_of, tune_schemes
+from .selfish.choices import is_term
 from .selfish.schemes import play_schemes
 
 _LEAST_BUDGET = 10
@@ -77,6 +78,9 @@ def tune(
             "is the network's target, and no selfish owner's. Give a backlog_cost in its place."
         )
         raise InputError("service", problem)
+
+    if not selfish and (term := next(filter(is_term, variation.axes), None)):
+        raise InputError(term, "moves cost between owners, and leaves the total. Add --selfish.")
 
     def work(study: Study) -> list[Setting]:
         record = study.record

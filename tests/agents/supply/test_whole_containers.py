@@ -19,7 +19,7 @@ class LastFirst(tierflow.Rationing):
         return np.clip(supply - behind, 0, owed)
 
 
-RULES = ["pro-rata", "priority", "past-sales", LastFirst.name]
+RULES = ["pro-rata", "priority", "past-sales", "uniform", LastFirst.name]
 
 
 def depot(on_hand, orders, containers, arrivals=(), **settings):

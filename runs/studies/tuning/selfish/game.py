@@ -23,6 +23,7 @@ NOTICEABLE = 0.001
 """The share of its cost below which a gain moves no owner."""
 _SURE = 2  # standard errors
 _LEAST_BUDGET = 30  # settings, for one reply
+_FINALISTS = 3
 _SCAN = 9  # values over the likely range of a parameter
 _MOST_SCANNED = 4  # parameters of an owner
 
@@ -79,29 +80,37 @@ class Game:
         return np.array(found)
 
     def reply(self, owner: str, point: Point, terms: Terms, is_final: bool = True) -> Reply:
-        """A rough reply rests on the first sample alone, and a final one on the largest."""
-        key = owner, repr(self.settings(point, terms)), is_final
+        """A rough reply rests on the first sample. A final one is judged on the largest."""
+        key, samples = (owner, repr(self.settings(point, terms)), is_final), self._effort.samples
         if key not in self._replies:
-            samples, polished = self._effort.samples, self._effort.polished
-            if not is_final:
-                points = self._searched(owner, point, terms, samples[0], self._scan(owner, point))
+            if is_final:
+                points, sample = self.reply(owner, point, terms, False).points, samples[-1]
+                for middle in samples[1:-1]:
+                    points = self._searched(owner, point, terms, middle, points[:1])
             else:
-                points = self.reply(owner, point, terms, False).points
-                if polished > 1:
-                    points = self._searched(owner, point, terms, samples[polished - 1], points[:1])
-            pays = False
-            if points:
-                sample = samples[-1 if is_final else 0]
-                costs = self.costs([(point, terms), (points[0], terms)], sample)
-                pays = _is_gain(*costs[:, self.owners.index(owner)])
-            self._replies[key] = Reply(points, pays)
+                sample = samples[0]
+                points = self._searched(owner, point, terms, sample, self._scan(owner, point))
+            self._replies[key] = self._judged(owner, point, terms, sample, points)
         return self._replies[key]
+
+    def _judged(
+        self, owner: str, point: Point, terms: Terms, sample: range, points: list[Point]
+    ) -> Reply:
+        if not points:
+            return Reply([], False)
+        cases = [(each, terms) for each in (point, *points[:_FINALISTS])]
+        here, *there = self.costs(cases, sample)[:, self.owners.index(owner)]
+        order = np.argsort(np.mean(there, axis=1), kind="stable").tolist()
+        ranked = [points[place] for place in order] + points[_FINALISTS:]
+        return Reply(ranked, _is_gain(here, there[order[0]]))
 
     def _searched(
         self, owner: str, point: Point, terms: Terms, sample: range, hints: Sequence[Point]
     ) -> list[Point]:
-        row, own, seen = self.owners.index(owner), self.players[owner], set()
-        budget = max(self._effort.budget * own.sum() // (3 * len(own)), _LEAST_BUDGET) + len(hints)
+        row, own = self.owners.index(owner), self.players[owner]
+        seen: set[bytes] = set()
+        budget = self._effort.budget
+        budget = max(budget * own.sum() // (3 * len(own)), min(budget, _LEAST_BUDGET)) + len(hints)
 
         def evaluate(points: Sequence[Point]) -> list[Trial | None]:
             seen.update(each.tobytes() for each in points)

@@ -7,12 +7,12 @@ from typing import Literal
 import numpy as np
 
 from ..parameters import Point
-from .game import Game, Terms
+from .game import NOTICEABLE, Game, Terms
 
 _MOST_ROUNDS = 15
 _MOST_FOR_EXTREMES = 8  # parameters
 _NEAR = 0.2  # of a parameter's usual step
-_ALIKE = 0.01  # of an owner's cost
+_ALIKE = 0.01  # of an owner's cost, or of a level
 
 
 @dataclass
@@ -67,12 +67,16 @@ def _turns(game: Game, point: Point, terms: Terms, is_final: bool) -> Ending:
 
 
 def _is_same(game: Game, one: Ending, other: Ending, terms: Terms) -> bool:
-    """Settings that lie near each other, or cost each owner alike, count as one."""
+    """Two settings count as one where they differ only as a search's last digits do."""
+    space = game.problem.space
 
     def is_like(first: Point, second: Point) -> bool:
         costs = game.costs([(first, terms), (second, terms)], game.last_sample).mean(axis=2)
-        is_near = np.abs(first - second) < _NEAR * game.problem.space.steps
-        return bool(is_near.all() or np.allclose(*costs, rtol=_ALIKE))
+        gaps = np.abs(first - second)
+        if (gaps > _ALIKE * np.abs(first))[space.is_whole].any():
+            return np.allclose(costs[0], costs[1], rtol=NOTICEABLE)
+        is_near = (gaps < _NEAR * space.steps).all()
+        return np.allclose(costs[0], costs[1], rtol=_ALIKE * (5 if is_near else 1))
 
     return one.kind == other.kind and all(
         any(is_like(point, each) for each in one.points) for point in other.points

@@ -1,12 +1,11 @@
-"""The exact costs in `scenarios/two-owners.toml`, the game of Cachon and Zipkin (1999)."""
+"""The exact costs in the example `two-owners`, the game of Cachon and Zipkin (1999)."""
 
 from functools import cache
 
 import numpy as np
-from scenario_files import SCENARIOS
 from scipy.stats import poisson
 
-GAME = SCENARIOS / "two-owners.toml"
+GAME = "two-owners"
 CONTRACT = "links.road.contract"
 LEVELS = "plants.retailer.policy.level", "plants.supplier.policy.level"
 ALIGNING = {"holding_share": 0.5, "backlog_share": 0.5, "late_penalty": 0.3772}

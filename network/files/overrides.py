@@ -59,7 +59,9 @@ def overridden(data: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str
             if isinstance(table, dict) and place not in table:
                 if value is None:
                     break
-                table[place] = {}
+                is_scheme = steps[0] == "links" and steps[2:-1] == ["sharing"] and last != "scheme"
+                # A parameter of a link's scheme amends the run's, where the link has none.
+                table[place] = _copied(value_at(result, "run.sharing") or {}) if is_scheme else {}
             if isinstance(table[place], str) and step in _NAMING_KEYS:
                 table[place] = {_NAMING_KEYS[step]: table[place]}
             table = table[place]

@@ -36,6 +36,7 @@ def experiment_report(results: ResultTables) -> Report:
         lead = [*selfish.lead_of(record), *lead]
         headline, *others = selfish.headlines_of(record)
         cautions = [*finding.cautions, *selfish.cautions_of(record)]
+        headline = f"{opening(experiment)} {headline}".strip()
         finding = Finding(headline, [*others, *selfish.sentences_of(record)], cautions)
     elif "tuning" in record:
         lead = [tuned.gains_table(record), tuned.curves_chart(record), *lead]

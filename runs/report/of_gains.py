@@ -9,11 +9,12 @@ from ..results.estimate import Estimate
 from ..wording import counted, listed, number, percent
 from .document import Chart, Section, Table
 from .spreads import grouped_bars
-from .style import looks
+from .style import FAINT, Look
 
 Record = Mapping[str, Any]
 
 _MOST_ROWS_IN_FULL = 32
+_LOOKS = Look(FAINT, "circle"), Look("#083a6b", "square")  # unlike any scheme's
 _MOST_DRAWN = 16
 _MOST_NAMED = 6  # payments
 
@@ -98,7 +99,7 @@ def headline_of(record: Record, gain: Estimate) -> str:
     before = sum(each["baseline_cost"] for each in owners)
     size = (gain if gain.mean > 0 else gain.negated()).text()
     share = f" ({percent(abs(gain.mean) / before)})" if before else ""
-    verb, word = ("saves", "on") if gain.mean > 0 else ("costs", "more than")
+    verb, word = ("saves", "against") if gain.mean > 0 else ("costs", "more than")
     noise = ", which is within noise" * (not gain.sign)
     return f"{scheme} {verb} the network {size} a day{share} {word} {baseline}{noise}."
 
@@ -171,7 +172,7 @@ def _chart(record: Record) -> Chart:
         "Its Shapley value": {e["owner"]: Estimate.stored(e["shapley"]) for e in owners},
     }
     caption = "An owner whose own gain is the longer bar pays the difference to the others."
-    view = grouped_bars("Saved a day", found, looks(found))
+    view = grouped_bars("Saved a day", found, dict(zip(found, _LOOKS, strict=True)))
     title = "Who takes the gain, and who brings it"
     return Chart("gain-shapley", title, caption, {(): view}, is_wide=True)
 

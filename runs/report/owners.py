@@ -27,13 +27,14 @@ def cells_of(costs: pd.DataFrame) -> pd.DataFrame:
     """The table of `owner_costs` as text, owner by owner."""
     metric, labels = "cost" if "cost" in costs else "stock", list(costs)
     labels = [key for key in labels[: labels.index("owner")] if costs[key].nunique() > 1]
-    rows = []
+    rows, has_changes = [], costs["change"].notna().any()
     for owner, own in costs.groupby("owner", sort=False):
         for place, row in enumerate(own.to_dict("records")):
             cells = {"Owner": "" if place else owner}
             cells |= {"Scheme" if key == "scheme" else key: as_in_toml(row[key]) for key in labels}
-            cells[METRICS[metric]] = estimate_in(row, metric).text()
-            if costs["change"].notna().any():
+            cost = estimate_in(row, metric)
+            cells[METRICS[metric]] = number(cost.mean) if has_changes else cost.text()
+            if has_changes:
                 change = estimate_in(row, "change")
                 cells["Change"] = "" if np.isnan(change.mean) else change.text(is_signed=True)
             if "payment" in row:
@@ -57,7 +58,7 @@ def section(experiment: Experiment) -> Section:
     if costs["owner"].nunique() < 2:
         return Section("Owners", [])
     shown = cells_of(costs) if len(costs) <= _MOST_ROWS_IN_FULL else None
-    caption = f"The sum over each company's sites{experiment.with_intervals}. {note_on(costs)}"
+    caption = f"The sum over each company's sites. {note_on(costs)}"
     names = 1 if shown is None else list(shown).index(METRICS[experiment.objective])
     title = f"Each owner's {experiment.objective}"
     table = Table("owners", title, caption, costs, shown, ["scheme", "owner"], names)

@@ -61,14 +61,18 @@ def cost_cells(record: Record, scheme: str, most_owners: int) -> pd.DataFrame:
     for outcome in record["outcomes"][scheme]["outcomes"]:
         cost, owners = Estimate.stored(outcome["cost"]).text(), outcome["owners"]
         above = "" if outcome["kind"] == "optimum" else _above(record, scheme, outcome)
-        rows.append([outcome["name"], "all", cost, above, ""])
+        rows.append([outcome["name"], "(all)", cost, above, ""])
         shown = sorted(owners, key=lambda owner: -(owners[owner]["could_gain"] or [0])[0])
         for owner in (owner for owner in owners if owner in shown[:most_owners]):
             cost, gain = (owners[owner][name] for name in ("cost", "could_gain"))
-            gain = Estimate.stored(gain).text() if gain else ""
+            gain = _gain_text(Estimate.stored(gain)) if gain else ""
             rows.append(["", owner, Estimate.stored(cost).text(), "", gain])
     headings = ["Outcome", "Owner", "Cost a day", "Above optimum", "Could still gain"]
     return pd.DataFrame(rows, columns=headings)
+
+
+def _gain_text(gain: Estimate) -> str:
+    return f"under {gain.high:.2g}" if gain.high > 0 and not gain.sign else gain.text()
 
 
 def _share_above(record: Record, scheme: str, outcome: Record) -> Estimate:
@@ -95,15 +99,16 @@ def _kept(record: Record) -> Iterator[tuple[str, Record, Record]]:
 
 def headlines_of(record: Record) -> Iterator[str]:
     """For each scheme, what looking after oneself costs."""
-    for scheme, _, kept in _kept(record):
+    for scheme, found, kept in _kept(record):
+        under = f"Under {scheme}{' and the best terms' * bool(found['terms'])},"
         cost = f"{Estimate.stored(kept['cost']).text()} a day"
         above = f"{_above(record, scheme, kept)} above the joint optimum"
         if kept["kind"] != "equilibrium":
-            yield f"Under {scheme} no equilibrium was found. The nearest costs {cost}, {above}."
+            yield f"{under} no equilibrium was found. The nearest costs {cost}, {above}."
         elif Estimate.stored(kept["above"]).mean:
-            yield f"Under {scheme}, {_OWNERS} cost {cost}: {above}."
+            yield f"{under} {_OWNERS} cost {cost}: {above}."
         else:
-            yield f"Under {scheme}, {_OWNERS} keep the joint optimum, {cost}."
+            yield f"{under} {_OWNERS} keep the joint optimum, {cost}."
 
 
 def sentences_of(record: Record) -> Iterator[str]:
@@ -111,8 +116,8 @@ def sentences_of(record: Record) -> Iterator[str]:
     for scheme, found, kept in _kept(record):
         under = f" under {scheme}" * (len(record["outcomes"]) > 1)
         if gains := _gains_at(kept):
-            owner = max(gains, key=lambda owner: (gains[owner].mean, gains[owner].high))
-            amount = f"{gains[owner].text()} a day, for {owner}"
+            owner = max(gains, key=lambda owner: max(gains[owner].mean, gains[owner].high))
+            amount = f"{_gain_text(gains[owner])} a day, for {owner}"
             if gains[owner].mean or gains[owner].high > 0:
                 yield f"The most that an owner could still gain by moving{under} is {amount}."
             else:
@@ -177,11 +182,10 @@ def _other_endings(record: Record, scheme: str, found: Record) -> Iterator[str]:
         for kind, own in of_kind.items()
     }
     if len(equilibria := of_kind["equilibrium"]) > 1:
-        costs = listed([number(each["cost"][0]) for each in equilibria])
+        costs = [f"{number(e['cost'][0])} a day from {e['starts'][0]}" for e in equilibria]
         yield (
-            f"There are several equilibria under {scheme}, which cost {costs} a day. Which one the "
-            f"owners reach depends on where they start. The first is from "
-            f"{equilibria[0]['starts'][0]}."
+            f"There are several equilibria under {scheme}. Which one the owners reach depends on "
+            f"where they start: the cost is {listed(costs)}."
         )
     if of_kind["cycle"]:
         yield (

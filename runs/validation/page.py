@@ -4,7 +4,18 @@ from collections.abc import Callable, Iterable, Iterator
 from textwrap import fill
 from typing import NamedTuple
 
-from . import batches, engine, forecasts, information, optima, planning, risk, rules, sizing
+from . import (
+    batches,
+    engine,
+    forecasts,
+    incentives,
+    information,
+    optima,
+    planning,
+    risk,
+    rules,
+    sizing,
+)
 from .row import Row
 
 
@@ -79,6 +90,14 @@ SECTIONS = [
         "with the information, where `tune` searches only the risk and gamma of `cover`.",
         "Optimum",
         optima.rows,
+    ),
+    Section(
+        "Equilibria",
+        "What [`tune --selfish`](incentives.md) finds in the example `two-owners`, after Cachon and "
+        "Zipkin (1999): the retailer's and the supplier's levels, and then their costs in 2,000 "
+        "fresh runs of 500 days. The exact values are sums over the Poisson demand.",
+        "Exact",
+        incentives.rows,
     ),
     Section(
         "Rules inside runs",

@@ -60,4 +60,4 @@ class Discounting:
         share, (of_announced, of_both, of_ordered) = ordered / announced, self._products
         residuals = np.maximum(of_ordered - 2 * share * of_both + share * share * of_announced, 0)
         most = share + stdtrit(freedom, 0.975) * np.sqrt(residuals * orders / freedom) / announced
-        return np.where(is_known, np.minimum(np.ceil(most * _STEPS - ROUNDING) / _STEPS, 1), 1.0)
+        return np.where(is_known, np.minimum(np.floor(most * _STEPS + ROUNDING) / _STEPS, 1), 1.0)

@@ -24,3 +24,11 @@ def test_a_setting_leaves_alone_a_site_that_was_given_the_same_dict():
     plant = {"risk": 0.01}
     changed = overridden({"plants": {"a": plant, "b": plant}}, {"plants.a.risk": 0.2})
     assert changed["plants"] == {"a": {"risk": 0.2}, "b": {"risk": 0.01}}
+
+
+def test_a_parameter_of_a_links_scheme_amends_the_runs_for_that_link_alone():
+    data = {"run": {"sharing": "two-level"}, "links": {"a": {}, "b": {}}}
+    found = overridden(data, {"links.a.sharing.period": 3})
+    assert found == data | {
+        "links": {"a": {"sharing": {"scheme": "two-level", "period": 3}}, "b": {}}
+    }

@@ -92,6 +92,9 @@ def value_in_force(key: str, network: Network) -> Any:
     value: Any = scenario
     if steps[0] == "links" and steps[2:3] == ["cooperation"] and steps[1] in network.routes:
         value, steps = network.routes[steps[1]], steps[2:]
+    elif steps[0] == "links" and steps[2:3] == ["sharing"] and steps[1] in network.routes:
+        link = scenario.links[steps[1]]
+        value, steps = scenario.run if link.sharing is None else link, steps[2:]
     elif steps[0] in ("plants", "lines") and len(steps) > 2:
         item, inner = (steps[3:4], steps[4:]) if steps[2] == "stocks" else ([], steps[2:])
         keys = [each for each in network.stocks if each[0] == steps[1] and item in ([], [each[1]])]

@@ -99,7 +99,7 @@ def _outcomes(game: Game, search: Search, space: TermSpace) -> tuple[list[_Outco
     """
     search.run([], [])
     optimum = search.choose([], []).point
-    starts = {"the scenario": game.problem.space.origin, "the joint optimum": optimum}
+    starts = {"the scenario's setting": game.problem.space.origin, "the joint optimum": optimum}
     endings = endings_from(game, starts, {})
     optimum = search.choose([point for each in endings for point in each.points], []).point
     found = list(_named(endings, {}))

@@ -20,9 +20,8 @@ def stock(results):
 
 
 def test_an_exact_schedule_shows_the_very_factor():
-    """1.25 times 0.8 is the truth."""
-    assert stock(run(0.25, True)) == pytest.approx(stock(run(0, False)), abs=1)
-    assert stock(run(0.25, False)) > 2 * stock(run(0, False))
+    assert stock(run(0.3, True)) == pytest.approx(stock(run(0, False)), abs=0.05)
+    assert stock(run(0.3, False)) > 2 * stock(run(0, False))
 
 
 @pytest.mark.parametrize("sharing", ["planning-bom", "leader", "two-level", "demand"])

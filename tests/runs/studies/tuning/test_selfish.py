@@ -154,13 +154,15 @@ def test_inflated_orders_pay_under_pro_rata_and_not_under_uniform(rationing, inf
 
 
 @long
-def test_a_packer_understates_the_chance_of_a_run_out_to_be_served_from_larger_lots():
+@pytest.mark.parametrize("table", ["run", "links.boxes"])
+def test_a_packer_understates_the_chance_of_a_run_out_to_be_served_from_larger_lots(table):
     changed = {"plants.packer.backlog_cost": 5, "plants.printer.risk": 0.5}
-    key = "run.sharing.run_out_factor"
+    key = f"{table}.sharing.run_out_factor"
     results = selfish("two-level-platform", vary={key: [0, 1, 3]}, set=changed)
     swept = tierflow.sweep("two-level-platform", {key: [0, 1, 3]}, set=changed, trace=0)
     cheapest = swept.owner_costs.query("owner == 'packer'").set_index(key)["cost"].idxmin()
     assert kept(results)[key] == cheapest == 0
+    assert results.tuning["start"].item() == 1
 
 
 @pytest.mark.parametrize(

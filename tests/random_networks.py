@@ -320,6 +320,7 @@ def sign_contracts(draw, scenario):
         site |= sometimes(draw, owner=["group"])
     for link in scenario["links"].values():
         ends = {sites[end].get("owner", end) for end in (link.get("from"), link["to"]) if end}
+        link.pop("contract", None)
         if len(ends) == 2:
             link["contract"] = {
                 "late_penalty": 0.7,
@@ -328,7 +329,6 @@ def sign_contracts(draw, scenario):
                 "deviation_charge": 0.3,
                 **sometimes(draw, deviation_notice=[3]),
             }
-            link |= sometimes(draw, cooperation=[{"inflation": 0.5, "discounts": True}])
 
 
 def can_be_managed(link, links, sites):

@@ -80,4 +80,14 @@ def test_on_any_network_demand_that_is_not_yet_firm_changes_no_decision(scenario
     if changes:
         change, source = data.draw(st.sampled_from(changes))
         found = first_days_that_differ(scenario, change | {"day": day})
-        assert min(found.values(), default=np.inf) >= day - source["firm_horizon"] + 1
+        calendar = Model(scenario).network.calendars[change.get("line") or change["market"]]
+        # A firm horizon counts working days.
+        last = calendar.next_open(day)
+        frozen = min(
+            t
+            for t in range(1, day + 2)
+            if t > day or calendar.count(t, last) <= max(source["firm_horizon"], 1)
+        )
+        assert min(found.values(), default=np.inf) >= (
+            frozen if source["firm_horizon"] else day + 1
+        )

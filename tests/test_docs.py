@@ -6,6 +6,7 @@ A page's `sh` and `python` blocks run in order in an empty folder. A block whose
 
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -16,7 +17,22 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
+SHELL = re.compile(r"[|&;<>$`*(){}]")
+# Starting Python anew for each command would take longer than most commands do.
+IN_PROCESS = """try:
+    __import__("importlib").import_module("tierflow.runs.cli.app").main({!r})
+except SystemExit as _stop:
+    assert not _stop.code"""
+
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def plain_commands(text):
+    """The arguments of each line, if all are `tierflow` commands that need no shell."""
+    lines = [shlex.split(line, comments=True) for line in text.replace("\\\n", " ").splitlines()]
+    unquoted = re.sub(r"'[^']*'|#.*", "", text)
+    is_plain = all(line[:1] == ["tierflow"] for line in lines) and "--plugin" not in text
+    return [line[1:] for line in lines] if is_plain and not SHELL.search(unquoted) else []
 
 
 def steps_of(page):
@@ -24,6 +40,8 @@ def steps_of(page):
     for language, text in BLOCK.findall(page.read_text(encoding="utf-8")):
         if saved := re.match(r"# (\S+\.(?:toml|py))\n", text):
             yield f"open({saved[1]!r}, 'w', encoding='utf-8').write({text!r})"
+        elif language == "sh" and (commands := plain_commands(text)):
+            yield from (IN_PROCESS.format(arguments) for arguments in commands)
         elif language == "sh":
             yield f"__import__('subprocess').run(['bash', '-ec', {text!r}], check=True)"
         elif language == "python":

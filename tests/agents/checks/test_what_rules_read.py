@@ -37,6 +37,9 @@ def test_on_any_network_what_is_seen_arriving_does_arrive(scenario):
             each[key] = {"law": "uniform", "low": 1, "high": 3}
     scenario["changes"] = [each for each in scenario["changes"] if "lead_time" not in each]
 
+    for each in scenario["defaults"], *scenario["plants"].values(), *scenario["lines"].values():
+        each.pop("shelf_life", None)  # the longer times could use it up
+
     class Noting:
         def after_ordering(self, day):
             self.expected = np.concatenate([group.arriving for group in self.groups])

@@ -19,7 +19,7 @@ def test_compare_prints_a_table_by_tier_and_writes_the_result_files(cli, tmp_pat
     )
     assert code == 0
     assert "3 foundry" in printed
-    assert len(printed.splitlines()) < 25
+    assert len(printed.splitlines()) < 30 + 2 * 7  # the owners, under both schemes
     summary = "scheme site item metric mean ci_low ci_high"
     assert list(pd.read_csv(out / "summary.csv")) == summary.split()
     assert set(pd.read_csv(out / "differences.csv")["scheme"]) == {"demand"}

@@ -109,6 +109,7 @@ def of_a_stock(run, key, found):
     charges += rates.lost_sale_cost * lost + rates.transit_cost * under_way
     (launched,) = run.of(key, "launched")
     charges += rates.setup_cost * (launched > 0) + rates.order_cost * (ordered > launched)
+    charges -= found.get((*key, "payment"), 0)
     planned = [v for (*row, name), v in found.items() if (*row,) == key and name.endswith("_cost")]
     is_open = [run.network.calendars[key[0]].is_open(run.warmup + 1 + n) for n in range(len(stock))]
     variances = {
@@ -202,7 +203,7 @@ def assert_recomputed(scenario):
         totals = of_a_total(run, site, expected, found)
         expected |= {(site, "*", name): value for name, value in totals.items()}
     for (site, item, name), value in found.items():
-        if name in NOT_IN_THE_TRACE or name.endswith("_cost"):
+        if name in NOT_IN_THE_TRACE or name.endswith(("_cost", "payment")):
             continue
         if name == "customer_fill_rate" and site != "*":
             assert 0 <= value <= 1

@@ -1,6 +1,8 @@
 """A supplier learns by how much a customer overstates, and leaves an honest one alone."""
 
 import pytest
+from hypothesis import given, settings
+from random_networks import scenarios
 
 import tierflow
 
@@ -65,3 +67,12 @@ def test_a_replication_is_the_same_in_any_company():
         for n in (1, 3)
     )
     assert few.equals(more[: len(few)])
+
+
+@settings(max_examples=10)
+@given(scenarios())
+def test_on_any_network_a_replication_is_the_same_alone(scenario):
+    for link in scenario["links"].values():
+        link["cooperation"] = {"inflation": 0.6, "discounts": True}
+    alone, among = (tierflow.run(scenario, replications=n, trace=0).replications for n in (1, 3))
+    assert alone.equals(among[: len(alone)])

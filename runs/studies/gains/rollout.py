@@ -28,8 +28,8 @@ def best_order(savings: Savings) -> list[str]:
 def greedy_order(savings: Savings, links: Mapping[str, Link]) -> list[str]:
     """At each step the link that adds most.
 
-    After a step only the links just before and after it are measured again, since it changes what
-    those can pass on.
+    A step changes what the links just before and after it can pass on, and what its supplier's
+    other links add to it. Only those are measured again.
     """
     order: list[str] = []
     added, stale = dict.fromkeys(savings.links, 0.0), list(savings.links)
@@ -44,6 +44,7 @@ def greedy_order(savings: Savings, links: Mapping[str, Link]) -> list[str]:
         stale = [
             name
             for name in added
-            if links[name].customer == last.supplier or links[name].supplier == last.customer
+            if links[name].customer == last.supplier
+            or links[name].supplier in (last.customer, last.supplier)
         ]
     return order

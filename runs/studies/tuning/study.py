@@ -73,14 +73,7 @@ def tune(
     """
     request = Request.of("tune", options)
     variation = _checked(request, vary, service, budget)
-    if selfish and service is not None:
-        problem = (
-            "is the network's target, and no selfish owner's. Give a backlog_cost in its place."
-        )
-        raise InputError("service", problem)
-
-    if not selfish and (term := next(filter(is_term, variation.axes), None)):
-        raise InputError(term, "moves cost between owners, and leaves the total. Add --selfish.")
+    _check_players(selfish, service, variation)
 
     def work(study: Study) -> list[Setting]:
         record = study.record
@@ -91,10 +84,8 @@ def tune(
         else:
             objective = record["objective"] = objective_of(study.network, service, bool(vary))
             schemes = [start.scenario.run.sharing for start in study.starts]
-            problem, trials = (
-                Problem(study.network, schemes, variation, service),
-                study.trials(objective),
-            )
+            problem = Problem(study.network, schemes, variation, service)
+            trials = study.trials(objective)
             record |= tune_schemes(problem, study.starts, trials, service, budget, request.progress)
         record["tuned_files"] = file_names(record["schemes"])
         return [_tuned(start, record["tuning"], request) for start in study.starts]
@@ -122,6 +113,14 @@ def _checked(request: Request, vary: Any, service: Any, budget: Any) -> Variatio
     if isinstance(vary, Mapping) and SCHEME in vary:
         raise InputError(SCHEME, "cannot be varied here. List the schemes with --sharing.")
     return Variation.of_ranges(vary)
+
+
+def _check_players(selfish: bool, service: float | None, variation: Variation) -> None:
+    if selfish and service is not None:
+        problem = "is the network's target, and no selfish owner's. Give a backlog_cost instead."
+        raise InputError("service", problem)
+    if not selfish and (term := next(filter(is_term, variation.axes), None)):
+        raise InputError(term, "moves cost between owners, and leaves the total. Add --selfish.")
 
 
 def _tuned(start: Setting, tuning: Mapping[str, Any], request: Request) -> Setting:

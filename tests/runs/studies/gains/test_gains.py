@@ -1,5 +1,7 @@
 """`gains` on networks whose savings can be worked by hand, and on any network."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -134,6 +136,18 @@ def test_with_many_links_each_step_takes_the_largest_gain_that_is_open(monkeypat
     monkeypatch.setattr(study, "MOST_FOR_BEST", 0)
     assert tierflow.gains(chain(6, 30, 4)).rollout["link"].tolist() == ["near", "far", "side"]
     assert tierflow.gains(chain(6, 30, 8)).rollout["link"].tolist() == ["side", "near", "far"]
+
+
+def test_a_link_moves_up_once_its_suppliers_other_customer_is_connected():
+    ends = {"east": ("works", "e"), "apart": ("smith", "s"), "west": ("works", "w")}
+    links = {name: SimpleNamespace(supplier=a, customer=b) for name, (a, b) in ends.items()}
+
+    def total(connected):
+        alone = sum({"east": 5, "apart": 3, "west": 1}[name] for name in connected)
+        return np.array([alone + 9 * ({"east", "west"} <= connected)])
+
+    savings = SimpleNamespace(links=ends, simulate=list, total=total)
+    assert study.greedy_order(savings, links) == ["east", "west", "apart"]
 
 
 @pytest.mark.parametrize(

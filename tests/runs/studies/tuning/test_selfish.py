@@ -1,6 +1,6 @@
 """`tune --selfish` against the exact two-stage game, and on the choices of honesty."""
 
-import warnings
+from unittest.mock import patch
 
 import pandas as pd
 import pytest
@@ -10,6 +10,7 @@ from two_stage_game import ALIGNING, CONTRACT, GAME, LEVELS, costs, regrets
 
 import tierflow
 from tierflow import InputError
+from tierflow.runs.studies.tuning import effort
 
 pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
 
@@ -188,12 +189,17 @@ def test_a_contract_is_not_searched_for_the_network_whose_cost_it_leaves_alone()
         tierflow.tune(GAME, vary={f"{CONTRACT}.late_penalty": "0.0..1.0"})
 
 
+def is_quick(scenario):
+    has_slow_rule = "tactical" in str(scenario) or "shelf_life" in str(scenario)
+    return 0 < len(scenario["links"]) <= 4 and not has_slow_rule
+
+
 @long
-@settings(max_examples=6)
-@given(scenarios().filter(lambda each: 0 < len(each["links"]) <= 4 and "tactical" not in str(each)))
+@settings(max_examples=8)
+@given(scenarios().filter(is_quick))
 def test_any_network_is_played_or_refused_and_its_file_repeats_the_outcome(scenario):
     try:
-        with warnings.catch_warnings(action="ignore"):
+        with patch.object(effort, "_FOR_A_SETTING", 1):  # the least samples serve here
             results = selfish(scenario, budget=12)
     except InputError as error:
         assert "nothing to vary" in error.problem or "owns every site" in error.problem

@@ -14,7 +14,7 @@ from .style import FAINT, Look
 Record = Mapping[str, Any]
 
 _MOST_ROWS_IN_FULL = 32
-_LOOKS = Look(FAINT, "circle"), Look("#083a6b", "square")  # unlike any scheme's
+_LOOKS = Look(FAINT, "circle"), Look("#6aa6d2", "square")  # unlike any scheme's
 _MOST_DRAWN = 16
 _MOST_NAMED = 6  # payments
 

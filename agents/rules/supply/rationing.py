@@ -165,10 +165,7 @@ class ByPriority(Rationing):
 
 
 class Uniform(Rationing):
-    """Equal amounts, and what one is not owed goes to the others. A larger order gains nothing.
-
-    Sprumont (1991); Cachon and Lariviere (1999).
-    """
+    """Equal amounts, up to what each is owed, so that a larger order gains nothing."""
 
     name = "uniform"
 

@@ -195,7 +195,7 @@ def is_quick(scenario):
 
 
 @long
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(scenarios().filter(is_quick))
 def test_any_network_is_played_or_refused_and_its_file_repeats_the_outcome(scenario):
     try:

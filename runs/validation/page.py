@@ -93,9 +93,9 @@ SECTIONS = [
     ),
     Section(
         "Equilibria",
-        "What [`tune --selfish`](incentives.md) finds in the example `two-owners`, after Cachon and "
-        "Zipkin (1999): the retailer's and the supplier's levels, and then their costs in 2,000 "
-        "fresh runs of 500 days. The exact values are sums over the Poisson demand.",
+        "What [`tune --selfish`](incentives.md) finds in the example `two-owners`, after Cachon "
+        "and Zipkin (1999): the retailer's and the supplier's levels, and then their costs in "
+        "2,000 fresh runs of 500 days. The exact values are sums over the Poisson demand.",
         "Exact",
         incentives.rows,
     ),

@@ -1,14 +1,12 @@
 """The checks on contracts: who may have one, and how much of a cost they may share."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
 
 from ..errors import InputError
 from ..fields import ROUNDING
 from ..scenario.keys import Scenario
-from .stocks import Stock, StockKey
 
-_SHARED_COSTS = {
+SHARED_COSTS = {
     "holding_share": ("holding_cost",),
     "backlog_share": ("backlog_cost", "lost_sale_cost"),
 }
@@ -32,23 +30,8 @@ def check_contracts(scenario: Scenario) -> None:
                 f'"{link.supplier}" and "{link.customer}". Change an `owner`, or remove the '
                 "contract.",
             )
-        for share, item in ((share, item) for share in _SHARED_COSTS for item in link.items):
+        for share, item in ((share, item) for share in SHARED_COSTS for item in link.items):
             borne[share, link.customer, item] += getattr(link.contract, share)
             if (total := borne[share, link.customer, item]) > 1 + ROUNDING:
                 problem = f'brings the shares of "{item}" at "{link.customer}" to {total:g}.'
                 raise InputError(f"{where}.{share}", f"{problem} Lower them to 1 or less in all.")
-
-
-def idle_shares(scenario: Scenario, stocks: Mapping[StockKey, Stock]) -> Iterator[InputError]:
-    """Warnings of the shares of a cost that the customer does not have."""
-    for name, link in scenario.links.items():
-        for share, costs in _SHARED_COSTS.items() if link.contract else ():
-            settings = (stocks[link.customer, item].settings for item in link.items)
-            if getattr(link.contract, share) and not any(
-                getattr(each, cost) for each in settings for cost in costs
-            ):
-                yield InputError(
-                    f"links.{name}.contract.{share}",
-                    f'is never paid, since "{link.customer}" has no {costs[0]} for the items of '
-                    "this link. Give it one, or remove the share.",
-                )

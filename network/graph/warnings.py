@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from ..calendars import WEEK
 from ..errors import InputError
 from ..laws.families import Normal
-from .contracts import idle_shares
+from .contracts import SHARED_COSTS
 from .network import Network
 from .shelf_lives import life_needed
 from .stocks import Stock
@@ -107,7 +107,17 @@ def _lone_shares(network: Network) -> Iterator[InputError]:
 
 
 def _idle_shares(network: Network) -> Iterator[InputError]:
-    return idle_shares(network.scenario, network.stocks)
+    for name, link in network.scenario.links.items():
+        for share, costs in SHARED_COSTS.items() if link.contract else ():
+            settings = (network.stocks[link.customer, item].settings for item in link.items)
+            if getattr(link.contract, share) and not any(
+                getattr(each, cost) for each in settings for cost in costs
+            ):
+                yield InputError(
+                    f"links.{name}.contract.{share}",
+                    f'is never paid, since "{link.customer}" has no {costs[0]} for the items of '
+                    "this link. Give it one, or remove the share.",
+                )
 
 
 def _lacking_containers(network: Network) -> Iterator[InputError]:

@@ -55,8 +55,8 @@ class Problem:
         self._tuned = set(network.stocks) if service else priced_stocks(network, not is_joint)
         self.left_alone: list[StockKey] = []
         """The stocks that have parameters, but whose shortages cost nothing."""
-        poorer = [name for scheme in schemes for name in poorer_than(scheme)]
-        poorer *= is_joint and len(schemes) > 1
+        may_ignore = is_joint and len(schemes) > 1
+        poorer = [name for scheme in schemes for name in poorer_than(scheme)] if may_ignore else []
         self._poorer = [None, *dict.fromkeys(poorer)]
         if self.is_named:
             data = network.scenario.as_data()
@@ -153,6 +153,17 @@ class Problem:
 
     def _buffers(self, is_active: Any) -> dict[StockKey, Buffer]:
         return buffers_among(self.space.parameters, self._sizes, is_active, self.network)
+
+    def at_ends(self, point: Point) -> list[int]:
+        """The parameters that rest on an end of their range, other than an end of 0 or 1."""
+        return [
+            place
+            for place, each in enumerate(self.space.parameters)
+            if (self.is_named or each.scale == "risk")
+            and point[place] in each.limits
+            and not each.choices
+            and each.value(point[place]) not in (0, 1)
+        ]
 
     def starts(self, scheme: Any) -> Iterator[Point]:
         """The scenario's own setting, and those that theory suggests."""

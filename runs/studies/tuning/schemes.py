@@ -56,10 +56,7 @@ def tune_schemes(
     progress: Progress | None,
 ) -> dict[str, Any]:
     """Search under each scheme, and return the entries for run.json."""
-    check_has_parameters(problem, starts)
-    is_by_chance = any(is_random(start, trials) for start in starts)
-    effort = Effort.of(problem, starts, budget, is_by_chance)
-    fresh = range(starts[0].scenario.run.replications if is_by_chance else 1)
+    effort, fresh, record = set_up(problem, starts, trials, service, budget)
     doubt = math.sqrt(1 / len(effort.samples[-1]) + 1 / max(len(fresh), _FEWEST_TO_CONFIRM))
     goal = Goal(1 - service, doubt) if service else Goal()
     total = _TICKS * len(starts) + _TICKS // 10  # the last part is for the curves
@@ -101,21 +98,31 @@ def tune_schemes(
         }
     if progress:
         progress(total, total)
-    return left_out(problem, service) | {
-        "budget": effort.budget,
-        "samples": [len(sample) for sample in effort.samples] if is_by_chance else [],
+    return record | {
         "tuning": without_nan(found),
         "equal_service": without_nan(at_equal_service(curves, service)),
     }
 
 
-def left_out(problem: Problem, service: float | None) -> dict[str, Any]:
-    """For run.json: the stocks that were not tuned, and whether all end shortages were weighed."""
+def set_up(
+    problem: Problem,
+    starts: Sequence[Setting],
+    trials: Trials,
+    service: float | None,
+    budget: int | None,
+) -> tuple[Effort, range, dict[str, Any]]:
+    """A search's effort, the fresh replications, and what run.json says of its scope."""
+    _check_has_parameters(problem, starts)
+    is_random = any(_is_random(start, trials) for start in starts)
+    effort = Effort.of(problem, starts, budget, is_random)
     ends = (problem.network.stocks[end.stock] for end in problem.network.end_items)
-    return {
+    record = {
+        "budget": effort.budget,
+        "samples": [len(sample) for sample in effort.samples] if is_random else [],
         "left_alone": ["/".join(key) for key in problem.left_alone],
         "is_fair": bool(service) or all(shortage_cost(stock.settings) for stock in ends),
     }
+    return effort, range(starts[0].scenario.run.replications if is_random else 1), record
 
 
 def _best_of_each(problem: Problem, searches: Mapping[str, Search]) -> dict[str, Trial]:
@@ -147,8 +154,7 @@ def _check_has_effect(problem: Problem, searches: Iterable[Search], trials: Tria
     raise trials.refusal or InputError("vary", f"{reason} {remedy}")
 
 
-def check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:
-    """Refuse a problem in which there is nothing to search."""
+def _check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:
     if problem.switches.start:
         return
     reason = "no stock has a risk, a level, a gain or a gamma that matters"
@@ -160,7 +166,7 @@ def check_has_parameters(problem: Problem, starts: Sequence[Setting]) -> None:
     raise InputError("", f"there is nothing to vary: {reason}. {remedy}")
 
 
-def is_random(start: Setting, trials: Trials) -> bool:
+def _is_random(start: Setting, trials: Trials) -> bool:
     """Whether anything is left to chance. A user's rule may draw numbers, so it is run to see."""
     if start.chance is not Chance.UNKNOWN:
         return start.chance is Chance.SOME

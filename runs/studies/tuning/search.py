@@ -85,17 +85,12 @@ class Search:
         return other if is_close and goal.is_met(other) else best
 
     def held_back(self, best: Trial) -> list[str]:
-        """The keys that rest on an end of their range, where the cost was still falling.
-
-        An end of 0 or 1 is taken to be the last value that there is.
-        """
+        """The keys that rest on an end of their range, where the cost was still falling."""
         moves: dict[str, Point] = {}
-        for place, each in enumerate(self._problem.space.parameters):
-            at, is_ranged = best.point[place], self._problem.is_named or each.scale == "risk"
-            is_at_end = at in each.limits and not each.choices and each.value(at) not in (0, 1)
-            if is_ranged and is_at_end and len(moves) < _MOST_AT_LIMITS:
-                inward = each.step if at == each.limits[0] else -each.step
-                moves[each.keys[0]] = inward * (np.arange(len(best.point)) == place)
+        for place in self._problem.at_ends(best.point)[:_MOST_AT_LIMITS]:
+            each = self._problem.space.parameters[place]
+            inward = each.step if best.point[place] == each.limits[0] else -each.step
+            moves[each.keys[0]] = inward * (np.arange(len(best.point)) == place)
         points = [best.point, *(best.point + move for move in moves.values())]
         here, *inner = self.first.try_all(points) if moves else [None]
         pairs = zip(moves, inner, strict=True)

@@ -13,11 +13,10 @@ from ....results.estimate import Estimate
 from ....results.record import without_nan
 from ....scenarios import load
 from ...study import Study
-from ..effort import Effort
 from ..parameters import Point
 from ..problem import Problem
 from ..ranking import Goal
-from ..schemes import check_has_parameters, is_random, left_out, objective_of
+from ..schemes import objective_of, set_up
 from ..search import Search
 from .choices import is_term, places_by_owner, value_in_force
 from .game import Game, Terms
@@ -52,10 +51,8 @@ def play_schemes(
     problem = Problem(network, schemes, named, None, in_force)
     places = places_by_owner(problem, space.keys)
     trials = study.trials(objective_of(network, None, True), network)
-    check_has_parameters(problem, starts)
-    is_by_chance = any(is_random(start, trials) for start in starts)
-    effort = Effort.of(problem, starts, budget, is_by_chance)
-    fresh, done = range(starts[0].scenario.run.replications if is_by_chance else 1), 0.0
+    effort, fresh, record = set_up(problem, starts, trials, None, budget)
+    done = 0.0
 
     def advance(settings: float) -> None:
         """How many turns there will be is not known, so the bar only nears its end."""
@@ -77,19 +74,13 @@ def play_schemes(
         tuning[label] = {
             "set": {"run.sharing": game.scheme, **settings},
             "keys": [*problem.rows(settings, label), *terms],
-            "at_limit": _at_limit(problem, best.point),
+            "at_limit": [problem.space.parameters[n].keys[0] for n in problem.at_ends(best.point)],
             "tried": search.tried + game.tried,
         }
         selfish[label] = {"outcomes": figures, "chosen": chosen, "terms": dict(best.terms)}
     if progress:
         progress(_TICKS, _TICKS)
-    return left_out(problem, None) | {
-        "objective": "cost",
-        "budget": effort.budget,
-        "samples": [len(sample) for sample in effort.samples] if is_by_chance else [],
-        "tuning": tuning,
-        "outcomes": without_nan(selfish),
-    }
+    return record | {"objective": "cost", "tuning": tuning, "outcomes": without_nan(selfish)}
 
 
 def _outcomes(game: Game, search: Search, space: TermSpace) -> tuple[list[_Outcome], int]:
@@ -170,15 +161,3 @@ def _measured(game: Game, outcomes: Sequence[_Outcome], fresh: range) -> Iterato
             "above": Estimate.paired(own.sum(axis=0), costs[0].sum(axis=0)),
             "owners": owners,
         }
-
-
-def _at_limit(problem: Problem, point: Point) -> list[str]:
-    """An end of 0 or 1 is taken to be the last value that there is."""
-    return [
-        each.keys[0]
-        for each, at in zip(problem.space.parameters, point.tolist(), strict=True)
-        if (problem.is_named or each.scale == "risk")
-        and at in each.limits
-        and not each.choices
-        and each.value(at) not in (0, 1)
-    ]

@@ -24,6 +24,7 @@ from .line import Horizons, Line
 from .market import Market
 from .measuring.metric import Metric
 from .plant import Plant
+from .rules.policies.policy import Rule
 from .site import Site, SiteInputs
 
 Kind = TypeVar("Kind", bound=NamedAgent)
@@ -61,11 +62,15 @@ class Population:
         """What features do each evening, once all end demand has been served."""
         self.metrics: list[Metric] = []
         """Those that features bring."""
+        self.on_settled: list[Callable[[], None]] = []
+        """What features do once the others have attached, and the sites are built."""
 
     def settle(self) -> None:
         """Finish building the sites."""
         for site in self.sites.values():
             site.settle()
+        for finish in self.on_settled:
+            finish()
 
     def _connect(self, route: Route) -> Connection:
         network, link = self.network, route.link
@@ -96,6 +101,8 @@ class Population:
         network = self.network
         stocks: dict[str, list[Stock]] = defaultdict(list)
         for stock in network.stocks.values():
+            if isinstance(policy := stock.settings.policy, Rule):
+                stock = policy._stock_as_run(stock)
             stocks[stock.site].append(self.scheme._stock_as_run(stock))
         suppliers: dict[str, list[Connection]] = defaultdict(list)
         customers: dict[str | None, list[Connection]] = defaultdict(list)

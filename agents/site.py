@@ -53,8 +53,15 @@ class SiteInputs(NamedTuple):
 class Decider(Protocol):
     """A production, a sourcing, or the plan for a capacity that some of them share."""
 
+    @property
+    def group(self) -> StockGroup:
+        """The stocks that it is for, or the first of them."""
+
+    def prepare(self, day: int) -> None:
+        """Called each morning, once the demand on those stocks is known."""
+
     def decide(self, day: int) -> None:
-        """Called each morning: products before their inputs."""
+        """Called after that: products before their inputs."""
 
 
 class SignalSender(Protocol):
@@ -77,6 +84,9 @@ class Site(NamedAgent, SiteHooks):
     """0 where a disruption has stopped the site today, or in a row for each item, that item."""
     is_open = True
     """Whether today is one of its working days."""
+    before_ordering: Callable[[], None] | None = None
+    """Called after `read`, when the `first_groups` can be asked for their need."""
+    _read_on = 0
     _after_reading: tuple[Callable[[int], None], ...] = ()
     _after_ordering: tuple[Callable[[int], None], ...] = ()
     _after_moving: tuple[Callable[[int], None], ...] = ()
@@ -166,11 +176,19 @@ class Site(NamedAgent, SiteHooks):
                 group.policy.start(group, self.groups)
         plans = filter(None, map(plan_for_link, self.purchases))
         self._deciders += [*plans, *self.sourcings]
+        first = set(self.first_groups)
+        self._first_deciders = [each for each in self._deciders if each.group in first]
+        self._deciders = [each for each in self._deciders if each.group not in first]
         self.attach(self)
 
-    def decide(self) -> None:
-        """The morning: read the customers' messages, launch, order, and tell the suppliers."""
-        day = self.model.day
+    @property
+    def first_groups(self) -> Sequence[StockGroup]:
+        """Those that need not wait for the site's own launches: all, or else its finished goods."""
+        return self._made[0] if any(each.inputs for each in self.productions) else self.groups
+
+    def read(self) -> None:
+        """The first part of `decide`: take in the customers' messages. Nothing is ordered yet."""
+        day = self._read_on = self.model.day
         if self.calendar.ever_closes:
             self.is_open = self.calendar.is_open(day)
         if self.dispatch and self.dispatch.is_shared:
@@ -179,7 +197,20 @@ class Site(NamedAgent, SiteHooks):
             sale.read(day)
         for hook in self._after_reading:
             hook(day)
+        for decider in self._first_deciders:
+            decider.prepare(day)
+
+    def decide(self) -> None:
+        """The morning: read the customers' messages, launch, order, and tell the suppliers."""
+        day = self.model.day
+        if self._read_on != day:
+            self.read()
+        if self.before_ordering:
+            self.before_ordering()
+        for decider in self._first_deciders:
+            decider.decide(day)
         for decider in self._deciders:
+            decider.prepare(day)
             decider.decide(day)
         for purchase in self.purchases:
             purchase.place(day)

@@ -26,6 +26,7 @@ _HOMES = {
     ".runs.checking": ["check"],
     ".runs.experiment": ["compare", "run", "sweep"],
     ".runs.model": ["Model"],
+    ".runs.environments.making": ["parallel_env", "single_env", "vector_env"],
     ".runs.studies.explanation": ["explain"],
     ".runs.studies.placement.study": ["place"],
     ".runs.studies.tuning.study": ["tune"],
@@ -73,6 +74,9 @@ if TYPE_CHECKING:
     from .protocols.schemes import Scheme as Scheme
     from .runs.checking import check as check
     from .runs.collecting import DataCollector as DataCollector
+    from .runs.environments.making import parallel_env as parallel_env
+    from .runs.environments.making import single_env as single_env
+    from .runs.environments.making import vector_env as vector_env
     from .runs.experiment import compare as compare
     from .runs.experiment import run as run
     from .runs.experiment import sweep as sweep

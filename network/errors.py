@@ -1,6 +1,7 @@
 """The one error that bad input raises, and the one warning that suspect input gives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 _MOST_NAMES_LISTED = 20
@@ -20,6 +21,21 @@ class InputError(ValueError):
     def within(self, source: str) -> "InputError":
         """The same error, placed in a file."""
         return InputError(": ".join(part for part in (source, self.where) if part), self.problem)
+
+
+class MissingExtra(InputError, ImportError):
+    """What is asked for needs libraries that are not installed."""
+
+
+@contextmanager
+def needing(extra: str, asked: str) -> Iterator[None]:
+    """Say how to install an extra, if the imports in the block fail for want of it."""
+    try:
+        yield
+    except ModuleNotFoundError as error:
+        remedy = f'In tierflow\'s folder, run: pip install ".[{extra}]"'
+        problem = f'needs the extra `{extra}`, and "{error.name}" is not installed. {remedy}'
+        raise MissingExtra(asked, problem) from None
 
 
 class TierflowWarning(UserWarning):

@@ -1,6 +1,6 @@
 """The mesa model: one scenario under one scheme, for any number of replications at once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import cached_property
 from typing import Any, Self, SupportsIndex, cast
 
@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..agents.features import load_features
 from ..agents.population import AgentClasses, Population
+from ..agents.site import Site
 from ..network.columns import ColumnsDiffer
 from ..network.errors import InputError
 from ..network.graph.network import Network
@@ -38,6 +39,7 @@ class Model(mesa.Model):
     _stepped: dict[mesa.Agent, None]  # those that have a `step` of their own
     _numbers: Any = None  # each column's replication, where a job has chosen them
     _collector: Any = None
+    _undecided: list[Site] | None = None  # while a day is waiting for some sites' orders
 
     def __init__(
         self,
@@ -95,12 +97,13 @@ class Model(mesa.Model):
             self.datacollector = usual_collector()
 
     def step(self) -> None:
-        """Simulate one day."""
+        """Simulate one day, or the rest of one that is waiting for some sites' orders."""
         if not self.running:
             raise InputError("run.periods", f"the run ended on day {self.day}. Raise it to go on.")
-        self.day += 1
         try:
-            self._simulate_day()
+            if self._undecided is None:
+                self._begin_day()
+            self._finish_day()
         except ColumnsDiffer:
             if self._numbers is not None:
                 raise
@@ -111,13 +114,33 @@ class Model(mesa.Model):
         if isinstance(self._collector, DataCollector):
             self._collector.collect(self)
 
-    def _simulate_day(self) -> None:
+    def _wait_for(self, sites: Container[str], behind: Container[str]) -> None:
+        """Go as far into the next day as is possible without the orders of these sites.
+
+        The sites `behind` them wait too. Any other of them has then read its inbox.
+        """
+        self._begin_day()
+        self._undecided = []
+        for site in self.customers_first:
+            if site.name in behind:
+                self._undecided.append(site)
+            elif site.name in sites:
+                site.read()
+                self._undecided.append(site)
+            else:
+                site.decide()
+
+    def _begin_day(self) -> None:
+        self.day += 1
         self.books.open_day()
         for customer in self.end_customers:
             customer.reveal()
         for coordinator in self.coordinators:
             coordinator.coordinate()
-        for site in self.customers_first:
+
+    def _finish_day(self) -> None:
+        undecided, self._undecided = self._undecided, None
+        for site in self.customers_first if undecided is None else undecided:
             site.decide()
         for site in self.suppliers_first:
             site.move()

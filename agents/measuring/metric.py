@@ -38,6 +38,12 @@ class Metric:
     def report(self, table: MetricTable) -> None:
         """Enter the figures of the days measured so far."""
 
+    def charge(self, today: MetricTable) -> None:
+        """Add one day's part of what `report` adds to `cost`. It is called every evening, or never.
+
+        `today` has that day's `stock`, `backlog`, `lost_sales` and `cost`.
+        """
+
     def events(self) -> Iterator[pd.DataFrame]:
         """Its rows of the table of events, for the traced replications."""
         return iter(())

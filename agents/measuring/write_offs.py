@@ -19,6 +19,7 @@ class WriteOffs(Metric):
     def __init__(self, name: str, stocks: Sequence[Stock], unit_costs: Sequence[float]) -> None:
         self._name, self._stocks, self._unit_costs = name, stocks, unit_costs
         self.end_warmup()
+        self._charged = self._before
 
     def so_far(self) -> Quantities:
         """A new array of all that has been written off, as stocks x replications."""
@@ -33,3 +34,8 @@ class WriteOffs(Metric):
         metrics[self._name][rows] = daily = (self.so_far() - self._before) / table.days
         metrics["cost"][rows] += daily * by_row(self._unit_costs)
         table.summed.append(self._name)
+
+    def charge(self, today: MetricTable) -> None:
+        before, self._charged = self._charged, self.so_far()
+        rows = [today.row_of[stock.key] for stock in self._stocks]
+        today.of_stocks["cost"][rows] += (self._charged - before) * by_row(self._unit_costs)

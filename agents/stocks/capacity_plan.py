@@ -63,6 +63,7 @@ class CapacityPlan:
     ) -> None:
         """`efforts` has what one unit of each stock's need takes of the capacity."""
         self._groups, self._efforts, self._limit = groups, np.array(efforts, dtype=float), limit
+        self.group = groups[0]
         edges = accumulate((len(group.items) for group in groups), initial=0)
         self._rows = [slice(*pair) for pair in pairwise(edges)]
         self._builds = np.array([g.builds_ahead for g in groups for _ in g.items], dtype=float)
@@ -71,7 +72,7 @@ class CapacityPlan:
         self._steps_by_phase: dict[tuple[int, int], _Steps] = {}
         self._steady_from, self._period, self._plans_all = 0, 1, False
 
-    def decide(self, day: int) -> None:
+    def prepare(self, day: int) -> None:
         """Open the groups' day, and plan again if their outlook or the capacity has changed."""
         for group in self._groups:
             group.open(day)
@@ -81,6 +82,9 @@ class CapacityPlan:
             self._basis = self._inputs()
         if self._plans_all and any(g.outlook.has_firm or g.peaks for g in self._groups):
             self._follow_firm_demand(day)
+
+    def decide(self, day: int) -> None:
+        """It orders nothing itself."""
 
     def can_wait(self, today: int) -> Quantities:
         """How much of what each stock has launched need not have started by tonight."""

@@ -68,6 +68,8 @@ class StockGroup:
     """What hooks do to the policy's order."""
     is_adjusted = False
     """Whether its orders can differ from the policy's by more than their rounding."""
+    override: Callable[[Quantities], Quantities] | None = None
+    """Replaces the policy's order. The group still plans, and tells its suppliers, by the policy."""
     ended: NDArray[np.bool_] | None = None
     """Where all demand has ended for good, if it can. Such a stock orders only what it owes."""
     chance_of_end: Callable[[Sequence[int], int], Quantities] | None = None
@@ -124,6 +126,7 @@ class StockGroup:
         """By review, what it holds beyond its level since firm demand exceeds a capacity."""
         self._first_orders = list(first.settings.first_orders)
         self._need: Quantities | float = 0.0
+        self._asked: tuple[int, Quantities | None] = 0, None
         self._cover: tuple[int, Quantities] | None = None
 
     def add_inbound(
@@ -159,21 +162,39 @@ class StockGroup:
             self._receipts.read(day)
 
     def need(self) -> Quantities | None:
-        """What the policy orders today, in whole units, or None between reviews."""
+        """What to order today, in whole units, or None between reviews."""
+        need = self.own_need()
+        if need is None:
+            return None
+        if self._first_orders:
+            del self._first_orders[0]
+        elif self.override:
+            need = whole_order(self.override(need), self.ended, self.books.position)
+        self._need = need
+        return need
+
+    def own_need(self) -> Quantities | None:
+        """The same by its policy and its hooks, which are asked once in a day."""
+        if self._asked[0] != self.day:
+            self._asked = self.day, self._ask_policy()
+        return self._asked[1]
+
+    def is_free_on(self, day: int) -> bool:
+        """Whether its next order is due on that day, and is not one of its `first_orders`."""
+        return self.supply_terms.timing.is_review(day) and not self._first_orders
+
+    def _ask_policy(self) -> Quantities | None:
         timing, policy = self.supply_terms.timing, self.policy
         if not (timing.is_daily or timing.is_review(self.day)):
             return None
         if self._first_orders:
-            self._need = order = np.full(self.position.shape, float(self._first_orders.pop(0)))
-            return order
+            return np.full(self.position.shape, float(self._first_orders[0]))
         if orders_up_to(policy) and not self.adjustments and self.ended is None:
-            self._need = order = whole_order_up_to(policy.target(self), self._counted)
-            return order
+            return whole_order_up_to(policy.target(self), self._counted)
         order = policy.order(self)
         for adjust in self.adjustments:
             order = adjust(order)
-        self._need = whole_order(order, self.ended, self.books.position)
-        return self._need
+        return whole_order(order, self.ended, self.books.position)
 
     def discount(self, doubted: Quantities | None) -> None:
         """Show the policy a position without what is doubted or will come too late."""
@@ -290,7 +311,11 @@ class StockGroup:
 
     @property
     def arriving(self) -> Quantities:
-        parts = (place(arriving(self.day)) for arriving, place in self._inbound)
+        return self.arriving_on(self.day)
+
+    def arriving_on(self, today: int) -> Quantities:
+        """`arriving`, which can be asked before the group has opened its day."""
+        parts = (place(arriving(today)) for arriving, place in self._inbound)
         return sum(parts, np.zeros(self.books.position.shape))
 
     def run_out_within(self, days: Sequence[int], view: int = 0) -> Quantities:

@@ -86,16 +86,18 @@ class Production:
             return self._sourcing.terms(len(self._sourcing.shares) - 1, today)
         return LinkTerms(1.0, NOTHING, self._notice, False)
 
+    def prepare(self, day: int) -> None:
+        """Bring the group up to today, so that its policy can be asked."""
+        self.group.open(day)
+        if day == 1:
+            for review, quantities in open_stocks(self.group).items():
+                self.preload(review, quantities)
+
     def decide(self, day: int) -> None:
         """Launch what the policy asks for."""
-        group = self.group
-        group.open(day)
-        if day == 1:
-            for review, quantities in open_stocks(group).items():
-                self.preload(review, quantities)
-        need = group.need()
+        need = self.group.need()
         if need is not None and not self.is_plain:
-            need = self.rounded(need, group.targets.slack)
+            need = self.rounded(need, self.group.targets.slack)
         self.launch(day, need)
 
     def preload(self, review: int, quantities: Quantities) -> None:

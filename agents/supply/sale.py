@@ -109,6 +109,11 @@ class Sale:
                 for count in self.on_due:
                     count(quantities)
 
+    def come_for(self, today: int) -> Quantities | float:
+        """The orders that fall due today and had come by dawn. Ask before `read`."""
+        come = [q for leaves, q in self._channel.orders.get(today, ()) if leaves <= today]
+        return sum(come, self.held.get(today, 0.0) + self._open_orders.get(today, 0.0))
+
     def _hear(self, signals: Sequence[Message]) -> None:
         for message in signals:
             for hear in self._hearings:

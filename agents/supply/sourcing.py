@@ -89,8 +89,8 @@ class Sourcing:
     def _shipping(self, way: int, today: int) -> Shipping:
         return self._routes[way].shipping(today)
 
-    def decide(self, day: int) -> None:
-        """Find today's need, and add each supplier's portion to the order on its link."""
+    def prepare(self, day: int) -> None:
+        """Bring the group up to today, so that its policy can be asked."""
         group = self.group
         group.open(day)
         if day == 1:
@@ -101,7 +101,10 @@ class Sourcing:
             group.discount(np.floor(self._inflation * overdue))
         elif group.open_orders:
             group.discount(None)
-        need = None if self.is_delegated else group.need()
+
+    def decide(self, day: int) -> None:
+        """Find today's need, and add each supplier's portion to the order on its link."""
+        need = None if self.is_delegated else self.group.need()
         if need is None:
             return
         if self.allotted is None:

@@ -52,7 +52,8 @@ class Station:
             return 0
         if self.replayed_volume is None:
             return self.actual(day).volume
-        return int(self.replayed_volume[self.calendar.number(day) - 1])
+        known = self.replayed_volume  # as in `replayed`, its last day goes on
+        return int(known[min(self.calendar.number(day), len(known)) - 1])
 
     @property
     def shifts(self) -> list[Shift[Any]]:

@@ -42,8 +42,16 @@ def varies(law: Any) -> bool:
 
 
 def replayed(history: NDArray[Any], calendar: Calendar, replications: int) -> Stream:
-    """A history of working days x items, the same in every replication."""
-    return lambda day: np.repeat(history[calendar.number(day) - 1][:, None], replications, axis=1)
+    """A history of working days x items, the same in every replication.
+
+    Only the observation that closes an episode looks beyond its end, and finds the last day again.
+    """
+
+    def draw(day: int) -> NDArray[Any]:
+        row = history[min(calendar.number(day), len(history)) - 1]
+        return np.repeat(row[:, None], replications, axis=1)
+
+    return draw
 
 
 @dataclass(frozen=True)

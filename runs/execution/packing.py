@@ -64,7 +64,7 @@ def pack(job: Job, rules: Sequence[type[Named]], plugins: Sequence[Plugin]) -> b
         base.__module__
         for rule in rules
         for base in rule.__mro__
-        if issubclass(base, Named) and not base.is_built_in()
+        if issubclass(base, Named) and not base.__module__.startswith("tierflow.")
     }
     homes |= {
         base.__module__

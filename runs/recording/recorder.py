@@ -1,6 +1,7 @@
 """The recorder: metrics as the run goes, and the traced replications day by day."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -35,6 +36,7 @@ class Recorder:
         """`traced` has the column of each replication to keep day by day, by its number."""
         self._replications, self._warmup = replications, network.scenario.run.warmup
         self.stocks = [stock for site in population.sites.values() for stock in site.stocks]
+        self._books = population.books
         explosions, self._exploded_row = _explosion(network, self.stocks)
         settings = [stock.settings for stock in self.stocks]
         self._loses = any(each.lost_sales for each in settings)
@@ -70,6 +72,16 @@ class Recorder:
             metric.record(day, day > self._warmup)
         if self._is_traced:
             self.trace.record(day)
+
+    def costs_today(self) -> Quantities:
+        """Each stock's cost on the day that has just ended. Ask on every evening, or on none."""
+        books, backlog = self._books, self._books.backlog()
+        today = MetricTable([stock.key for stock in self.stocks], self._replications, 1)
+        today.of_stocks |= {"stock": books.on_hand, "backlog": backlog, "lost_sales": books.lost}
+        today.of_stocks["cost"] = self._cost(books.on_hand, backlog, books.lost, books.ordered > 0)
+        for metric in self._metrics:
+            metric.charge(today)
+        return today.of_stocks["cost"]
 
     def events(self) -> Columns:
         """What the agents noticed in the traced replications."""
@@ -109,15 +121,19 @@ class Recorder:
         metrics["fill_rate"] = 1 - ratio(means["late"], means["demand"])
         for name, (above, below) in VARIANCE_RATIOS.items():
             metrics[name] = ratio(metrics[above], metrics[below])
-        metrics["cost"] = (
-            self._rate("holding_cost") * metrics["stock"]
-            + self._rate("backlog_cost") * metrics["backlog"]
-            + self._rate("lost_sale_cost") * means["lost"]
-            + self._rate(None) * means["orders"]
-        )
+        metrics["cost"] = self._cost(*(means[n] for n in ("stock", "backlog", "lost", "orders")))
         metrics["demand"], metrics["ordered"] = means["demand"], means["ordered"]
         if self._loses:
             metrics["lost_sales"] = means["lost"]
+
+    def _cost(self, stock: Any, backlog: Any, lost: Any, orders: Any) -> Quantities:
+        of_stock, of_backlog, of_lost, of_orders = self._rates
+        cost: Quantities = of_stock * stock + of_backlog * backlog + of_lost * lost
+        return cost + of_orders * orders
+
+    @cached_property
+    def _rates(self) -> list[Quantities]:
+        return [self._rate(n) for n in ("holding_cost", "backlog_cost", "lost_sale_cost", None)]
 
     def _rate(self, cost: str | None) -> Quantities:
         """A cost of each stock. None stands for that of an order or of a launch, as applies."""

@@ -53,7 +53,7 @@ def classes_of(sites: Iterable[Site], is_tuned: bool) -> StockClasses:
             promises = (
                 orders_up_to_cover(group.policy) and supply_terms.protection.percentage is None
             )
-            promises = promises and not (group.adjustments or is_tuned)
+            promises = promises and not (group.adjustments or group.override or is_tuned)
             risk = supply_terms.protection.risk if promises else math.nan
             found = group.targets.opp_positions(supply_terms.timing.next_review(group.day))
             for stock, opp_position in zip(group.stocks, found, strict=True):

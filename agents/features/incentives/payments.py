@@ -1,6 +1,7 @@
 """`payment` and its parts: what a stock receives under contracts in a day, less what it pays."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,12 +26,16 @@ class LinkAccount:
         self.supplier, self._claim, self._record = supplier, sale.claim, record
         self.owed, self.gaps = np.zeros((2, *sale.accounts[0].latest.shape))
 
-    def add_day(self) -> None:
-        """A unit that is lost counts as owed for one day."""
+    def today(self) -> tuple[Quantities, Quantities | float]:
+        """The units owed and the gap to the announcement. A lost unit is owed for one day."""
         assert self.supplier.dispatch
-        self.owed += self.supplier.dispatch.unserved(self._claim)
-        if self._record:
-            self.gaps += self._record.gap()
+        gap = self._record.gap() if self._record else 0.0
+        return self.supplier.dispatch.unserved(self._claim), gap
+
+    def add_day(self) -> None:
+        owed, gap = self.today()
+        self.owed += owed
+        self.gaps += gap
 
 
 class Payments(Metric):
@@ -44,14 +49,20 @@ class Payments(Metric):
             account.add_day()
 
     def report(self, table: MetricTable) -> None:
+        self._settle(table, [(account.owed, account.gaps) for account in self._accounts])
+
+    def charge(self, today: MetricTable) -> None:
+        self._settle(today, [account.today() for account in self._accounts])
+
+    def _settle(self, table: MetricTable, units: Sequence[tuple[Any, Any]]) -> None:
         metrics = table.of_stocks
         parts: dict[str, Quantities] = {}
-        for account in self._accounts:
+        for account, (owed, gaps) in zip(self._accounts, units, strict=True):
             customer, supplier = (
                 [table.row_of[site, item] for item in account.link.items]
                 for site in (account.link.customer, account.supplier.name)
             )
-            for name, amounts in self._to_customer(account, table, customer):
+            for name, amounts in self._to_customer(account, table, customer, owed, gaps):
                 part = parts.setdefault(name, np.zeros_like(metrics["cost"]))
                 part[customer] += amounts
                 part[supplier] -= amounts
@@ -61,7 +72,7 @@ class Payments(Metric):
         table.summed += parts
 
     def _to_customer(
-        self, account: LinkAccount, table: MetricTable, rows: Sequence[int]
+        self, account: LinkAccount, table: MetricTable, rows: Sequence[int], owed: Any, gaps: Any
     ) -> Iterator[tuple[str, Quantities]]:
         contract, link, metrics = account.contract, account.link, table.of_stocks
         settings = [self._stocks[link.customer, item].settings for item in link.items]
@@ -70,7 +81,7 @@ class Payments(Metric):
         if "lost_sales" in metrics:
             lost = metrics["lost_sales"][rows]
             shortage = shortage + by_row([each.lost_sale_cost for each in settings]) * lost
-        yield "late_payment", by_row([contract.late_penalty]) * account.owed / table.days
+        yield "late_payment", by_row([contract.late_penalty]) * owed / table.days
         yield "holding_payment", by_row([contract.holding_share]) * holding
         yield "backlog_payment", by_row([contract.backlog_share]) * shortage
-        yield "deviation_payment", -by_row([contract.deviation_charge]) * account.gaps / table.days
+        yield "deviation_payment", -by_row([contract.deviation_charge]) * gaps / table.days

@@ -9,6 +9,7 @@ from ....network.catalogue import Catalogue, Named
 from ....network.columns import as_array
 from ....network.compiling import Given, Written, compiled, dense
 from ....network.fields import ROUNDING, Quantities
+from ....network.graph.stocks import Stock
 from ....network.laws.draws import KeyedDraws
 from ....protocols.transport import Receipt
 from ..levels.quantiles import Protection
@@ -101,6 +102,10 @@ class Rule(Named):
     def protection(self, asked: Protection) -> Protection:
         """How `stock.cover()` is to be found."""
         return asked
+
+    def _stock_as_run(self, stock: Stock) -> Stock:
+        """A rule that works on top of another puts that one in its own place."""
+        return stock
 
 
 class Policy(Rule):

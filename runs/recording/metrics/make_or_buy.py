@@ -1,12 +1,16 @@
 """`bought`, and the costs of orders and of setups, at stocks that are both made and bought."""
 
+from typing import Any
+
 import numpy as np
 
 from ....agents.measuring.metric import Metric
 from ....agents.measuring.table import MetricTable
 from ....agents.population import Population
+from ....agents.supply.production import Production
 from ....network.columns import by_row
 from ....network.graph.network import Network
+from ....network.graph.stocks import Stock
 
 
 class Bought(Metric):
@@ -23,15 +27,26 @@ class Bought(Metric):
 
     def record(self, day: int, is_measured: bool) -> None:
         for production, sums in self._stocks if is_measured else ():
-            bought = production.group.books.ordered - production.launched
-            sums += bought, bought > 0, production.launched > 0
+            sums += _today(production)
 
     def report(self, table: MetricTable) -> None:
         for production, sums in self._stocks:
             (stock,), (bought, orders, launches) = production.group.stocks, sums / table.days
             table.put(*stock.key, "bought", bought[0])
-            order_cost, setup_cost = (
-                by_row([each]) for each in (stock.settings.order_cost, stock.settings.setup_cost)
-            )
-            costs = order_cost * orders + setup_cost * launches
-            table.of_stocks["cost"][table.row_of[stock.key]] += costs[0]
+            _add_costs(table, stock, orders, launches)
+
+    def charge(self, today: MetricTable) -> None:
+        for production, _ in self._stocks:
+            _add_costs(today, production.group.stocks[0], *_today(production)[1:])
+
+
+def _today(production: Production) -> tuple[Any, Any, Any]:
+    """The units bought, and whether there was an order and a launch."""
+    bought = production.group.books.ordered - production.launched
+    return bought, bought > 0, production.launched > 0
+
+
+def _add_costs(table: MetricTable, stock: Stock, orders: Any, launches: Any) -> None:
+    settings = stock.settings
+    costs = by_row([settings.order_cost]) * orders + by_row([settings.setup_cost]) * launches
+    table.of_stocks["cost"][table.row_of[stock.key]] += costs[0]

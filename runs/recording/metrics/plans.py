@@ -22,6 +22,7 @@ class Plans(Metric):
         groups = (group for site in population.sites.values() for group in site.groups)
         self._planners = [(g, g.policy) for g in groups if isinstance(g.policy, Planner)]
         self._before: list[dict[str, Any]] = [{} for _ in self._planners]
+        self._charged: list[Any] = [0.0 for _ in self._planners]
         self.applies = bool(self._planners)
 
     def end_warmup(self) -> None:
@@ -41,3 +42,9 @@ class Plans(Metric):
                         totals[site, metric] = totals[site, metric] + values
         for (site, metric), values in totals.items():
             table.put(site, TOTAL, metric, values)
+
+    def charge(self, today: MetricTable) -> None:
+        for number, (group, planner) in enumerate(self._planners):
+            before, self._charged[number] = self._charged[number], sum(planner.spent().values())
+            rows = [today.row_of[stock.key] for stock in group.stocks]
+            today.of_stocks["cost"][rows] += self._charged[number] - before

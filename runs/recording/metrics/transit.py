@@ -38,3 +38,9 @@ class TransitCost(Metric):
         for _, keys, rates, carried in self._carriers:
             rows = [table.row_of[key] for key in keys]
             table.of_stocks["cost"][rows] += carried / table.days * rates
+
+    def charge(self, today: MetricTable) -> None:
+        for carrier, keys, rates, _ in self._carriers:
+            today.of_stocks["cost"][[today.row_of[key] for key in keys]] += (
+                carrier.contents() * rates
+            )

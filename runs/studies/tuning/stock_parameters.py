@@ -53,6 +53,8 @@ def priced_stocks(network: Network, with_penalties: bool = False) -> set[StockKe
 def effective_names(group: StockGroup, network: Network) -> dict[StockKey, set[str]]:
     """For each stock of a group, the parameters that can change what it orders."""
     policy, settings = group.policy, group.stocks[0].settings
+    if group.override:
+        return {stock.key: set() for stock in group.stocks}
     if group.echelon_plans:  # a planner reads the risk alone, and only where there is no price
         priced = priced_stocks(network)
         return {s.key: set() if s.key in priced else {"risk"} for s in group.stocks}

@@ -1,0 +1,94 @@
+"""What whoever decides for a group of stocks is shown of it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ....network.fields import Quantities
+from ...placement import placement
+from ...stocks.group import StockGroup
+from ...supply.sale import Sale
+
+_OF_TODAY = (
+    *("decides", "window"),
+    *("on_hand", "owed", "on_order", "arriving", "position", "incoming"),
+    *("end_demand", "expected", "firm", "rule_order"),
+)
+UNSCALED = 2
+"""So many of the first features are not quantities."""
+_DECIDES, _WINDOW, _ON_HAND, _OWED, _ON_ORDER, _ARRIVING, _POSITION = range(7)
+_INCOMING, _END_DEMAND, _EXPECTED, _FIRM, _RULE_ORDER = range(7, len(_OF_TODAY))
+
+
+def feature_names(days: int) -> tuple[str, ...]:
+    """The figures that are shown of each stock, with so many past and coming days."""
+    past = (f"{name}_{ago}" for name in ("demand", "ordered") for ago in range(1, days + 1))
+    return (*_OF_TODAY, *past, *(f"firm_{ahead}" for ahead in range(days)))
+
+
+class Observer:
+    """Reads a group's own books, outlook and inbox, and nothing else.
+
+    `figures` has them in units, as features x items x replications.
+    """
+
+    def __init__(self, group: StockGroup, sales: Sequence[Sale], days: int) -> None:
+        self.group, self._days = group, days
+        self._sales = [(sale, placement(sale.claim.items, group.items)) for sale in sales]
+        self.figures = np.zeros((len(_OF_TODAY) + 3 * days, *group.position.shape))
+        self._demand, self._ordered, self._firm = np.split(self.figures[len(_OF_TODAY) :], 3)
+
+    def at_turn(self, day: int) -> None:
+        """Look when the group's policy would: the morning's messages have been read."""
+        self._look(day, 0.0)
+        self.figures[_INCOMING] = self.group.books.demand
+        need = self.group.own_need()
+        self.figures[_RULE_ORDER] = 0.0 if need is None else need
+
+    def at_dawn(self, day: int) -> None:
+        """Look before any site has decided. The outlook is still yesterday's."""
+        come: Any = 0.0
+        for sale, place in self._sales:
+            if place.pairs and isinstance(orders := sale.come_for(day), np.ndarray):
+                come = come + place(orders)
+        self._look(day, come)
+        self.figures[_INCOMING] = come
+
+    def before_opening(self, usual: Quantities) -> None:
+        """In place of the first dawn. `usual` is what `opening` gave in an earlier run."""
+        self.figures[...] = usual
+
+    def opening(self) -> Quantities:
+        """The first replication as it opened, worked back from the end of the first morning."""
+        group, seen = self.group, self.figures
+        self._look(1, -group.books.demand)
+        seen[[_POSITION, _ON_ORDER]] -= group.books.ordered
+        seen[_DECIDES] *= not group.stocks[0].settings.first_orders
+        seen[[_END_DEMAND, _FIRM]] = self._firm[...] = 0.0
+        return seen[..., :1]
+
+    def end_day(self) -> None:
+        """Note the day's demand, its order, and what the group's own rule asked for."""
+        books, need = self.group.books, self.group.own_need()
+        for past, today in (self._demand, books.demand), (self._ordered, books.ordered):
+            past[1:] = past[:-1]
+            past[:1] = today
+        if need is not None:
+            self.figures[_RULE_ORDER] = need
+
+    def _look(self, day: int, unread: Any) -> None:
+        group, seen = self.group, self.figures
+        books, outlook, window = group.books, group.outlook, group.window
+        seen[_DECIDES], seen[_WINDOW], seen[_ON_HAND] = group.is_free_on(day), window, books.on_hand
+        seen[_OWED], seen[_POSITION] = group.owed + unread, books.position - unread
+        seen[_ON_ORDER] = seen[_POSITION] - books.on_hand + seen[_OWED]
+        seen[_ARRIVING] = group.arriving_on(day)
+        told = outlook.end_demand()
+        seen[_END_DEMAND] = 0.0 if told is None else told
+        seen[_EXPECTED] = group.expected(max(window, 1)) / max(window, 1)
+        seen[_FIRM] = outlook.plus_firm(0.0, group.day + window - outlook.has_end_demand)
+        self._firm[...] = 0.0
+        for due, quantities, _ in outlook.firm():
+            if 0 <= due - day < self._days:
+                self._firm[due - day] += quantities

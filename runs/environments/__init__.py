@@ -1,0 +1,1 @@
+"""Environments for learning agents: the one engine, paused each morning for their actions."""

@@ -26,6 +26,7 @@ _HOMES = {
     ".runs.checking": ["check"],
     ".runs.experiment": ["compare", "run", "sweep"],
     ".runs.model": ["Model"],
+    ".runs.live.viewing": ["view"],
     ".runs.environments.making": ["parallel_env", "single_env", "vector_env"],
     ".runs.studies.explanation": ["explain"],
     ".runs.studies.placement.study": ["place"],
@@ -89,6 +90,7 @@ if TYPE_CHECKING:
     from .runs.formats.importing import import_bom as import_bom
     from .runs.formats.importing import import_chain as import_chain
     from .runs.formats.json_schema import schema as schema
+    from .runs.live.viewing import view as view
     from .runs.model import Model as Model
     from .runs.report.results import Results as Results
     from .runs.report.stored import report as report

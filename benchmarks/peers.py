@@ -1,4 +1,4 @@
-"""The peers' side of `speed.py`. It runs in their own environment, and prints one JSON value."""
+"""The peers' side of the benchmarks. It runs in their own environment, and prints one JSON value."""
 
 import json
 import sys
@@ -125,6 +125,22 @@ def deepbullwhip_serial_seconds(replications):
     for one in zip(*deepbullwhip_inputs(replications), strict=True):
         SerialSupplyChain.from_config(deepbullwhip_stages(0.95)).simulate(*one)
     return time.process_time() - start
+
+
+def invmgmt_steps_a_second(episodes):
+    """Its serial chain as registered, without Gymnasium's wrappers. Resets are timed too."""
+    import gym_invmgmt  # noqa: F401  (it registers the environment)
+    import gymnasium
+
+    env = gymnasium.make("GymInvMgmt/Serial-v0").unwrapped
+    orders = np.random.default_rng(1).poisson(20, (30, 3)).astype(float)
+    env.reset(seed=1)
+    start = time.process_time()
+    for _ in range(episodes):
+        env.reset()
+        for order in orders:
+            env.step(order)
+    return episodes * len(orders) / (time.process_time() - start)
 
 
 if __name__ == "__main__":

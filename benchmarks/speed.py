@@ -62,11 +62,10 @@ def seconds(scenario, replications, sharing=None):
 
 
 class Peers:
-    def __init__(self, folder):
+    def __init__(self, folder, wanted=("stockpyl==1.0.2", "deepbullwhip==0.4.1")):
         self._python = folder / ("Scripts" if sys.platform == "win32" else "bin") / "python"
         if not folder.exists():
             subprocess.run([sys.executable, "-m", "venv", folder], check=True)
-        wanted = ["stockpyl==1.0.2", "deepbullwhip==0.4.1"]
         subprocess.run([self._python, "-m", "pip", "install", "--quiet", *wanted], check=True)
 
     def __call__(self, function, argument):

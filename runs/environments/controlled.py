@@ -1,6 +1,5 @@
 """A network with seats, episode after episode: all of an environment that needs no library."""
 
-import copy
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
@@ -67,15 +66,15 @@ class ControlledNetwork:
         """Begin the next replications of the seed so far, or the first ones of a new seed."""
         if seed is not None:
             check_count("seed", seed, 0)
-            scenario = copy.copy(self.network.scenario)
+            scenario = self.network.scenario
             run = scenario.run.model_copy(update={"seed": int(seed)})
             self.network = network_under(self.network, scenario.model_copy(update={"run": run}))
             self._next = 0
         numbers = range(self._next, self._next + self.count)
-        options = {"trace": self.options.trace and numbers.start + self.options.trace}
+        trace = self.options.trace and numbers.start + self.options.trace  # each episode's first
+        options = {"trace": trace, "agents": self.options.agents}
         self._episode, self._next = None, numbers.stop
         with self._blaming():
-            options |= {"agents": self.options.agents}  # type: ignore[dict-item]
             self._episode = Episode(self.network, numbers, self.seating, options)
         return self._episode
 
@@ -145,7 +144,7 @@ class Environment:
         rows = [
             (site, item, scale, "at dawn" if item in terms.at_dawn else "at its turn")
             for site, terms in self._network.seats.items()
-            for item, scale in zip(terms.items, terms.scales.tolist(), strict=True)
+            for item, scale in zip(terms.items, terms.scales[:, 0].tolist(), strict=True)
         ]
         return pd.DataFrame(rows, columns=["site", "item", "scale", "observed"])
 

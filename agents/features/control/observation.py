@@ -1,11 +1,13 @@
 """What whoever decides for a group of stocks is shown of it."""
 
 from collections.abc import Sequence
-from typing import Any
+from functools import cache
 
 import numpy as np
 
+from ....network.compiling import Layers, compiled
 from ....network.fields import Quantities
+from ...books import DEMAND, ON_HAND, ORDERED, OWED, POSITION, RESERVED
 from ...placement import placement
 from ...stocks.group import StockGroup
 from ...supply.sale import Sale
@@ -21,6 +23,7 @@ _DECIDES, _WINDOW, _ON_HAND, _OWED, _ON_ORDER, _ARRIVING, _POSITION = range(7)
 _INCOMING, _END_DEMAND, _EXPECTED, _FIRM, _RULE_ORDER = range(7, len(_OF_TODAY))
 
 
+@cache
 def feature_names(days: int) -> tuple[str, ...]:
     """The figures that are shown of each stock, with so many past and coming days."""
     past = (f"{name}_{ago}" for name in ("demand", "ordered") for ago in range(1, days + 1))
@@ -41,19 +44,17 @@ class Observer:
 
     def at_turn(self, day: int) -> None:
         """Look when the group's policy would: the morning's messages have been read."""
-        self._look(day, 0.0)
-        self.figures[_INCOMING] = self.group.books.demand
+        self._look(day, None)
         need = self.group.own_need()
         self.figures[_RULE_ORDER] = 0.0 if need is None else need
 
     def at_dawn(self, day: int) -> None:
         """Look before any site has decided. The outlook is still yesterday's."""
-        come: Any = 0.0
+        come: Quantities | None = None
         for sale, place in self._sales:
             if place.pairs and isinstance(orders := sale.come_for(day), np.ndarray):
-                come = come + place(orders)
+                come = place(orders) if come is None else come + place(orders)
         self._look(day, come)
-        self.figures[_INCOMING] = come
 
     def before_opening(self, usual: Quantities) -> None:
         """In place of the first dawn. `usual` is what `opening` gave in an earlier run."""
@@ -70,19 +71,22 @@ class Observer:
 
     def end_day(self) -> None:
         """Note the day's demand, its order, and what the group's own rule asked for."""
-        books, need = self.group.books, self.group.own_need()
-        for past, today in (self._demand, books.demand), (self._ordered, books.ordered):
-            past[1:] = past[:-1]
-            past[:1] = today
-        if need is not None:
+        if self._days:
+            _push(self._demand, self.group.books.rows, DEMAND)
+            _push(self._ordered, self.group.books.rows, ORDERED)
+        if (need := self.group.own_need()) is not None:
             self.figures[_RULE_ORDER] = need
 
-    def _look(self, day: int, unread: Any) -> None:
+    def _look(self, day: int, unread: Quantities | None) -> None:
+        """`unread` are orders that are due, and not yet in the books."""
         group, seen = self.group, self.figures
         books, outlook, window = group.books, group.outlook, group.window
-        seen[_DECIDES], seen[_WINDOW], seen[_ON_HAND] = group.is_free_on(day), window, books.on_hand
-        seen[_OWED], seen[_POSITION] = group.owed + unread, books.position - unread
-        seen[_ON_ORDER] = seen[_POSITION] - books.on_hand + seen[_OWED]
+        _copy_books(books.rows, seen)
+        seen[_DECIDES], seen[_WINDOW] = group.is_free_on(day), window
+        if unread is not None:
+            seen[_OWED] += unread
+            seen[_INCOMING] += unread
+            seen[_POSITION] -= unread
         seen[_ARRIVING] = group.arriving_on(day)
         told = outlook.end_demand()
         seen[_END_DEMAND] = 0.0 if told is None else told
@@ -92,3 +96,26 @@ class Observer:
         for due, quantities, _ in outlook.firm():
             if 0 <= due - day < self._days:
                 self._firm[due - day] += quantities
+
+
+@compiled
+def _copy_books(rows: Layers, seen: Layers) -> None:
+    for i in range(len(rows)):
+        books, columns = rows[i], range(rows.shape[2])
+        for feature, field in (_ON_HAND, ON_HAND), (_POSITION, POSITION), (_INCOMING, DEMAND):
+            for j in columns:
+                seen[feature, i, j] = books[field, j]
+        for j in columns:
+            seen[_OWED, i, j] = books[OWED, j] + books[RESERVED, j]
+        for j in columns:
+            seen[_ON_ORDER, i, j] = books[POSITION, j] - books[ON_HAND, j] + seen[_OWED, i, j]
+
+
+@compiled
+def _push(past: Layers, rows: Layers, field: int) -> None:
+    """Make each day one older, and today's the latest."""
+    for i in range(len(rows)):
+        for ago in range(len(past) - 1, -1, -1):
+            newer, older = past[ago - 1, i] if ago else rows[i, field], past[ago, i]
+            for j in range(len(older)):
+                older[j] = newer[j]

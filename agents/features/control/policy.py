@@ -79,7 +79,7 @@ class Played(Seated):
     """Gives the same `orders` in every replication: a list for each day, of one for each stock."""
 
     def __init__(self, orders: Sequence[Sequence[float]]) -> None:
-        self.orders = orders
+        self._orders = orders
 
     def decide(self, seat: Seat, day: int) -> None:
-        seat.act(np.array(self.orders[day - 1], dtype=float)[:, None] + np.zeros(seat.columns))
+        seat.act(np.array(self._orders[day - 1], dtype=float)[:, None] + np.zeros(seat.columns))

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ....network.compiling import Given, Layers, Places, compiled
 from ....network.errors import InputError
 from ....network.fields import Quantities
-from ...placement import Rows, rows_of
 from ...population import Population
 from ...rules.policies import Planner
 from ...site import Site
@@ -18,6 +18,7 @@ from ...stocks.group import StockGroup
 from .observation import UNSCALED, Observer, feature_names
 
 Action = Literal["order", "level", "correction"]
+_Singles = Annotated[NDArray[np.float32], "f4", 2, "C"]
 _LARGEST = 1e12  # sums of such orders are still whole numbers in floating point
 
 
@@ -29,7 +30,7 @@ class SeatTerms:
     items: tuple[str, ...]
     action: Action
     days: int
-    scales: Quantities  # the unit of each item's quantities in an observation
+    scales: Quantities  # items x 1: the unit of each item's quantities in an observation
     at_dawn: frozenset[str]  # the items whose demand waits for another seat, or for this one
     opening: Quantities  # features x items x 1, which those items show on day 1
 
@@ -61,15 +62,14 @@ class Seat:
 
     def __init__(self, population: Population, terms: SeatTerms) -> None:
         self.terms, self._site = terms, population.sites[terms.site]
-        self._observers: list[tuple[Observer, Rows, bool]] = []
+        self._observers: list[tuple[Observer, Places, bool]] = []
+        place = {item: row for row, item in enumerate(terms.items)}
         for group in self._groups(population):
-            rows = rows_of([terms.items.index(item) for item in group.items])
+            rows = np.array([place[item] for item in group.items], dtype=np.intp)
             group.override = partial(self._order, group, rows)
             observer = Observer(group, self._site.sales, terms.days)
             self._observers.append((observer, rows, group.items[0] in terms.at_dawn))
         self.columns = population.streams.replications
-        self._factors = np.ones((len(feature_names(terms.days)), len(terms.items), 1))
-        self._factors[UNSCALED:] /= terms.scales[:, None]
         self._actions = np.zeros((len(terms.items), self.columns))
         population.coordinators.append(self)
         population.day_ends.append(self._end_day)
@@ -85,7 +85,7 @@ class Seat:
 
     def figures(self) -> Quantities:
         """This morning's features x items x replications, in units."""
-        figures = np.empty((*self._factors.shape[:2], self.columns))
+        figures = np.empty((*self.terms.opening.shape[:2], self.columns))
         for observer, rows in self._looked():
             figures[:, rows] = observer.figures
         return figures
@@ -93,22 +93,21 @@ class Seat:
     def observe(self, into: NDArray[np.float32] | None = None) -> NDArray[np.float32]:
         """The same scaled, as (items x features) x replications."""
         into = np.empty((self.terms.size, self.columns), np.float32) if into is None else into
-        by_feature = into.reshape(len(self.terms.items), -1, self.columns).swapaxes(0, 1)
         for observer, rows in self._looked():
-            by_feature[:, rows] = observer.figures * self._factors[:, rows]
+            _scale(observer.figures, self.terms.scales, rows, into)
         return into
 
     def act(self, actions: Quantities) -> None:
         """Take today's actions, as `checked_actions` returns them."""
         self._actions = actions
 
-    def _looked(self) -> Iterator[tuple[Observer, Rows]]:
+    def _looked(self) -> Iterator[tuple[Observer, Places]]:
         for observer, rows, at_dawn in self._observers:
             if not at_dawn:
                 observer.at_turn(self._site.model.day)
             yield observer, rows
 
-    def _order(self, group: StockGroup, rows: Rows, own: Quantities) -> Quantities:
+    def _order(self, group: StockGroup, rows: Places, own: Quantities) -> Quantities:
         order = self._actions[rows]
         if self.terms.action == "level":
             order = order - group.position
@@ -132,6 +131,17 @@ class Seat:
             problem = "has other stocks or recipes than in the environment that made its policy."
             raise InputError(f'"{site.name}"', f"{problem} Make the policy from this scenario.")
         return groups
+
+
+@compiled
+def _scale(figures: Layers, scales: Given, rows: Places, into: _Singles) -> None:
+    features, _, columns = figures.shape
+    for i, row in enumerate(rows):
+        for feature in range(features):
+            factor = 1.0 if feature < UNSCALED else 1 / scales[row, 0]
+            given, scaled = figures[feature, i], into[row * features + feature]
+            for j in range(columns):
+                scaled[j] = given[j] * factor
 
 
 def checked_actions(

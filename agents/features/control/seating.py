@@ -35,7 +35,7 @@ def seating_of(
     for name, own in groups.items():
         site = population.sites[name]
         first = () if name in behind else site.first_groups
-        scales = np.array([max(usual.mean, 1.0) for g in own for usual in g.outlook.usual])
+        scales = np.array([[max(usual.mean, 1.0)] for g in own for usual in g.outlook.usual])
         seats[name] = SeatTerms(
             name,
             tuple(item for group in own for item in group.items),
@@ -46,7 +46,7 @@ def seating_of(
             np.concatenate([Observer(group, site.sales, days).opening() for group in own], axis=1),
         )
         spans = np.array([(g.window + 1, g.policy.lump) for g in own for _ in g.items], float).T
-        largest[name] = np.ceil(_WINDOWS * scales * spans[0] + spans[1])
+        largest[name] = np.ceil(_WINDOWS * scales[:, 0] * spans[0] + spans[1])
     return Seating(seats, behind, largest)
 
 

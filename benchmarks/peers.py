@@ -1,4 +1,4 @@
-"""The peers' side of the benchmarks. It runs in their own environment, and prints one JSON value."""
+"""The peers' side of the benchmarks. It runs in their environment, and prints one JSON value."""
 
 import json
 import sys

@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,25 @@ settings.register_profile(
 settings.load_profile("quick")
 
 DATA = Path(os.environ.get("TIERFLOW_DATA", Path(__file__).parents[2] / "shared" / "data"))
+BROWSERS = (
+    "chromium",
+    "chromium-browser",
+    "google-chrome",
+    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
+    "C:/Program Files/Google/Chrome/Application/chrome.exe",
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        found = filter(None, map(shutil.which, (*BROWSERS, playwright.chromium.executable_path)))
+        if not (path := next(found, None)):
+            stop = pytest.fail if os.environ.get("TIERFLOW_REQUIRE_BROWSER") else pytest.skip
+            stop("no browser was found: install Chromium, and put it on the PATH")
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @pytest.fixture(scope="session")

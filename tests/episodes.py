@@ -23,7 +23,7 @@ def chain(sales=SALES, periods=8, sharing="orders", firm_horizon=0, **supply):
 
 
 def played(env, act, seed=None):
-    """Every observation and reward of a `parallel_env`. `act` takes a site, its view and the day."""
+    """Every observation and reward of a `parallel_env`. `act` takes a site, its view and a day."""
     seen, _ = env.reset(seed)
     observations, rewards = [seen], []
     while env.agents:

@@ -69,7 +69,7 @@ class StockGroup:
     is_adjusted = False
     """Whether its orders can differ from the policy's by more than their rounding."""
     override: Callable[[Quantities], Quantities] | None = None
-    """Replaces the policy's order. The group still plans, and tells its suppliers, by the policy."""
+    """Replaces the policy's order. The group's plans and signals still follow the policy."""
     ended: NDArray[np.bool_] | None = None
     """Where all demand has ended for good, if it can. Such a stock orders only what it owes."""
     chance_of_end: Callable[[Sequence[int], int], Quantities] | None = None

@@ -3,7 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -43,7 +43,6 @@ class ControlledNetwork:
             self.network = Network(loaded)
             first = JobModel(self.network, np.arange(1), trace=0, agents=options.agents)
             first._wait_for((), ())
-        warn_of_scenario(self.network, scenario, self._changed)
         self.seating = seating_of(first._population, _sites(control), options.action, options.days)
         self.seats = self.seating.seats
         owners = self.network.scenario.owners
@@ -54,6 +53,11 @@ class ControlledNetwork:
         self._episode: Episode | None = None
         self._finished: Episode | None = None
         self._next, self._has_cost = 0, False
+
+    def warned(self) -> Self:
+        """Itself, once it has warned of any likely mistakes in the scenario."""
+        warn_of_scenario(self.network, self._source, self._changed)
+        return self
 
     @property
     def episode(self) -> Episode:

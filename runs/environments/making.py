@@ -29,7 +29,7 @@ def parallel_env(
     """
     with needing("rl", "parallel_env"):
         from .parallel import ParallelNetworkEnv
-    return ParallelNetworkEnv(ControlledNetwork(scenario, control, sharing, Options(**options), 1))
+    return ParallelNetworkEnv(_network(scenario, control, sharing, options))
 
 
 @with_keywords_of(Options)
@@ -39,7 +39,7 @@ def single_env(
     """A Gymnasium `Env` whose one agent decides for the sites of `control`. See `parallel_env`."""
     with needing("rl", "single_env"):
         from .joint import SingleNetworkEnv
-    return SingleNetworkEnv(ControlledNetwork(scenario, control, sharing, Options(**options), 1))
+    return SingleNetworkEnv(_network(scenario, control, sharing, options))
 
 
 @with_keywords_of(Options)
@@ -55,5 +55,10 @@ def vector_env(
     with needing("rl", "vector_env"):
         from .joint import VectorNetworkEnv
     check_count("num_envs", num_envs, 1)
-    given = Options(**options)
-    return VectorNetworkEnv(ControlledNetwork(scenario, control, sharing, given, int(num_envs)))
+    return VectorNetworkEnv(_network(scenario, control, sharing, options, int(num_envs)))
+
+
+def _network(
+    scenario: ScenarioLike, control: Control, sharing: Any, options: Any, count: int = 1
+) -> ControlledNetwork:
+    return ControlledNetwork(scenario, control, sharing, Options(**options), count).warned()

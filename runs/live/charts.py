@@ -15,14 +15,19 @@ from ...network.fields import Quantities
 from ..report.style import FAINT, INK, MUTED
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#7f7f7f", "#6a3d9a")
-_STYLE = {"svg.fonttype": "none", "font.size": 9, "axes.edgecolor": FAINT}
+_STYLE = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "tierflow",
+    "font.size": 9,
+    "axes.edgecolor": FAINT,
+}
 _STYLE |= dict.fromkeys(("xtick.color", "ytick.color", "axes.labelcolor"), MUTED)
 _MOST_DAYS = 120
 _turn = threading.Lock()  # matplotlib's settings are the whole process's
 
 
 class Chart(NamedTuple):
-    """A drawn chart, and the colour of each named line."""
+    """A drawn chart, and each named line as a background in CSS."""
 
     title: str
     svg: Markup
@@ -60,7 +65,8 @@ def chart(
     svg = text.getvalue()
     # matplotlib's own style rule would apply to the whole page.
     svg = svg[svg.index("<svg") :].replace("*{", ".tierflow .chart svg *{")
-    return Chart(title, Markup(svg), legend)
+    dashes = f"repeating-linear-gradient(90deg, {INK} 0 4px, white 4px 6px)"
+    return Chart(title, Markup(svg), legend | dict.fromkeys(demand or (), dashes))
 
 
 _NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))

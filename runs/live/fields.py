@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
 import solara
 
@@ -18,7 +19,12 @@ def Html(html: str) -> None:
 @solara.component
 def NumberField(label: str, text: str, on_text: Callable[[str], None]) -> None:
     """It reports each key, so that a button pressed next acts on what the user sees."""
-    solara.InputText(label, text, on_text, continuous_update=True, style={"width": "130px"})
+    solara.InputText(label, text, on_text, continuous_update=True, style={"width": "110px"})
+
+
+def controls() -> Any:
+    """A row of fields and buttons, which wraps on a narrow screen."""
+    return solara.Div(classes=["tierflow", "controls"])
 
 
 def number_in(text: str) -> float | None:

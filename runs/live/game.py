@@ -78,10 +78,9 @@ class Game:
     def scores(self) -> tuple[Score, Score]:
         """The player's, and that of the site's own rule on the same demand."""
         results, run = self._compared(None), self.setup.scenario.run
-        costs, bullwhips = (results.mean(metric).to_numpy() for metric in ("cost", "bullwhip"))
-        rows = list(results.mean("cost").index)
-        own, whole = (costs[rows.index((name, "*"))] for name in (self.site, "*"))
-        ratios = results.mean("bullwhip").loc[self.site].max().to_numpy()
+        costs = results.mean("cost").xs("*", level="item")
+        own, whole = costs.loc[[self.site, "*"]].to_numpy()
+        ratios = results.mean("bullwhip").reindex([self.site], level="site").max().to_numpy()
         days = run.periods - run.warmup
         rule, player = (Score(own[n] * days, whole[n] * days, ratios[n]) for n in range(2))
         return player, rule

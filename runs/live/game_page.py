@@ -8,7 +8,7 @@ import solara
 
 from ...network.errors import InputError
 from ..failures import message_of
-from .fields import Html, number_in
+from .fields import Html, controls, number_in
 from .game import Game
 from .game_view import charts_html, desk_html, score_html
 from .setup import Setup
@@ -30,11 +30,6 @@ def GamePage(setup: Setup, site: str) -> None:
         Html(desk_html(game))
         Orders(game, game.day, lambda: set_day((games, game.day)))
     Html(charts_html(game))
-
-
-def _row() -> Any:
-    style = {"flex-wrap": "wrap", "align-items": "center"}
-    return solara.Row(gap="4px 20px", style=style, classes=["tierflow"])
 
 
 @solara.component
@@ -59,7 +54,7 @@ def Orders(game: Game, day: int, on_order: Any) -> None:
         typed.set({})
         on_order()
 
-    with _row():
+    with controls():
         for item in due:
             text = typed.value.get(item, "")
             on_text = lambda text, item=item: typed.set(typed.value | {item: text or ""})  # noqa: E731
@@ -98,7 +93,7 @@ def Ending(game: Game, on_again: Any) -> None:
         problem.set("")
         saved.set(f"Saved in {folder.resolve()}. Open its report.html.")
 
-    with _row():
+    with controls():
         solara.InputText("Folder", name, continuous_update=True, style={"max-width": "190px"})
         solara.Button("Save the game", save, color="primary")
         solara.Button("Play again", on_again)

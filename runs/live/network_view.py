@@ -15,7 +15,7 @@ from .history import History
 from .rendering import rendered
 from .watched import WatchedRun
 
-_COLUMN, _ROW, _MARGIN = 230, 92, 70  # in pixels
+_COLUMN, _ROW, _MARGIN = 230, 84, 70  # in pixels
 _MOST_MESSAGES = 30
 
 
@@ -34,7 +34,7 @@ def network_html(run: WatchedRun, site: str | None) -> str:
             "events": [text for _, text in run.events],
             "nodes": list(_nodes(drawing, history, figures)),
             "links": list(_links(drawing, history)),
-            "size": _pixels(drawing, np.array([drawing.x.max(), drawing.y.max() + 0.3])) + _MARGIN,
+            "size": _pixels(drawing, np.array([drawing.x.max(), drawing.y.max() - 0.25])) + _MARGIN,
             "messages": [_message(*each) for each in history.messages[:_MOST_MESSAGES]],
             "more": max(len(history.messages) - _MOST_MESSAGES, 0),
         }

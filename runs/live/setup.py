@@ -1,7 +1,7 @@
 """What a page is opened with, and the main settings that its user can change."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,6 @@ from ...network.plugins import PluginFiles
 from ...network.scenario.keys import Scenario
 from ...protocols.schemes import SCHEMES
 from ..execution.settings import by_label
-from ..scenarios import label_of
 
 Key = tuple[str, ...]
 
@@ -23,12 +22,12 @@ class Setup:
     scenario: Scenario
     source: str
     plugins: PluginFiles = None
-    agents: AgentClasses | None = field(default=None)
+    agents: AgentClasses | None = None
 
     @property
     def title(self) -> str:
         """The scenario's name, without the folders before it."""
-        return Path(label_of(self.source)).stem or "tierflow"
+        return Path(self.source).stem or "tierflow"
 
     @property
     def schemes(self) -> dict[str, Any]:
@@ -47,19 +46,18 @@ SETTINGS = {
 
 def keys_for(scenario: Scenario, setting: str, value: float) -> dict[str, Any]:
     """The dotted keys that give one of the `SETTINGS` this value."""
-    data = scenario.as_data()
+    data, places = scenario.as_data(), list[Key]()
     if setting == "firm_horizon":
-        places = [(kind, name) for kind in ("lines", "markets") for name in data.get(kind, ())]
+        places += [(kind, name) for kind in ("lines", "markets") for name in data.get(kind, ())]
     else:
-        sites = {kind: data.get(kind, {}) for kind in ("lines", "plants")}
-        places = [("defaults",), *_tables_with(setting, sites, ())]  # type: ignore[list-item]
+        places += [("defaults",), *(at for at, table in _stock_tables(data) if setting in table)]
     given = value / 100 if setting == "risk" else value if value % 1 else int(value)
     return {".".join(map(quoted, (*place, setting))): given for place in places}
 
 
-def _tables_with(key: str, table: Mapping[str, Any], place: Key) -> Iterator[Key]:
-    for name, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _tables_with(key, value, (*place, name))
-        elif name == key:
-            yield place
+def _stock_tables(data: Mapping[str, Any]) -> Iterator[tuple[Key, Mapping[str, Any]]]:
+    for kind in "lines", "plants":
+        for name, site in data.get(kind, {}).items():
+            yield (kind, name), site
+            for item, stock in site.get("stocks", {}).items():
+                yield (kind, name, "stocks", item), stock

@@ -1,6 +1,7 @@
 """`view`. The libraries of its extra are imported only when it is called."""
 
 import sys
+import warnings
 from collections.abc import Mapping
 from functools import partial
 from importlib.metadata import version
@@ -48,7 +49,8 @@ def view(
     setup = Setup(network.scenario, label_of(scenario), plugins, agents)
     if play is not None:
         Game(setup, play)
-    with needing("view", "view"):
+    with needing("view", "view"), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "(?s).*rules of hooks")  # solara's, of mesa's own code
         import solara
 
         from .game_page import GamePage

@@ -6,7 +6,7 @@ import solara
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import force_update, update_counter
 
-from .fields import Html, NumberField, number_in
+from .fields import Html, NumberField, controls, number_in
 from .levers import Lever, levers_of
 from .network_view import network_html
 from .setup import SETTINGS, Setup
@@ -28,7 +28,7 @@ def WatchPage(setup: Setup) -> None:
         components=[],
         model_params=parameters | {"seed": seed | {"value": str(setup.scenario.run.seed)}},
         name=setup.title,
-        play_interval=200,
+        play_interval=100,
     )
     Changes(run.value).key(f"changes {id(run.value)}")
     Shown(run.value)
@@ -51,7 +51,10 @@ def Changes(run: WatchedRun) -> None:
     """The controls, a tab for each kind."""
     scenario = run.setup.scenario
     levers = solara.use_memo(lambda: levers_of(scenario), [])
-    with solara.Column(classes=["tierflow"]), solara.lab.Tabs():
+    with (
+        solara.Div(classes=["tierflow", "changes"], style={"margin-top": "-36px"}),
+        solara.lab.Tabs(),
+    ):
         with solara.lab.Tab("Settings"):
             Settings(run)
         if scenario.plants:
@@ -60,10 +63,6 @@ def Changes(run: WatchedRun) -> None:
         if levers:
             with solara.lab.Tab("Change demand"):
                 Demand(run, levers)
-
-
-def _row() -> Any:
-    return solara.Row(gap="4px 20px", style={"flex-wrap": "wrap", "align-items": "center"})
 
 
 @solara.component
@@ -89,7 +88,7 @@ def Settings(run: WatchedRun) -> None:
         shown()
 
     # Drawn anew after a refusal, so that the fields show what is in force.
-    with _row().key(f"settings {refusals}"):
+    with controls().key(f"settings {refusals}"):
         schemes = list(run.setup.schemes)
         solara.Select("Scheme", schemes, scheme.value, choose_scheme, style={"width": "200px"})
         for setting, label in SETTINGS.items():
@@ -97,6 +96,7 @@ def Settings(run: WatchedRun) -> None:
             solara.InputText(
                 label, text, lambda text, key=setting: choose(key, text), style={"width": "190px"}
             )
+        solara.Text("An empty field leaves the scenario's own values.", classes=["key"])
 
 
 @solara.component
@@ -112,7 +112,7 @@ def Stop(run: WatchedRun) -> None:
             run.problem = f'Days: "{days.value:.30}" is no whole number above 0. Give one.'
         force_update()
 
-    with _row():
+    with controls():
         solara.Select("Plant", plants, plant, style={"width": "200px"})
         NumberField("Days", days.value, days.set)
         solara.Button("Stop it from tomorrow", stop, color="primary")
@@ -140,7 +140,7 @@ def Demand(run: WatchedRun, levers: dict[str, Lever]) -> None:
     def edit(name: str, text: str) -> None:
         typed.set(typed.value | {(lever.title, name): text})
 
-    with _row():
+    with controls():
         solara.Select("What", list(levers), title, style={"width": "240px"})
         for name, text in texts.items():
             NumberField(name, text, lambda text, name=name: edit(name, text))

@@ -13,7 +13,15 @@ from ..scenarios import load
 from ..wording import counted, day_named
 from .history import History
 from .levers import Lever, Numbers
-from .setup import Setup, keys_for
+from .setup import SETTINGS, Setup, keys_for
+
+
+class Choices:
+    """The scheme and the main settings that a page's user has chosen."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.scheme = next(iter(setup.schemes))
+        self.numbers: dict[str, float] = {}
 
 
 class WatchedRun(mesa.Model):
@@ -23,7 +31,7 @@ class WatchedRun(mesa.Model):
     random numbers. So the page always shows what `run` would give for that scenario.
     """
 
-    def __init__(self, setup: Setup, choices: "Choices", seed: Any = None) -> None:
+    def __init__(self, setup: Setup, choices: Choices, seed: Any = None) -> None:
         """`choices` outlive a reset. Stops and changes of demand do not."""
         super().__init__()
         self.setup, self.choices, self.lock = setup, choices, threading.RLock()
@@ -65,6 +73,8 @@ class WatchedRun(mesa.Model):
         }
         if self._apply(numbers=numbers):
             self.choices.numbers = numbers
+        elif value is not None:
+            self.problem = f"{SETTINGS[setting]}: {value:g} cannot be used. {self.problem}"
 
     def stop(self, plant: str, days: int) -> None:
         """Put a plant out of action from tomorrow, with no warning to anyone."""
@@ -113,11 +123,3 @@ class WatchedRun(mesa.Model):
         for _ in range(days):
             history.step()
         return history
-
-
-class Choices:
-    """The scheme and the main settings that a page's user has chosen."""
-
-    def __init__(self, setup: Setup) -> None:
-        self.scheme = next(iter(setup.schemes))
-        self.numbers: dict[str, float] = {}

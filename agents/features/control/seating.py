@@ -66,7 +66,7 @@ def _controlled(
         if free := [group for group, each in obstacles.items() if not each]:
             found[name] = free
         elif control is not None:
-            remedy = "Choose another site or scheme."
+            remedy = "Choose another site, scheme or policy."
             raise InputError("control", f'"{name}" has nothing to decide: {problem}. {remedy}')
     if control is not None and not found:
         raise InputError("control", "names no site. Give one or more, or leave it out for all.")

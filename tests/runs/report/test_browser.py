@@ -1,32 +1,13 @@
 """The page in headless Chromium. Every test fails on a console error or an outside request."""
 
 import csv
-import os
-import shutil
 from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
-BROWSERS = (
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-    "C:/Program Files/Google/Chrome/Application/chrome.exe",
-)
 expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with sync_playwright() as playwright:
-        found = filter(None, map(shutil.which, (*BROWSERS, playwright.chromium.executable_path)))
-        if not (path := next(found, None)):
-            stop = pytest.fail if os.environ.get("TIERFLOW_REQUIRE_BROWSER") else pytest.skip
-            stop("no browser was found: install Chromium, and put it on the PATH")
-        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @pytest.fixture(scope="module")

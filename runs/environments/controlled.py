@@ -39,11 +39,11 @@ class ControlledNetwork:
         load_plugins(options.plugins)
         with self._blaming():
             loaded = load(scenario, self._changed | {"run.replications": count})
-            check_limits(loaded, options.trace, 1)
+            check_limits(loaded, 0)
             self.network = Network(loaded)
             first = JobModel(self.network, np.arange(1), trace=0, agents=options.agents)
-            first._wait_for((), ())
-        self.seating = seating_of(first._population, _sites(control), options.action, options.days)
+        terms = _sites(control), options.action, options.days
+        self.seating = seating_of(first._population, lambda: first._wait_for((), ()), *terms)
         self.seats = self.seating.seats
         owners = self.network.scenario.owners
         of_stocks = np.array([owners[stock.site] for stock in first.recorder.stocks], dtype=object)
@@ -75,11 +75,9 @@ class ControlledNetwork:
             self.network = network_under(self.network, scenario.model_copy(update={"run": run}))
             self._next = 0
         numbers = range(self._next, self._next + self.count)
-        trace = self.options.trace and numbers.start + self.options.trace  # each episode's first
-        options = {"trace": trace, "agents": self.options.agents}
         self._episode, self._next = None, numbers.stop
         with self._blaming():
-            self._episode = Episode(self.network, numbers, self.seating, options)
+            self._episode = Episode(self.network, numbers, self.seating, self.options.agents)
         return self._episode
 
     def step(self, actions: Quantities) -> Quantities:

@@ -1,6 +1,6 @@
 """One run of some replications, which waits each morning for the actions of its seats."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -23,10 +23,8 @@ Observations = NDArray[np.float32]
 class SeatedModel(JobModel):
     """A model with seats, which rests in mid-morning and not between days."""
 
-    def __init__(
-        self, network: Network, numbers: Numbers, seating: Seating, **options: Any
-    ) -> None:
-        super().__init__(network, numbers, **options)
+    def __init__(self, network: Network, numbers: Numbers, seating: Seating, agents: Any) -> None:
+        super().__init__(network, numbers, trace=0, agents=agents)
         self.seats = {name: Seat(self._population, terms) for name, terms in seating.seats.items()}
         self._behind = seating.behind
         self._wait_for(self.seats, self._behind)
@@ -56,7 +54,7 @@ class _Part:
     """Some of an episode's columns, in a model of their own."""
 
     def __init__(self, columns: Numbers, model: SeatedModel) -> None:
-        self.columns, self.model, self.days = columns, model, 0
+        self.columns, self.model = columns, model
         self.seen, self.costs = model.observe(), np.zeros(0)
         self.table: Any = None
 
@@ -67,27 +65,24 @@ class _Part:
         if not model.running:  # before the next morning's messages could count
             self.table = model.recorder.table()
         model.begin_day()
-        self.seen, self.days = model.observe(), self.days + 1
+        self.seen = model.observe()
 
 
 class Episode:
-    """Runs its replications as the columns of one model, and keeps the actions so far.
+    """Runs its replications as the columns of one model.
 
     Where faulty signals make the columns plan apart, each group of them starts again in a model
-    of its own, as in any job, and catches up by those actions.
+    of its own, as in any job, and catches up by the actions so far.
     """
 
-    def __init__(
-        self, network: Network, numbers: range, seating: Seating, options: Mapping[str, Any]
-    ) -> None:
-        self._network, self._seating, self._options = network, seating, options
-        self._numbers, self._actions = np.array(numbers), list[Quantities]()
-        self._parts = list(self._caught_up(np.arange(len(numbers))))
-
-    @property
-    def day(self) -> int:
+    def __init__(self, network: Network, numbers: range, seating: Seating, agents: Any) -> None:
+        self._network, self._seating, self._agents = network, seating, agents
+        self._numbers, self._actions = np.array(numbers), dict[int, Quantities]()
+        faults = (route.cooperation for route in network.routes.values())
+        self._may_split = any(each.loss or each.noise or each.discounts for each in faults)
+        self.day = 1
         """The day whose actions come next."""
-        return len(self._actions) + 1
+        self._parts = list(self._caught_up(np.arange(len(numbers))))
 
     @property
     def is_over(self) -> bool:
@@ -106,7 +101,10 @@ class Episode:
 
     def step(self, actions: Quantities) -> Quantities:
         """Simulate until the next actions are due, and return each stock's cost of the day."""
-        self._actions.append(actions)
+        if not self._may_split:
+            self._actions.clear()
+        self._actions[self.day] = actions
+        self.day += 1
         self._parts = [new for part in self._parts for new in self._caught_up(part.columns, part)]
         return self._joined("costs")
 
@@ -125,10 +123,10 @@ class Episode:
         try:
             if part is None:
                 numbers = self._numbers[columns]
-                model = SeatedModel(self._network, numbers, self._seating, **self._options)
+                model = SeatedModel(self._network, numbers, self._seating, self._agents)
                 part = _Part(columns, model)
-            while part.days < len(self._actions):
-                part.step(self._actions[part.days])
+            while part.model.day < self.day:
+                part.step(self._actions[part.model.day])
         except ColumnsDiffer as difference:
             for group in difference.groups():
                 yield from self._caught_up(columns[group])

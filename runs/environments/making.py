@@ -25,7 +25,7 @@ def parallel_env(
     An `action` is each stock's "order", the "level" to order up to, or a "correction" to its own
     rule's order, in units. `largest_action` bounds the action space. The `reward` is minus the
     day's cost of the site's "owner" or of the "network". An observation has so many past and
-    coming `days`. `sharing`, `seed`, `set`, `plugins`, `agents` and `trace` are as in `run`.
+    coming `days`. `sharing`, `seed`, `set`, `plugins` and `agents` are as in `run`.
     """
     with needing("rl", "parallel_env"):
         from .parallel import ParallelNetworkEnv

@@ -27,13 +27,11 @@ class Options:
     set: Mapping[str, Any] | None = None
     plugins: PluginFiles = None
     agents: AgentClasses | None = None
-    trace: int = 0
 
     def __post_init__(self) -> None:
         for name, kind in ("action", Action), ("reward", Reward):
             if (given := getattr(self, name)) not in get_args(kind):
                 raise InputError(name, f"is {given!r}. {suggest(str(given), get_args(kind))}")
-        check_count("trace", self.trace, 0)
         check_count("days", self.days, 0)
         if self.days > _MOST_DAYS:
             raise InputError("days", f"is {self.days:,}. Give at most {_MOST_DAYS}.")

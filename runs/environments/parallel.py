@@ -25,6 +25,7 @@ class ParallelNetworkEnv(Environment, ParallelEnv):
         spaces = {site: spaces_of(network, [site]) for site in network.seats}
         self.observation_spaces = {site: pair[0] for site, pair in spaces.items()}
         self.action_spaces = {site: pair[1] for site, pair in spaces.items()}
+        self.state_space = spaces_of(network, self.possible_agents)[0]
         self._payers = {site: network.payers([site]) for site in network.seats}
 
     def observation_space(self, agent: str) -> Box:
@@ -48,6 +49,10 @@ class ParallelNetworkEnv(Environment, ParallelEnv):
         rewards = {site: 0.0 - float(costs[rows].sum()) for site, rows in self._payers.items()}
         ends = dict.fromkeys(seats, False), dict.fromkeys(seats, episode.is_over)
         return self._observations(), rewards, *ends, self._infos()
+
+    def state(self) -> Any:
+        """All the observations one after the other, for a critic that may see them in training."""
+        return self._network.episode.seen[:, 0].copy()
 
     def render(self) -> None:
         """There is nothing to draw here. `tierflow view` shows a network live."""

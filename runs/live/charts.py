@@ -3,7 +3,7 @@
 import io
 import threading
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from markupsafe import Markup
@@ -22,6 +22,7 @@ _STYLE = {
     "axes.edgecolor": FAINT,
 }
 _STYLE |= dict.fromkeys(("xtick.color", "ytick.color", "axes.labelcolor"), MUTED)
+_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))
 _MOST_DAYS = 120
 _turn = threading.Lock()  # matplotlib's settings are the whole process's
 
@@ -49,7 +50,7 @@ def chart(
         axes = figure.add_axes((0.1, 0.16, 0.88, 0.8), xlabel="Day")
         for name, values in [*list(lines.items())[: len(COLOURS)], *(demand or {}).items()]:
             days, is_line = np.arange(first, len(values)) + 1, name in lines
-            style = {"lw": 1.6 if is_line else 1.1, "ls": "-" if is_line else "--"}
+            style: Any = {"lw": 1.6} if is_line else {"lw": 1.1, "ls": "--"}
             axes.plot(days, values[first:], color=legend[name], marker="." * (last < 15), **style)
         axes.axhline(0, color=FAINT, lw=1, zorder=0)
         for day in marked:
@@ -67,6 +68,3 @@ def chart(
     svg = svg[svg.index("<svg") :].replace("*{", ".tierflow .chart svg *{")
     dashes = f"repeating-linear-gradient(90deg, {INK} 0 4px, white 4px 6px)"
     return Chart(title, Markup(svg), legend | dict.fromkeys(demand or (), dashes))
-
-
-_NO_METADATA = dict.fromkeys(("Creator", "Date", "Format", "Type"))

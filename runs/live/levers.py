@@ -60,7 +60,7 @@ def _options(line: str, shares: Numbers) -> Lever:
 
 def _volume(line: str, volume: int) -> Lever:
     def keys(numbers: Numbers) -> dict[str, Any]:
-        return {"line": line, "volume": round(*numbers.values())}
+        return {"line": line, "volume": round(sum(numbers.values()))}
 
     return Lever(f"Volume of {line}", {"Products a day": volume}, keys)
 

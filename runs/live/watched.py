@@ -105,7 +105,11 @@ class WatchedRun(mesa.Model):
 
     def _apply(self, **new: Any) -> bool:
         """Run again with something new. If that is refused, all stays as it was."""
-        old = {"scheme": self.choices.scheme, "numbers": self.choices.numbers, "added": self._added}
+        old: Any = {
+            "scheme": self.choices.scheme,
+            "numbers": self.choices.numbers,
+            "added": self._added,
+        }
         with self.lock:
             try:
                 self.history, self.problem = self._rerun(**(old | new), days=self.day), ""

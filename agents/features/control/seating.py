@@ -1,6 +1,8 @@
 """Which stocks of which sites get a seat, and on what terms."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import chain
 from typing import NamedTuple
 
 import networkx as nx
@@ -26,16 +28,24 @@ class Seating(NamedTuple):
 
 
 def seating_of(
-    population: Population, control: Sequence[str] | None, action: Action, days: int
+    population: Population,
+    run_first_morning: Callable[[], None],
+    control: Sequence[str] | None,
+    action: Action,
+    days: int,
 ) -> Seating:
-    """Find the terms from a model at the end of its first morning. None controls all it can."""
+    """Find the terms from a new model, which this uses up. None controls all that can be."""
     groups = _controlled(population, control)
     behind = _suppliers_of(population.network, list(groups))
+    # An order by a seat's own rule could betray its demand to the openings of those behind it.
+    for group in chain.from_iterable(groups.values()):
+        group.override = partial(_usual_order, group)
+    run_first_morning()
     seats, largest = {}, {}
     for name, own in groups.items():
         site = population.sites[name]
         first = () if name in behind else site.first_groups
-        scales = np.array([[max(usual.mean, 1.0)] for g in own for usual in g.outlook.usual])
+        scales = np.maximum(np.concatenate([_usual_demand(group) for group in own]), 1.0)
         seats[name] = SeatTerms(
             name,
             tuple(item for group in own for item in group.items),
@@ -48,6 +58,18 @@ def seating_of(
         spans = np.array([(g.window + 1, g.policy.lump) for g in own for _ in g.items], float).T
         largest[name] = np.ceil(_WINDOWS * scales[:, 0] * spans[0] + spans[1])
     return Seating(seats, behind, largest)
+
+
+def _usual_demand(group: StockGroup) -> Quantities:
+    """The daily mean that the group's forecasts start from, as items x 1."""
+    pairs = zip(group.outlook.starts, group.outlook.usual, strict=True)
+    return np.array(
+        [[(start.applied_to(*each) if start else each)[0]] for start, each in pairs], float
+    )
+
+
+def _usual_order(group: StockGroup, own: Quantities) -> Quantities:
+    return np.rint(_usual_demand(group) * group.review)
 
 
 def _controlled(

@@ -1,5 +1,7 @@
 """The environments keep the promises of PettingZoo and Gymnasium, and refuse bad input."""
 
+import copy
+import pickle
 import sys
 import warnings
 from functools import partial
@@ -216,3 +218,15 @@ def test_without_the_extra_the_error_says_how_to_install_it(name, monkeypatch):
         monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=rf'^{name}: needs the extra `rl`.*install "\.\[rl\]"'):
         getattr(tierflow, name)("beer-game")
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda env: pickle.loads(pickle.dumps(env))])
+def test_a_copy_goes_on_as_the_original_and_apart_from_it(copied):
+    env, orders = tierflow.parallel_env(chain()), {"shop": [7], "depot": [2]}
+    env.reset()
+    env.step(orders)
+    twin = copied(env)
+    steps = [[each.step(orders) for _ in range(3)] for each in (env, twin)]
+    np.testing.assert_equal(*steps)
+    assert twin.state().tolist() == [*steps[0][-1][0]["shop"], *steps[0][-1][0]["depot"]]
+    assert twin.state() in twin.state_space

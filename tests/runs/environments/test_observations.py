@@ -9,6 +9,8 @@ from random_networks import scenarios
 
 import tierflow
 
+pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
+
 ORDERS = [3, 8, 1, 6, 2, 9, 4, 7]
 
 
@@ -122,3 +124,15 @@ def test_on_any_network_a_stop_that_nobody_announces_shows_only_after_it(scenari
         env = tierflow.parallel_env(each)
         days.append(played(env, always(env, 7))[0][:day])
     np.testing.assert_equal(*days)
+
+
+def test_an_opening_shows_nothing_of_what_another_agents_rule_would_have_ordered():
+    pair = [chain(each, firm_horizon=4) for each in (SALES, [30] * 12)]
+    for each in pair:
+        each["plants"] = {"shop": {"initial": 0}, "depot": {}}
+    assert first_day_that_differs(*pair, "depot") is None
+
+
+def test_the_scale_is_the_mean_that_the_site_starts_from():
+    changed = {"plants.depot.forecast_start": {"mean": 40}}
+    assert tierflow.parallel_env(chain(), set=changed).stocks["scale"].tolist() == [5, 40]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..network.compiling import Given, Layers, Places, compiled, dense
+from ..network.compiling import Given, Layers, Places, Written, compiled, dense
 from ..network.fields import Quantities
 
 POSITION, ON_HAND, OWED, RESERVED, DEMAND, ORDERED, RECEIVED, LOST = FIELDS = range(8)
@@ -70,7 +70,8 @@ class Books:
 
     def backlog(self) -> Quantities:
         """What customers are owed, and what waiting production lacks."""
-        backlog: Quantities = self.owed + np.maximum(self.reserved - self.on_hand, 0.0)
+        backlog = np.empty(self.rows.shape[::2])
+        _find_backlog(self.rows, backlog)
         return backlog
 
     def open_day(self) -> None:
@@ -109,6 +110,14 @@ def _clear_flows(rows: Layers) -> None:
         for field in range(DEMAND, rows.shape[1]):
             for j in range(rows.shape[2]):
                 rows[stock, field, j] = 0.0
+
+
+@compiled
+def _find_backlog(rows: Layers, backlog: Written) -> None:
+    for i in range(len(rows)):
+        for j in range(rows.shape[2]):
+            lacking = rows[i, RESERVED, j] - rows[i, ON_HAND, j]
+            backlog[i, j] = rows[i, OWED, j] + (0.0 if lacking < 0 else lacking)
 
 
 @compiled

@@ -15,7 +15,7 @@ from speed import HERE, Peers
 
 import tierflow
 
-DAYS, ROUNDS = 30, 15
+DAYS, ROUNDS = 30, 25
 
 
 def link(supplier, customer):
@@ -29,15 +29,22 @@ CHAIN = {
         "shoppers": {"at": "retailer", "item": "crate", "demand": {"law": "poisson", "mean": 20}}
     },
     "plants": {
-        "retailer": {"initial": 100, "holding_cost": 0.03, "backlog_cost": 0.1},
-        "distributor": {"initial": 100, "holding_cost": 0.02},
-        "factory": {"initial": 200, "holding_cost": 0.01, "capacity": 100, "makes": {"crate": {}}},
+        "retailer": {
+            "initial": 100,
+            "holding_cost": 0.03,
+            "backlog_cost": 0.1,
+            "transit_cost": 0.01,
+        },
+        "distributor": {"initial": 100, "holding_cost": 0.02, "transit_cost": 0.005},
+        "factory": {
+            "initial": 200,
+            "holding_cost": 0.01,
+            "capacity": 100,
+            "makes": {"crate": {"time": 0}},
+        },
     },
     "links": {"retail": link("distributor", "retailer"), "bulk": link("factory", "distributor")},
 }
-CHAIN["plants"]["retailer"]["transit_cost"] = 0.01
-CHAIN["plants"]["distributor"]["transit_cost"] = 0.005
-CHAIN["plants"]["factory"]["makes"]["crate"]["time"] = 0
 
 
 def steps_a_second(env, count, episodes):
@@ -55,16 +62,23 @@ def main():
     parser.add_argument("--peers", type=Path, default=HERE.parent / ".venv-peers")
     peers = Peers(parser.parse_args().peers, ["gym-invmgmt==0.2.1"])
     many, one = tierflow.vector_env(CHAIN, num_envs=1024), tierflow.single_env(CHAIN)
+    fixed = {
+        "defaults.policy": {"rule": "base-stock", "level": 100},
+        "defaults.forecast": "smoothing",
+    }
+    lean = tierflow.vector_env(CHAIN, num_envs=1024, set=fixed)
     cases = {
         "gym-invmgmt": lambda: peers("invmgmt_steps_a_second", 100),
         "vector_env of 1,024": lambda: steps_a_second(many, 1024, 10),
+        "the same over a fixed rule": lambda: steps_a_second(lean, 1024, 10),
         "single_env": lambda: steps_a_second(one, 1, 10),
     }
     # The cases take turns, so that a busy moment of the machine falls on all of them.
-    rates = np.median([[case() for case in cases.values()] for _ in range(ROUNDS)], axis=0)
+    rates = np.array([[case() for case in cases.values()] for _ in range(ROUNDS)])
     print(f"Steps per CPU second, median of {ROUNDS} rounds")
-    for name, rate in zip(cases, rates, strict=True):
-        print(f"{name}: {rate:,.0f}, {rate / rates[0]:.3g} times gym-invmgmt's")
+    for name, own in zip(cases, rates.T, strict=True):
+        ratio = np.median(own / rates[:, 0])
+        print(f"{name}: {np.median(own):,.0f}, {ratio:.3g} times gym-invmgmt's")
 
 
 if __name__ == "__main__":

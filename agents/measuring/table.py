@@ -12,6 +12,7 @@ from ...network.fields import Quantities
 from ...network.graph.stocks import StockKey
 
 TOTAL = "*"
+_FEW_ROWS = 8  # which are added quicker one by one
 Columns = dict[str, Any]
 """A table as one array for each column, so that each can be let go of by itself."""
 
@@ -55,8 +56,9 @@ class MetricTable:
 
         numpy's own sum would take another order for a single replication.
         """
-        total: Quantities = np.cumsum(values, axis=0)[-1].copy()
-        return total
+        if len(values) > _FEW_ROWS:
+            return np.array(np.cumsum(values, axis=0)[-1])
+        return sum(values[1:], values[0].copy())
 
     def columns(self, last: Container[str] = ()) -> Columns:
         """One row for each replication, site and item. The columns in `last` come last."""

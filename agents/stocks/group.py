@@ -315,8 +315,8 @@ class StockGroup:
 
     def arriving_on(self, today: int) -> Quantities:
         """`arriving`, which can be asked before the group has opened its day."""
-        parts = (place(arriving(today)) for arriving, place in self._inbound)
-        return sum(parts, np.zeros(self.books.position.shape))
+        parts = [place(arriving(today)) for arriving, place in self._inbound]
+        return sum(parts[1:], parts[0])
 
     def run_out_within(self, days: Sequence[int], view: int = 0) -> Quantities:
         if self.chance_of_end is None:

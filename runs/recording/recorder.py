@@ -126,14 +126,17 @@ class Recorder:
         if self._loses:
             metrics["lost_sales"] = means["lost"]
 
-    def _cost(self, stock: Any, backlog: Any, lost: Any, orders: Any) -> Quantities:
-        of_stock, of_backlog, of_lost, of_orders = self._rates
-        cost: Quantities = of_stock * stock + of_backlog * backlog + of_lost * lost
-        return cost + of_orders * orders
+    def _cost(self, *amounts: Any) -> Quantities:
+        """Of so much stock, backlog, lost sales and orders."""
+        cost = np.zeros_like(amounts[0])
+        for place, rate in self._rates:
+            cost += rate * amounts[place]
+        return cost
 
     @cached_property
-    def _rates(self) -> list[Quantities]:
-        return [self._rate(n) for n in ("holding_cost", "backlog_cost", "lost_sale_cost", None)]
+    def _rates(self) -> list[tuple[int, Quantities]]:
+        rates = map(self._rate, ("holding_cost", "backlog_cost", "lost_sale_cost", None))
+        return [(place, rate) for place, rate in enumerate(rates) if rate.any()]
 
     def _rate(self, cost: str | None) -> Quantities:
         """A cost of each stock. None stands for that of an order or of a launch, as applies."""

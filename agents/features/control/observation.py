@@ -37,7 +37,7 @@ class Observer:
     """
 
     def __init__(self, group: StockGroup, sales: Sequence[Sale], days: int) -> None:
-        self.group, self._days = group, days
+        self.group, self._days, self._has_firm = group, days, False
         self._sales = [(sale, placement(sale.claim.items, group.items)) for sale in sales]
         self.figures = np.zeros((len(_OF_TODAY) + 3 * days, *group.position.shape))
         self._demand, self._ordered, self._firm = np.split(self.figures[len(_OF_TODAY) :], 3)
@@ -90,9 +90,14 @@ class Observer:
         seen[_ARRIVING] = group.arriving_on(day)
         told = outlook.end_demand()
         seen[_END_DEMAND] = 0.0 if told is None else told
-        seen[_EXPECTED] = group.expected(max(window, 1)) / max(window, 1)
-        seen[_FIRM] = outlook.plus_firm(0.0, group.day + window - outlook.has_end_demand)
-        self._firm[...] = 0.0
+        np.divide(group.expected(max(window, 1)), max(window, 1), out=seen[_EXPECTED])
+        had_firm, self._has_firm = self._has_firm, outlook.has_firm
+        if had_firm or outlook.has_firm:
+            self._look_ahead(day, group.day + window - outlook.has_end_demand)
+
+    def _look_ahead(self, day: int, window_end: int) -> None:
+        outlook = self.group.outlook
+        self.figures[_FIRM], self._firm[...] = outlook.plus_firm(0.0, window_end), 0.0
         for due, quantities, _ in outlook.firm():
             if 0 <= due - day < self._days:
                 self._firm[due - day] += quantities

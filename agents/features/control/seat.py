@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ....network.compiling import Given, Layers, Places, compiled
 from ....network.errors import InputError
 from ....network.fields import Quantities
+from ...placement import Rows, rows_of
 from ...population import Population
 from ...rules.policies import Planner
 from ...site import Site
@@ -66,7 +67,7 @@ class Seat:
         place = {item: row for row, item in enumerate(terms.items)}
         for group in self._groups(population):
             rows = np.array([place[item] for item in group.items], dtype=np.intp)
-            group.override = partial(self._order, group, rows)
+            group.override = partial(self._order, group, rows_of(rows.tolist()))
             observer = Observer(group, self._site.sales, terms.days)
             self._observers.append((observer, rows, group.items[0] in terms.at_dawn))
         self.columns = population.streams.replications
@@ -107,7 +108,7 @@ class Seat:
                 observer.at_turn(self._site.model.day)
             yield observer, rows
 
-    def _order(self, group: StockGroup, rows: Places, own: Quantities) -> Quantities:
+    def _order(self, group: StockGroup, rows: Rows, own: Quantities) -> Quantities:
         order = self._actions[rows]
         if self.terms.action == "level":
             order = order - group.position

@@ -9,6 +9,7 @@ from ....agents.measuring.metric import Metric
 from ....agents.measuring.table import MetricTable
 from ....agents.population import Population
 from ....network.columns import by_row
+from ....network.fields import Quantities
 from ....network.graph.network import Network
 
 
@@ -28,11 +29,13 @@ class TransitCost(Metric):
                 if np.any(rates):
                     carried = np.zeros((len(items), population.end_demand.shape[1]))
                     self._carriers.append((carrier, keys, rates, carried))
+        self._today: list[Quantities] = []
         self.applies = bool(self._carriers)
 
     def record(self, day: int, is_measured: bool) -> None:
-        for carrier, _, _, carried in self._carriers if is_measured else ():
-            carried += carrier.contents()
+        self._today = self._contents() if is_measured else []
+        for (*_, carried), contents in zip(self._carriers, self._today, strict=False):
+            carried += contents
 
     def report(self, table: MetricTable) -> None:
         for _, keys, rates, carried in self._carriers:
@@ -40,7 +43,11 @@ class TransitCost(Metric):
             table.of_stocks["cost"][rows] += carried / table.days * rates
 
     def charge(self, today: MetricTable) -> None:
-        for carrier, keys, rates, _ in self._carriers:
-            today.of_stocks["cost"][[today.row_of[key] for key in keys]] += (
-                carrier.contents() * rates
-            )
+        under_way = self._today or self._contents()
+        costs = today.of_stocks["cost"]
+        for (_, keys, rates, _), contents in zip(self._carriers, under_way, strict=True):
+            for key, charged in zip(keys, contents * rates, strict=True):
+                costs[today.row_of[key]] += charged
+
+    def _contents(self) -> list[Quantities]:
+        return [carrier.contents() for carrier, *_ in self._carriers]

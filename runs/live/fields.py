@@ -1,12 +1,17 @@
 """The pieces that both pages are made of."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import solara
+from solara.components.applayout import should_use_embed
 
+from ...network.errors import InputError
 from .rendering import STYLES
+
+Texts = dict[str, str]
+"""What was typed, by label."""
 
 
 @solara.component
@@ -17,9 +22,37 @@ def Html(html: str) -> None:
 
 
 @solara.component
-def NumberField(label: str, text: str, on_text: Callable[[str], None]) -> None:
-    """It reports each key, so that a button pressed next acts on what the user sees."""
-    solara.InputText(label, text, on_text, continuous_update=True, style={"width": "110px"})
+def InCell(page: Callable[[], Any]) -> None:
+    """A page as a notebook's output. solara's own frame for that would report to its makers."""
+    should_use_embed.provide(True)
+    solara.AppLayout(children=[page()])
+
+
+@solara.component
+def Form(
+    fields: Mapping[str, str],
+    button: str,
+    on_submit: Callable[[Texts], None],
+    turn: int = 0,
+    focus: bool = False,
+) -> None:
+    """Text fields that are sent together, since one that reports each key can lag behind Enter.
+
+    A new `turn` fills them anew, and what was sent in an earlier one is dropped.
+    """
+
+    def submit(sent: Mapping[str, Any]) -> None:
+        if sent["turn"] == turn:
+            on_submit(
+                {label: text or "" for label, text in zip(fields, sent["texts"], strict=False)}
+            )
+
+    _Form(fields=list(fields.items()), button=button, turn=turn, focus=focus, event_submit=submit)
+
+
+@solara.component_vue("assets/form.vue")
+def _Form(fields: Any, button: str, turn: int, focus: bool, event_submit: Any) -> None:
+    """The template has it all."""
 
 
 def controls() -> Any:
@@ -27,10 +60,14 @@ def controls() -> Any:
     return solara.Div(classes=["tierflow", "controls"])
 
 
-def number_in(text: str) -> float | None:
-    """The finite number that was typed, or None."""
-    try:
-        number = float(text)
-    except ValueError:
-        return None
-    return number if math.isfinite(number) else None
+def numbers_in(texts: Texts) -> dict[str, float]:
+    """The numbers that were typed. None may be missing or below 0."""
+    numbers = {}
+    for label, text in texts.items():
+        try:
+            numbers[label] = float(text)
+        except ValueError:
+            numbers[label] = math.nan
+        if not 0 <= numbers[label] < math.inf:
+            raise InputError(label, f'"{text:.30}" is no number from 0. Give one.')
+    return numbers

@@ -1,14 +1,14 @@
 """The page on which a person orders for one site."""
 
+from collections.abc import Callable
 from itertools import count
 from pathlib import Path
-from typing import Any
 
 import solara
 
 from ...network.errors import InputError
 from ..failures import message_of
-from .fields import Html, controls, number_in
+from .fields import Form, Html, Texts, controls, numbers_in
 from .game import Game
 from .game_view import charts_html, desk_html, score_html
 from .setup import Setup
@@ -33,69 +33,46 @@ def GamePage(setup: Setup, site: str) -> None:
 
 
 @solara.component
-def Orders(game: Game, day: int, on_order: Any) -> None:
-    """A field for each item that is ordered today. Enter in any of them places the orders."""
-    typed, problem = solara.use_reactive({}), solara.use_reactive("")
-    items = game.terms.items
-    due = [item for item, decides in zip(items, game.seen()["decides"][-1], strict=True) if decides]
+def Orders(game: Game, day: int, on_order: Callable[[], None]) -> None:
+    """A field for each item that is ordered today."""
+    problem, items = solara.use_reactive(""), game.terms.items
+    labels = [f"Order of {item}" for item in items]
+    due = [label for label, n in zip(labels, game.seen()["decides"][-1], strict=True) if n]
 
-    def order() -> None:
-        if game.day != day:  # a second click, on a day that is done
-            return
-        numbers: Any = {item: number_in(typed.value.get(item, "")) for item in due}
+    def order(texts: Texts) -> None:
         try:
-            if wrong := [item for item in due if numbers[item] is None]:
-                raise InputError("", f'The order for "{wrong[0]}" is no number. Give one from 0.')
-            game.order([numbers.get(item, 0.0) for item in items])
+            numbers = numbers_in(texts)
+            game.order([numbers.get(label, 0.0) for label in labels])
         except Exception as error:
             problem.set(message_of(error))
-            return
-        problem.set("")
-        typed.set({})
-        on_order()
+        else:
+            problem.set("")
+            on_order()
 
     with controls():
-        for item in due:
-            text = typed.value.get(item, "")
-            on_text = lambda text, item=item: typed.set(typed.value | {item: text or ""})  # noqa: E731
-            OrderField(item, text, on_text, order, item == due[0]).key(item)
-        solara.Button("Order", order, color="primary")
+        Form(dict.fromkeys(due, ""), "Order", order, day, focus=True)
     if problem.value:
         solara.Error(problem.value)
 
 
 @solara.component
-def OrderField(item: str, text: str, on_text: Any, on_enter: Any, is_first: bool) -> Any:
-    """solara's own field cannot tell Enter from leaving it."""
-    looks = {"style_": "max-width: 190px", "autofocus": is_first, "autocomplete": "off"}
-    field = solara.v.TextField(label=f"Order of {item}", v_model=text, on_v_model=on_text, **looks)
-    solara.v.use_event(field, "keyup.enter", lambda *_: on_enter())
-    return field
-
-
-@solara.component
-def Ending(game: Game, on_again: Any) -> None:
+def Ending(game: Game, on_again: Callable[[], None]) -> None:
     """Saves the game in the working folder, or begins another."""
-    names = (f"game-{number}" for number in count(1))
-    name = solara.use_reactive(
-        solara.use_memo(lambda: next(n for n in names if not Path(n).exists()), [])
-    )
+    name = solara.use_memo(_free_name, [])
     saved, problem = solara.use_reactive(""), solara.use_reactive("")
 
-    def save() -> None:
+    def save(texts: Texts) -> None:
         saved.set("")
         try:
-            folder = new_folder(name.value)
-            game.save(folder)
+            game.save(folder := _new_folder(texts["Folder"]))
         except Exception as error:
             problem.set(message_of(error))
-            return
-        problem.set("")
-        saved.set(f"Saved in {folder.resolve()}. Open its report.html.")
+        else:
+            problem.set("")
+            saved.set(f"Saved in {folder.resolve()}. Open its report.html.")
 
     with controls():
-        solara.InputText("Folder", name, continuous_update=True, style={"max-width": "190px"})
-        solara.Button("Save the game", save, color="primary")
+        Form({"Folder": name}, "Save the game", save)
         solara.Button("Play again", on_again)
     if saved.value:
         solara.Success(saved.value)
@@ -103,7 +80,11 @@ def Ending(game: Game, on_again: Any) -> None:
         solara.Error(problem.value)
 
 
-def new_folder(name: str) -> Path:
+def _free_name() -> str:
+    return next(name for n in count(1) if not Path(name := f"game-{n}").exists())
+
+
+def _new_folder(name: str) -> Path:
     """A page may write only a new folder, and only in the working folder."""
     name = name.strip()
     if not name or name.startswith(".") or any(sign in name for sign in "/\\:\0"):

@@ -53,6 +53,7 @@ def view(
         warnings.filterwarnings("ignore", "(?s).*rules of hooks")  # solara's, of mesa's own code
         import solara
 
+        from .fields import InCell
         from .game_page import GamePage
         from .server import serve
         from .watch_page import WatchPage
@@ -60,8 +61,7 @@ def view(
         version("solara-assets")  # it has no module to import
     page = partial(WatchPage, setup) if play is None else partial(GamePage, setup, play)
     if _is_in_notebook():
-        # Shown by solara itself, the page would first call on solara's web site.
-        return solara.render(solara.AppLayout(children=[page()]))[0]
+        return solara.render(InCell(page))[0]
     serve(page, port, browser)
     return None
 

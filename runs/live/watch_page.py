@@ -1,12 +1,14 @@
 """The page on which a network is watched: mesa's SolaraViz, with a run that can be changed."""
 
-from typing import Any
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import solara
 from mesa.visualization import SolaraViz
 from mesa.visualization.utils import force_update, update_counter
 
-from .fields import Html, NumberField, controls, number_in
+from ...network.errors import InputError
+from .fields import Form, Html, Texts, controls, numbers_in
 from .levers import Lever, levers_of
 from .network_view import network_html
 from .setup import SETTINGS, Setup
@@ -65,37 +67,41 @@ def Changes(run: WatchedRun) -> None:
                 Demand(run, levers)
 
 
+@contextmanager
+def _changing(run: WatchedRun) -> Iterator[None]:
+    """Show the run again after the block, with the reason if it was refused."""
+    try:
+        yield
+        run.problem = ""
+    except InputError as error:
+        run.problem = str(error)
+    force_update()
+
+
 @solara.component
 def Settings(run: WatchedRun) -> None:
     """A change shows the days so far as they would have been."""
-    refusals, set_refusals = solara.use_state(0)
-    scheme = solara.use_reactive(run.choices.scheme)
-
-    def shown() -> None:
-        scheme.set(run.choices.scheme)
-        set_refusals(refusals + bool(run.problem))
-        force_update()
+    tries, set_tries = solara.use_state(0)
 
     def choose_scheme(name: str) -> None:
-        run.choose_scheme(name)
-        shown()
+        with _changing(run):
+            run.choose(name, run.choices.numbers)
+        set_tries(tries + 1)
 
-    def choose(setting: str, text: str) -> None:
-        if (value := number_in(text)) is None and text.strip():
-            run.problem = f'{SETTINGS[setting]}: "{text:.30}" is no number. Give one, or clear it.'
-        else:
-            run.choose(setting, value)
-        shown()
+    def choose_numbers(texts: Texts) -> None:
+        with _changing(run):
+            given = numbers_in({label: text for label, text in texts.items() if text.strip()})
+            numbers = {key: given[label] for key, label in SETTINGS.items() if label in given}
+            run.choose(run.choices.scheme, numbers)
+        set_tries(tries + 1)
 
-    # Drawn anew after a refusal, so that the fields show what is in force.
-    with controls().key(f"settings {refusals}"):
-        schemes = list(run.setup.schemes)
-        solara.Select("Scheme", schemes, scheme.value, choose_scheme, style={"width": "200px"})
-        for setting, label in SETTINGS.items():
-            text = f"{run.choices.numbers[setting]:g}" if setting in run.choices.numbers else ""
-            solara.InputText(
-                label, text, lambda text, key=setting: choose(key, text), style={"width": "190px"}
-            )
+    numbers, schemes = run.choices.numbers, list(run.setup.schemes)
+    texts = {
+        label: f"{numbers[key]:g}" if key in numbers else "" for key, label in SETTINGS.items()
+    }
+    with controls():  # filled anew after each try, so that it shows what is in force
+        solara.Select("Scheme", schemes, run.choices.scheme, choose_scheme).key(f"scheme {tries}")
+        Form(texts, "Apply", choose_numbers, tries)
         solara.Text("An empty field leaves the scenario's own values.", classes=["key"])
 
 
@@ -103,46 +109,29 @@ def Settings(run: WatchedRun) -> None:
 def Stop(run: WatchedRun) -> None:
     """Stops a plant from tomorrow."""
     plants = list(run.setup.scenario.plants)
-    plant, days = solara.use_reactive(plants[-1]), solara.use_reactive("5")
+    plant = solara.use_reactive(plants[-1])
 
-    def stop() -> None:
-        if (count := number_in(days.value)) and count > 0 and count % 1 == 0:
-            run.stop(plant.value, int(count))
-        else:
-            run.problem = f'Days: "{days.value:.30}" is no whole number above 0. Give one.'
-        force_update()
+    def stop(texts: Texts) -> None:
+        with _changing(run):
+            run.stop(plant.value, numbers_in(texts)["Days"])
 
     with controls():
-        solara.Select("Plant", plants, plant, style={"width": "200px"})
-        NumberField("Days", days.value, days.set)
-        solara.Button("Stop it from tomorrow", stop, color="primary")
+        solara.Select("Plant", plants, plant)
+        Form({"Days": "5"}, "Stop it from tomorrow", stop)
 
 
 @solara.component
 def Demand(run: WatchedRun, levers: dict[str, Lever]) -> None:
     """Changes a mix, a volume or a mean from the first day that is not firm."""
     title, is_announced = solara.use_reactive(next(iter(levers))), solara.use_reactive(False)
-    typed = solara.use_reactive({})
     lever = levers[title.value]
-    texts = {
-        name: typed.value.get((lever.title, name), f"{n:g}") for name, n in lever.numbers.items()
-    }
 
-    def change() -> None:
-        texts_now = {name: typed.value.get((lever.title, name), t) for name, t in texts.items()}
-        numbers: Any = {name: number_in(text) for name, text in texts_now.items()}
-        if wrong := [name for name, number in numbers.items() if number is None or number < 0]:
-            run.problem = f'{wrong[0]}: "{texts_now[wrong[0]]:.30}" is no number from 0. Give one.'
-        else:
-            run.change(lever, numbers, is_announced.value)
-        force_update()
-
-    def edit(name: str, text: str) -> None:
-        typed.set(typed.value | {(lever.title, name): text})
+    def change(texts: Texts) -> None:
+        with _changing(run):
+            run.change(lever, numbers_in(texts), is_announced.value)
 
     with controls():
-        solara.Select("What", list(levers), title, style={"width": "240px"})
-        for name, text in texts.items():
-            NumberField(name, text, lambda text, name=name: edit(name, text))
+        solara.Select("What", list(levers), title)
         solara.Checkbox(label="Announce it", value=is_announced)
-        solara.Button("Change it", change, color="primary")
+        texts = {label: f"{number:g}" for label, number in lever.numbers.items()}
+        Form(texts, "Change it", change, list(levers).index(lever.title))

@@ -21,14 +21,15 @@ class Choices:
 
     def __init__(self, setup: Setup) -> None:
         self.scheme = next(iter(setup.schemes))
-        self.numbers: dict[str, float] = {}
+        self.numbers: Numbers = {}
 
 
 class WatchedRun(mesa.Model):
     """The model that mesa's controls step and reset.
 
     A change is written into the scenario, which is then run again to the same day on the same
-    random numbers. So the page always shows what `run` would give for that scenario.
+    random numbers. So the page always shows what `run` would give for that scenario. A change that
+    raises an `InputError` leaves all as it was.
     """
 
     def __init__(self, setup: Setup, choices: Choices, seed: Any = None) -> None:
@@ -38,13 +39,16 @@ class WatchedRun(mesa.Model):
         self.events: list[tuple[int, str]] = []
         """What the user has made happen, each with its first day."""
         self.problem = ""
+        """Why the latest step or change failed, for the page to show."""
         self._added: dict[str, list[dict[str, Any]]] = {"disruptions": [], "changes": []}
-        self._seed_key: dict[str, Any] = {}
-        self.history = self._rerun(choices.scheme, choices.numbers, self._added, 0)
-        if seed is not None and str(seed).strip() != str(setup.scenario.run.seed):
-            self._seed_key = {"run.seed": int(seed) if str(seed).strip().isdecimal() else seed}
-            if not self._apply():
-                self._seed_key = {}
+        self._seed: Any = setup.scenario.run.seed
+        if seed is not None:
+            self._seed = int(seed) if str(seed).strip().isdecimal() else seed
+        try:
+            self.history = self._rerun(choices.scheme, choices.numbers, self._added, 0)
+        except InputError as error:
+            self._seed, self.problem = setup.scenario.run.seed, str(error)
+            self.history = self._rerun(choices.scheme, choices.numbers, self._added, 0)
 
     @property
     def day(self) -> int:
@@ -61,26 +65,21 @@ class WatchedRun(mesa.Model):
             except Exception as error:
                 self.problem, self.running = message_of(error), False
 
-    def choose_scheme(self, name: str) -> None:
-        """Show the days so far as they would have been under another scheme."""
-        if self._apply(scheme=name):
-            self.choices.scheme = name
-
-    def choose(self, setting: str, value: float | None) -> None:
-        """The same with one of the main settings changed, or with None as the scenario has it."""
-        numbers = {
-            key: n for key, n in (self.choices.numbers | {setting: value}).items() if n is not None
-        }
-        if self._apply(numbers=numbers):
-            self.choices.numbers = numbers
-        elif value is not None:
-            self.problem = f"{SETTINGS[setting]}: {value:g} cannot be used. {self.problem}"
-
-    def stop(self, plant: str, days: int) -> None:
-        """Put a plant out of action from tomorrow, with no warning to anyone."""
+    def choose(self, scheme: str, numbers: Numbers) -> None:
+        """Show the days so far as they would have been under this scheme and these `SETTINGS`."""
+        if not 0 < numbers.get("risk", 1) < 100:
+            raise InputError(SETTINGS["risk"], "must lie between 0 and 100.")
         with self.lock:
-            stop = {"plant": plant, "day": self.day + 1, "days": days}
-            self._add("disruptions", stop, f"{plant} stops for {counted(days, 'day')}")
+            self.history = self._rerun(scheme, numbers, self._added, self.day)
+            self.choices.scheme, self.choices.numbers = scheme, numbers
+
+    def stop(self, plant: str, days: float) -> None:
+        """Put a plant out of action from tomorrow, with no warning to anyone."""
+        if days < 1 or days % 1:
+            raise InputError("Days", f"is {days:g}. Give a whole number from 1.")
+        with self.lock:
+            stop = {"plant": plant, "day": self.day + 1, "days": int(days)}
+            self._add("disruptions", stop, f"{plant} stops for {counted(int(days), 'day')}")
 
     def change(self, lever: Lever, numbers: Numbers, is_announced: bool) -> None:
         """Change end demand from the first day that is not yet firm."""
@@ -96,26 +95,13 @@ class WatchedRun(mesa.Model):
             self._add("changes", keys, f"{lever.title} changes, {told}")
 
     def _add(self, table: str, entry: dict[str, Any], text: str) -> None:
-        run = self.setup.scenario.run
-        if entry["day"] > run.periods:
-            self.problem = f"That would begin on day {entry['day']}, after the run. Reset it first."
-        elif self._apply(added=(added := self._added | {table: [*self._added[table], entry]})):
-            self._added = added
-            self.events.append((entry["day"], f"From {day_named(entry['day'], run.start)}: {text}"))
-
-    def _apply(self, **new: Any) -> bool:
-        """Run again with something new. If that is refused, all stays as it was."""
-        old: Any = {
-            "scheme": self.choices.scheme,
-            "numbers": self.choices.numbers,
-            "added": self._added,
-        }
-        with self.lock:
-            try:
-                self.history, self.problem = self._rerun(**(old | new), days=self.day), ""
-            except InputError as error:
-                self.problem = str(error)
-            return not self.problem
+        run, day = self.setup.scenario.run, entry["day"]
+        if day > run.periods:
+            raise InputError("", f"That would begin on day {day}, after the run. Reset it first.")
+        added = self._added | {table: [*self._added[table], entry]}
+        self.history = self._rerun(self.choices.scheme, self.choices.numbers, added, self.day)
+        self._added = added
+        self.events.append((day, f"From {day_named(day, run.start)}: {text}"))
 
     def _rerun(self, scheme: str, numbers: Numbers, added: Mapping[str, Any], days: int) -> History:
         scenario = self.setup.scenario
@@ -123,7 +109,9 @@ class WatchedRun(mesa.Model):
         data |= {table: [*data.get(table, ()), *entries] for table, entries in added.items()}
         for setting, value in numbers.items():
             changed |= keys_for(scenario, setting, value)
-        history = History(Network(load(data, changed | self._seed_key)), self.setup.agents)
+        history = History(
+            Network(load(data, changed | {"run.seed": self._seed})), self.setup.agents
+        )
         for _ in range(days):
             history.step()
         return history

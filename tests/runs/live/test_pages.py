@@ -137,12 +137,12 @@ def test_a_beer_game_is_played_to_its_end_and_saved(browser, tmp_path):
     arguments = "beer-game-board", "--play", "wholesaler"
     with served(tmp_path, *arguments) as (url, _), opened(browser, url) as page:
         field = page.get_by_label("Order of case")
-        field.fill("-1")
+        field.fill("2.5")
         press(page, "Order")
         expect(page.get_by_text("Give a whole number from 0")).to_be_visible()
         for day in range(5, 37):
             expect(page.locator("#day")).to_have_text(f"Day {day} of 36")
-            expect(field).to_have_value("" if day > 5 else "-1")
+            expect(field).to_have_value("" if day > 5 else "2.5")
             field.fill("8")
             field.press("Enter")
 

@@ -34,10 +34,8 @@ def assert_shows_run_of(run, scenario, **changed):
 
 def test_a_new_scheme_setting_or_seed_shows_the_same_days_as_run_would_give_them():
     run = watched("forecast-updating", 6, seed=" 9")
-    run.choose_scheme("demand")
-    run.choose("risk", 20)
-    run.choose("review", 2)
-    run.choose("review", None)
+    run.choose("schedule", {"review": 2})
+    run.choose("demand", {"risk": 20})
     assert stepped(run, 3).day == 9
     changed = {"run.sharing": "demand", "defaults.risk": 0.2, "run.seed": 9}
     assert_shows_run_of(run, "forecast-updating", **changed)
@@ -82,15 +80,17 @@ def test_a_markets_mean_changes_from_tomorrow():
 @pytest.mark.parametrize(
     ("change", "problem"),
     [
-        (lambda run: run.choose("risk", 150), "Risk of a shortage, in %: 150 cannot be used"),
-        (lambda run: run.choose_scheme("vmi"), 'cannot be under "vmi"'),
+        (lambda run: run.choose("demand", {"risk": 150}), "must lie between 0 and 100"),
+        (lambda run: run.choose("demand", {"review": 0}), "defaults.review"),
+        (lambda run: run.stop("factory", 0.5), "Days: is 0.5"),
+        (lambda run: run.choose("vmi", {}), 'cannot be under "vmi"'),
         (lambda run: run.stop("factory", 2), "on day 21, after the run"),
     ],
 )
 def test_a_change_that_is_refused_says_why_and_changes_nothing(change, problem):
     run = watched("beer-game-board", 25)
-    change(run)
-    assert problem in run.problem
+    with pytest.raises(tierflow.InputError, match=problem):
+        change(run)
     assert (run.day, run.running, run.events) == (20, False, [])
     assert (run.choices.scheme, run.choices.numbers) == ("orders", {})
     assert_shows_run_of(run, "beer-game-board")

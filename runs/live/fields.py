@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import solara
-from solara.components.applayout import should_use_embed
+from solara.components.applayout import sidebar_portal
 
 from ...network.errors import InputError
 from .rendering import STYLES
@@ -23,9 +23,14 @@ def Html(html: str) -> None:
 
 @solara.component
 def InCell(page: Callable[[], Any]) -> None:
-    """A page as a notebook's output. solara's own frame for that would report to its makers."""
-    should_use_embed.provide(True)
-    solara.AppLayout(children=[page()])
+    """A page as a notebook's output.
+
+    solara's own frame for that would fold the controls away, and report to solara's makers.
+    """
+    sidebar = sidebar_portal.use_portal()
+    with solara.Div(classes=["tierflow-cell"]):
+        solara.Div(children=sidebar)
+        solara.Div(children=[page()])
 
 
 @solara.component

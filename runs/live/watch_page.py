@@ -54,7 +54,7 @@ def Changes(run: WatchedRun) -> None:
     scenario = run.setup.scenario
     levers = solara.use_memo(lambda: levers_of(scenario), [])
     with (
-        solara.Div(classes=["tierflow", "changes"], style={"margin-top": "-36px"}),
+        solara.Div(classes=["tierflow", "changes"]),
         solara.lab.Tabs(),
     ):
         with solara.lab.Tab("Settings"):

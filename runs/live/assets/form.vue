@@ -11,7 +11,8 @@
 <script>
 module.exports = {
   data: () => ({ texts: [] }),
-  watch: { turn: "refill", fields: "refill" },
+  computed: { given() { return JSON.stringify([this.turn, this.fields]); } },
+  watch: { given: "refill" },
   created() { this.refill(); },
   methods: { refill() { this.texts = this.fields.map((field) => field[1]); } },
 };

@@ -88,7 +88,7 @@ def cell_amount(value: Any, places: int = 1) -> str:
 
 def cell_units(quantity: float) -> str:
     """Up to two decimals, without trailing zeros."""
-    return _trimmed(cell(quantity, ",.2f"))
+    return _trimmed(cell(quantity, "z,.2f"))
 
 
 def cell_range(first: Any, last: Any) -> str:

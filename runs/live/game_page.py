@@ -49,10 +49,11 @@ def Orders(game: Game, day: int, on_order: Callable[[], None]) -> None:
             problem.set("")
             on_order()
 
-    with controls():
-        Form(dict.fromkeys(due, ""), "Order", order, day, focus=True)
-    if problem.value:
-        solara.Error(problem.value)
+    with solara.Div():  # or the form would be made anew with the message, and lose its text
+        with controls():
+            Form(dict.fromkeys(due, ""), "Order", order, day, focus=True)
+        if problem.value:
+            solara.Error(problem.value)
 
 
 @solara.component
@@ -71,13 +72,14 @@ def Ending(game: Game, on_again: Callable[[], None]) -> None:
             problem.set("")
             saved.set(f"Saved in {folder.resolve()}. Open its report.html.")
 
-    with controls():
-        Form({"Folder": name}, "Save the game", save)
-        solara.Button("Play again", on_again)
-    if saved.value:
-        solara.Success(saved.value)
-    if problem.value:
-        solara.Error(problem.value)
+    with solara.Div():
+        with controls():
+            Form({"Folder": name}, "Save the game", save)
+            solara.Button("Play again", on_again)
+        if saved.value:
+            solara.Success(saved.value)
+        if problem.value:
+            solara.Error(problem.value)
 
 
 def _free_name() -> str:

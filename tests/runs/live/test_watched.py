@@ -110,6 +110,10 @@ def test_the_map_has_the_days_goods_orders_and_stocks_as_worked_by_hand():
     assert "has cost 63 so far" in html  # 15 + 6 + 4 at the shop, and (30 + 25 + 21) / 2
 
 
+def test_an_order_of_nothing_has_no_sign():
+    assert '<td class="name">0 × A</td>' in network_html(watched(chain(), 1), None)
+
+
 def test_a_large_network_is_drawn_by_tier():
     scenario = chain()
     for n in range(30):

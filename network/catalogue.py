@@ -75,6 +75,7 @@ class Named:
 
     name: ClassVar[str]
     catalogue: ClassVar[Catalogue]
+    _is_trained: ClassVar[bool] = False  # if so, no digest can tell whether it has changed
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -237,7 +237,12 @@ class StockGroup:
 
     @property
     def window(self) -> int:
-        return self.days_before(self.day + self.review)
+        return self.window_on(self.day)
+
+    def window_on(self, today: int) -> int:
+        """`window`, which can be asked before the group has opened its day."""
+        following = today + self.supply_terms.timing.review(today)
+        return self.days_before(following) - (today - self.day)
 
     def arrival_of(self, review: int) -> int:
         """The day on which that review's order usually comes, by today's lead time."""

@@ -35,7 +35,7 @@ class ControlledNetwork:
         self, scenario: ScenarioLike, control: Control, sharing: Any, options: Options, count: int
     ) -> None:
         self.options, self.count, self._source = options, count, scenario
-        self._changed = run_settings(options.set, sharing=sharing, seed=options.seed)
+        self._changed = run_settings(options.set, sharing=sharing)
         load_plugins(options.plugins)
         with self._blaming():
             loaded = load(scenario, self._changed | {"run.replications": count})
@@ -53,6 +53,7 @@ class ControlledNetwork:
         self._episode: Episode | None = None
         self._finished: Episode | None = None
         self._next, self._has_cost = 0, False
+        self._reseed(options.seed)
 
     def warned(self) -> Self:
         """Itself, once it has warned of any likely mistakes in the scenario."""
@@ -68,12 +69,7 @@ class ControlledNetwork:
 
     def reset(self, seed: Any = None) -> Episode:
         """Begin the next replications of the seed so far, or the first ones of a new seed."""
-        if seed is not None:
-            check_count("seed", seed, 0)
-            scenario = self.network.scenario
-            run = scenario.run.model_copy(update={"seed": int(seed)})
-            self.network = network_under(self.network, scenario.model_copy(update={"run": run}))
-            self._next = 0
+        self._reseed(seed)
         numbers = range(self._next, self._next + self.count)
         self._episode, self._next = None, numbers.stop
         with self._blaming():
@@ -115,6 +111,14 @@ class ControlledNetwork:
         if self._finished is None:
             raise InputError("metrics", "no episode has ended yet. Step one to its truncation.")
         return self._finished.metrics()
+
+    def _reseed(self, seed: Any) -> None:
+        if seed is not None:
+            check_count("seed", seed, 0)
+            scenario = self.network.scenario
+            run = scenario.run.model_copy(update={"seed": int(seed)})
+            self.network = network_under(self.network, scenario.model_copy(update={"run": run}))
+            self._next = 0
 
     def _blaming(self) -> AbstractContextManager[None]:
         return blaming(self._source, self._changed)

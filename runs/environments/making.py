@@ -29,7 +29,8 @@ def parallel_env(
     """
     with needing("rl", "parallel_env"):
         from .parallel import ParallelNetworkEnv
-    return ParallelNetworkEnv(_network(scenario, control, sharing, options))
+    given = Options.of("parallel_env", options)
+    return ParallelNetworkEnv(ControlledNetwork(scenario, control, sharing, given, 1).warned())
 
 
 @with_keywords_of(Options)
@@ -39,7 +40,8 @@ def single_env(
     """A Gymnasium `Env` whose one agent decides for the sites of `control`. See `parallel_env`."""
     with needing("rl", "single_env"):
         from .joint import SingleNetworkEnv
-    return SingleNetworkEnv(_network(scenario, control, sharing, options))
+    given = Options.of("single_env", options)
+    return SingleNetworkEnv(ControlledNetwork(scenario, control, sharing, given, 1).warned())
 
 
 @with_keywords_of(Options)
@@ -55,10 +57,7 @@ def vector_env(
     with needing("rl", "vector_env"):
         from .joint import VectorNetworkEnv
     check_count("num_envs", num_envs, 1)
-    return VectorNetworkEnv(_network(scenario, control, sharing, options, int(num_envs)))
-
-
-def _network(
-    scenario: ScenarioLike, control: Control, sharing: Any, options: Any, count: int = 1
-) -> ControlledNetwork:
-    return ControlledNetwork(scenario, control, sharing, Options(**options), count).warned()
+    given = Options.of("vector_env", options)
+    return VectorNetworkEnv(
+        ControlledNetwork(scenario, control, sharing, given, int(num_envs)).warned()
+    )

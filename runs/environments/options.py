@@ -9,14 +9,14 @@ from ...agents.features.control.seat import Action
 from ...agents.population import AgentClasses
 from ...network.errors import InputError, suggest
 from ...network.plugins import PluginFiles
-from ..execution.request import check_count
+from ..execution.request import Keywords, check_count
 
 Reward = Literal["owner", "network"]
 _MOST_DAYS = 365
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class Options(Keywords):
     """The keyword arguments of the environments. `parallel_env` says what each one means."""
 
     action: Action = "order"

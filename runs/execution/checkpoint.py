@@ -15,6 +15,7 @@ from ...network.errors import InputError
 from ..results.contents import RECORD, names_in, results_in
 from ..results.folders import EXPERIMENT, ResultFolder
 from ..results.record import read_record
+from .identity import TRAINED
 from .tables import Tables, columns_of
 
 _PIECE = re.compile(r"(\d+)_(\d+)-(\d+)\.batch")  # as earlier releases name them too
@@ -139,6 +140,12 @@ def _different(folder: Path, stored: dict[str, str], identity: dict[str, str]) -
             "holds a run by other versions of tierflow, Python or their libraries, whose numbers "
             "may differ. Resume it with those, give --out a new folder, or use --overwrite in "
             "place of --resume.",
+        )
+    if TRAINED in stored and TRAINED in identity:
+        return InputError(
+            str(folder),
+            "holds a run of a trained function, which may have changed since. Give --out a new "
+            "folder, or use --overwrite in place of --resume.",
         )
     detail = f" (it differs in: {', '.join(parts)})" if parts else ""
     return InputError(

@@ -8,12 +8,17 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 
 from ...network.catalogue import Named
 from ..results.contents import is_clutter
+from ..results.provenance import own_rules
 from .settings import Setting
+
+TRAINED = "trained function"
+"""The part of an identity that never matches."""
 
 
 def identity_of(record: Mapping[str, Any], settings: Sequence[Setting]) -> dict[str, str]:
@@ -35,6 +40,9 @@ def identity_of(record: Mapping[str, Any], settings: Sequence[Setting]) -> dict[
         "plug-ins": [[plugin["sha256"], plugin["used"]] for plugin in record["plugins"]],
         "versions": [record["versions"], code_digest()],
     }
+    if record["plugins"]:
+        rules = own_rules([setting.scenario.as_data() for setting in settings])
+        parts |= {TRAINED: uuid4().hex} if any(rule._is_trained for rule in rules) else {}
     return {name: digest_of(part) for name, part in parts.items()}
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from difflib import get_close_matches
 from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from ...agents.population import AgentClasses
 from ...network.errors import InputError
@@ -15,8 +15,23 @@ Progress = Callable[[int, int], None]
 """Called with the replication-days done, and those to do in all."""
 
 
+@dataclass(frozen=True)
+class Keywords:
+    """The keyword arguments that some functions share."""
+
+    @classmethod
+    def of(cls, function: str, options: Mapping[str, Any]) -> Self:
+        """From a function's `**options`. A misspelt one is refused in that function's name."""
+        names = [field.name for field in fields(cls)]
+        if unknown := [name for name in options if name not in names]:
+            problem = f"{function}() got an unexpected keyword argument {unknown[0]!r}"
+            near = get_close_matches(unknown[0], names)
+            raise TypeError(f"{problem}. Did you mean {near[0]!r}?" if near else problem)
+        return cls(**options)
+
+
 @dataclass(frozen=True, kw_only=True)
-class Request:
+class Request(Keywords):
     """The keyword arguments of `run`, `compare` and `sweep`. `run` says what each one means."""
 
     replications: int | None = None
@@ -34,16 +49,6 @@ class Request:
     memory: int | str | None = None
     scheduler: str | None = None
     progress: Progress | None = None
-
-    @classmethod
-    def of(cls, function: str, options: Mapping[str, Any]) -> "Request":
-        """From a function's `**options`. A misspelt one is refused in that function's name."""
-        names = [field.name for field in fields(cls)]
-        if unknown := [name for name in options if name not in names]:
-            problem = f"{function}() got an unexpected keyword argument {unknown[0]!r}"
-            near = get_close_matches(unknown[0], names)
-            raise TypeError(f"{problem}. Did you mean {near[0]!r}?" if near else problem)
-        return cls(**options)
 
     @property
     def most_replications(self) -> int:

@@ -82,7 +82,9 @@ class Observer:
         group, seen = self.group, self.figures
         books, outlook, window = group.books, group.outlook, group.window
         _copy_books(books.rows, seen)
-        seen[_DECIDES], seen[_WINDOW] = group.is_free_on(day), window
+        seen[_DECIDES], seen[_WINDOW] = group.is_free_on(day), group.window_on(day)
+        if group.ended is not None:
+            seen[_DECIDES] *= ~group.ended
         if unread is not None:
             seen[_OWED] += unread
             seen[_INCOMING] += unread
@@ -101,6 +103,9 @@ class Observer:
         for due, quantities, _ in outlook.firm():
             if 0 <= due - day < self._days:
                 self._firm[due - day] += quantities
+        # A booking can also correct the plan for a day that is not firm, and so be below 0.
+        for booked in self.figures[_FIRM], self._firm:
+            np.maximum(booked, 0.0, out=booked)
 
 
 @compiled

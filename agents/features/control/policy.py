@@ -65,6 +65,8 @@ def _own_rule(stock: Stock) -> Any:
 class Learned(Seated):
     """Asks a function from a batch of observations to a batch of actions."""
 
+    _is_trained = True
+
     def __init__(self, function: Callable[[Any], Any]) -> None:
         self._function = function
 

@@ -47,6 +47,10 @@ def obstacle(population: Population, site: Site, group: StockGroup) -> str | Non
         return f'under "{population.scheme.name}" a planner decides every order'
     if any(each.is_delegated for each in site.sourcings if each.group is group):
         return f'the supplier decides the deliveries of "{group.items[0]}"'
+    if any(each.pack for each in site.purchases if any(p.group is group for p in each.parts)):
+        return (
+            f'the schedule fills the deliveries of "{group.items[0]}", which have a constant size'
+        )
     if group.override:
         return "a trained policy decides for it already"
     if isinstance(group.policy, Planner) and group.policy.has_own_costs:

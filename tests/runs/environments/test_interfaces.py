@@ -230,3 +230,8 @@ def test_a_copy_goes_on_as_the_original_and_apart_from_it(copied):
     np.testing.assert_equal(*steps)
     assert twin.state().tolist() == [*steps[0][-1][0]["shop"], *steps[0][-1][0]["depot"]]
     assert twin.state() in twin.state_space
+
+
+def test_a_misspelt_option_is_refused_in_the_functions_name():
+    with pytest.raises(TypeError, match=r"^single_env\(\) got .* Did you mean 'reward'"):
+        tierflow.single_env(chain(), rewards="network")

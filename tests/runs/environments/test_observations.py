@@ -6,11 +6,13 @@ from episodes import SALES, always, chain, in_units, played
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_networks import scenarios
+from shops import constant, link
 
 import tierflow
 
 pytestmark = pytest.mark.filterwarnings("ignore::tierflow.TierflowWarning")
 
+WEEK = {"week": {"days": ["mon", "tue", "wed", "thu", "fri"]}}
 ORDERS = [3, 8, 1, 6, 2, 9, 4, 7]
 
 
@@ -136,3 +138,46 @@ def test_an_opening_shows_nothing_of_what_another_agents_rule_would_have_ordered
 def test_the_scale_is_the_mean_that_the_site_starts_from():
     changed = {"plants.depot.forecast_start": {"mean": 40}}
     assert tierflow.parallel_env(chain(), set=changed).stocks["scale"].tolist() == [5, 40]
+
+
+def test_nothing_is_decided_once_demand_has_run_out():
+    scenario, run_out = chain(), {"probability": 0.9, "days": 8}
+    scenario["markets"]["town"] |= {"demand": constant(5), "run_out": run_out}
+    env = tierflow.vector_env(scenario, "shop", num_envs=20)
+    seen = np.array([env.reset()[0], *(env.step(np.full(20, 15))[0] for _ in range(8))])
+    decides, ordered = (seen[..., env.features.index(name)] for name in ("decides", "ordered_1"))
+    np.testing.assert_array_equal(decides[:-1], ordered[1:] == 15 / 5)
+    assert 0 < decides.mean() < 1
+
+
+def test_the_window_at_dawn_is_that_of_todays_order():
+    scenario = chain() | {"calendars": WEEK}
+    scenario["run"] = scenario["run"] | {"start": "2026-01-05"}
+    scenario["plants"]["depot"] |= {"calendar": "week"}
+    alone, behind = (figures(scenario, each, "depot")["window"] for each in ("depot", None))
+    assert alone == behind
+    assert alone[:5] == [1, 1, 1, 3, 3]  # what is ordered on Friday comes on Monday
+
+
+def test_a_correction_of_a_plan_shows_as_no_negative_demand():
+    scenario = chain(periods=20, sharing="planning-bom") | {"format": 2, "calendars": WEEK}
+    scenario["run"]["start"] = "2025-01-06"
+    scenario["markets"]["town"]["demand"] = {"law": "poisson", "mean": 20}
+    works = {"makes": {"A": {"time": 2, "uses": {"steel": 1.5}}}}
+    scenario["plants"] = {"shop": {}, "depot": {"calendar": "week"}, "works": works}
+    scenario["links"] |= {
+        "bulk": link("depot", 2, "works"),
+        "steel": link("works", 3, item="steel"),
+    }
+    env = tierflow.parallel_env(scenario, "works", action="correction")
+    observations, _ = played(env, always(env, 0))
+    firm = [name.startswith("firm") for name in env.features]
+    seen = np.concatenate([each for day in observations for each in day.values()])
+    assert seen.reshape(-1, len(firm))[:, firm].min() == 0
+
+
+def test_both_ways_of_giving_a_seed_begin_the_same_episode():
+    scenario = chain(sharing="schedule", firm_horizon=6) | {"plants": {"shop": {}, "depot": {}}}
+    scenario["markets"]["town"]["demand"] = {"law": "poisson", "mean": 20}
+    first, second = (tierflow.parallel_env(scenario, seed=each) for each in (7, None))
+    np.testing.assert_equal(first.reset(), second.reset(seed=7))

@@ -211,3 +211,17 @@ def test_a_policy_serves_only_the_sites_that_it_was_made_for_and_one_at_a_time()
         tierflow.run(chain(), set={"plants.depot.policy": policy})
     with pytest.raises(InputError, match="a policy sees only its own site"):
         tierflow.single_env(chain()).as_policy(steady)
+
+
+def test_a_run_with_a_trained_function_is_never_resumed_since_it_may_have_learnt_more(tmp_path):
+    policy = tierflow.single_env(chain(), "shop").as_policy(steady)
+    options = {"set": {"plants.shop.policy": policy}, "out": tmp_path / "out"}
+    tierflow.run(chain(), resume=True, **options)
+    with pytest.raises(InputError, match="a trained function"):
+        tierflow.run(chain(), resume=True, **options)
+
+
+def test_stocks_whose_deliveries_have_a_constant_size_are_left_to_the_schedule():
+    changed = {"links.car-engines.container": 6, "links.car-engines.constant_size": True}
+    env = tierflow.single_env("automotive", "cars", set=changed)
+    assert env.stocks["item"].tolist() == ["manual", "automatic", "sunroof"]

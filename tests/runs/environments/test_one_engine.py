@@ -38,6 +38,11 @@ def test_the_rules_own_orders_as_actions_give_exactly_what_run_gives(name):
     check_own_orders(name, None, {"run.periods": 36, "run.warmup": 5})
 
 
+def test_they_do_so_where_a_seat_plans_containers_for_its_supplier():
+    scenario = chain(firm_horizon=5, container=12) | {"plants": {"shop": {}, "depot": {}}}
+    check_own_orders(scenario, "planning-bom", {})
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("name", example_names())
 @pytest.mark.parametrize("sharing", ["orders", "demand", "planning-bom"])

@@ -126,7 +126,8 @@ class StockGroup:
         """By review, what it holds beyond its level since firm demand exceeds a capacity."""
         self._first_orders = list(first.settings.first_orders)
         self._need: Quantities | float = 0.0
-        self._asked: tuple[int, Quantities | None] = 0, None
+        self._asked_on = 0
+        self._own_need: Quantities | None = None
         self._cover: tuple[int, Quantities] | None = None
 
     def add_inbound(
@@ -175,26 +176,25 @@ class StockGroup:
 
     def own_need(self) -> Quantities | None:
         """The same by its policy and its hooks, which are asked once in a day."""
-        if self._asked[0] != self.day:
-            self._asked = self.day, self._ask_policy()
-        return self._asked[1]
+        if self._asked_on == self.day:
+            return self._own_need
+        timing, policy, need = self.supply_terms.timing, self.policy, None
+        if timing.is_daily or timing.is_review(self.day):
+            if self._first_orders:
+                need = np.full(self.position.shape, float(self._first_orders[0]))
+            elif orders_up_to(policy) and not self.adjustments and self.ended is None:
+                need = whole_order_up_to(policy.target(self), self._counted)
+            else:
+                need = policy.order(self)
+                for adjust in self.adjustments:
+                    need = adjust(need)
+                need = whole_order(need, self.ended, self.books.position)
+        self._asked_on, self._own_need = self.day, need
+        return need
 
     def is_free_on(self, day: int) -> bool:
         """Whether its next order is due on that day, and is not one of its `first_orders`."""
         return self.supply_terms.timing.is_review(day) and not self._first_orders
-
-    def _ask_policy(self) -> Quantities | None:
-        timing, policy = self.supply_terms.timing, self.policy
-        if not (timing.is_daily or timing.is_review(self.day)):
-            return None
-        if self._first_orders:
-            return np.full(self.position.shape, float(self._first_orders[0]))
-        if orders_up_to(policy) and not self.adjustments and self.ended is None:
-            return whole_order_up_to(policy.target(self), self._counted)
-        order = policy.order(self)
-        for adjust in self.adjustments:
-            order = adjust(order)
-        return whole_order(order, self.ended, self.books.position)
 
     def discount(self, doubted: Quantities | None) -> None:
         """Show the policy a position without what is doubted or will come too late."""
@@ -237,7 +237,7 @@ class StockGroup:
 
     @property
     def window(self) -> int:
-        return self.window_on(self.day)
+        return self.days_before(self.day + self.review)
 
     def window_on(self, today: int) -> int:
         """`window`, which can be asked before the group has opened its day."""

@@ -64,7 +64,7 @@ class ControlledNetwork:
     def episode(self) -> Episode:
         """The one under way, or the one that has just ended."""
         if self._episode is None:
-            raise InputError("step", "no episode has begun. Call reset() first.")
+            raise InputError("", "No episode has begun. Call reset() first.")
         return self._episode
 
     def reset(self, seed: Any = None) -> Episode:

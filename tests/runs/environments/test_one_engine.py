@@ -167,10 +167,11 @@ def test_a_policy_is_compared_and_tuned_like_any_other_and_its_results_open_agai
     assert by_policy["demand"].sum().nunique() == 1
     assert "steady" in tierflow.Results.read(tmp_path / "swept").summary.to_csv()
 
-    changed["plants.shop.policy"] = policy
-    tuned = tierflow.tune("forecast-updating", "orders", set=changed)
-    assert set(days(tuned, "ordered", item=tuned.trace["item"].iloc[0])) == {100}
-    assert not tuned.tuning["key"].str.contains("shop").any()
+    policy = tierflow.single_env(chain(), "shop").as_policy(lambda seen: np.full(len(seen), 6))
+    changed = {"plants.shop.policy": policy, "run.replications": 2}
+    tuned = tierflow.tune(chain(), "orders", set=changed, workers=1)
+    assert set(days(tuned, "ordered")) == {6}
+    assert tuned.tuning["key"].str.startswith("plants.depot.").tolist() == [True]
 
 
 def test_a_policy_reaches_workers_and_copies():

@@ -126,7 +126,8 @@ def test_a_network_is_stepped_changed_played_and_reset(browser, tmp_path):
         expect(day).to_have_text("Before day 1")
         expect(page.locator(".event")).to_have_count(0)
 
-        listening = psutil.Process(server.pid).net_connections()
+        process = psutil.Process(server.pid)  # psutil 6 renamed its `connections`
+        listening = (getattr(process, "net_connections", None) or process.connections)()
         assert {each.laddr.ip for each in listening} == {"127.0.0.1"}
         assert status_of(url, path="/_solara/cdn/not-among-the-assets.js") == 404
         assert status_of(url, Host="elsewhere.test") == 403

@@ -74,5 +74,6 @@ def numbers_in(texts: Texts) -> dict[str, float]:
         except ValueError:
             numbers[label] = math.nan
         if not 0 <= numbers[label] < math.inf:
-            raise InputError(label, f'"{text:.30}" is no number from 0. Give one.')
+            given = f'"{text:.30}"' if text.strip() else "empty"
+            raise InputError(label, f"is {given}. Give a number from 0.")
     return numbers

@@ -15,7 +15,7 @@ from .history import History
 from .rendering import rendered
 from .watched import WatchedRun
 
-_COLUMN, _ROW, _MARGIN = 230, 84, 70  # in pixels
+_WIDTH, _LEAST_COLUMN, _MOST_COLUMN, _ROW, _MARGIN = 840, 140, 230, 84, 70  # in pixels
 _MOST_MESSAGES = 30
 
 
@@ -34,7 +34,7 @@ def network_html(run: WatchedRun, site: str | None) -> str:
             "events": [text for _, text in run.events],
             "nodes": list(_nodes(drawing, history, figures)),
             "links": list(_links(drawing, history)),
-            "size": _pixels(drawing, np.array([drawing.x.max(), drawing.y.max() - 0.25])) + _MARGIN,
+            "size": _size(drawing),
             "messages": [_message(*each) for each in history.messages[:_MOST_MESSAGES]],
             "more": max(len(history.messages) - _MOST_MESSAGES, 0),
         }
@@ -43,7 +43,14 @@ def network_html(run: WatchedRun, site: str | None) -> str:
 
 
 def _pixels(drawing: Drawing, points: Any) -> Any:
-    return np.array([(points[0] - drawing.x.min()) * _COLUMN + _MARGIN, points[1] * _ROW + 40])
+    column = np.clip(_WIDTH / max(np.ptp(drawing.x), 1), _LEAST_COLUMN, _MOST_COLUMN)
+    return np.array([(points[0] - drawing.x.min()) * column + _MARGIN, points[1] * _ROW + 40])
+
+
+def _size(drawing: Drawing) -> Any:
+    """With room for the figures under the lowest site, and under a link that bows."""
+    lowest = max([drawing.y.max() - 0.25, *(drawing.along(0.5)[1] - 0.55)])
+    return _pixels(drawing, np.array([drawing.x.max(), lowest])) + _MARGIN
 
 
 def _nodes(drawing: Drawing, history: History, figures: Any) -> Iterator[dict[str, Any]]:

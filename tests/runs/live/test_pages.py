@@ -111,7 +111,7 @@ def test_a_network_is_stepped_changed_played_and_reset(browser, tmp_path):
 
         page.get_by_label("Days between orders").fill("often")
         page.keyboard.press("Enter")
-        expect(page.get_by_role("alert").filter(has_text='"often" is no number')).to_be_visible()
+        expect(page.get_by_role("alert").filter(has_text='is "often"')).to_be_visible()
 
         page.get_by_role("tab", name="Stop a plant").click()
         press(page, "Stop it from tomorrow")

@@ -42,6 +42,10 @@ class Channel:
         self._signals: list[Message] = []
         self._notices: list[Message] = []
 
+    def ends(self, upstream: bool) -> tuple[str, str]:
+        """The sender and the receiver of a message that goes that way."""
+        return (self.customer, self.supplier) if upstream else (self.supplier, self.customer)
+
     def order(self, day: int, due: int, quantities: Quantities, is_message: bool = True) -> None:
         """Put an order in the supplier's queue. One that it makes for itself is no message.
 

@@ -11,6 +11,7 @@ import pandas as pd
 from ...agents.features.control.observation import feature_names
 from ...agents.features.control.policy import Learned
 from ...agents.features.control.seating import seating_of
+from ...agents.measuring.table import MetricTable
 from ...agents.rules.policies import Policy
 from ...network.errors import InputError, TierflowWarning
 from ...network.fields import Quantities
@@ -98,6 +99,11 @@ class ControlledNetwork:
     def payers(self, sites: Iterable[str]) -> Any:
         """The rows of the stocks whose costs count in the reward of these seats together."""
         return np.flatnonzero(np.any([self._payers[site] for site in sites], axis=0))
+
+    @staticmethod
+    def rewards(costs: Quantities, payers: Any) -> Quantities:
+        """Minus the cost of those rows, in each replication."""
+        return 0.0 - MetricTable.total(costs[payers])
 
     def bounds(self, sites: Iterable[str]) -> tuple[Any, Any]:
         """The least and the largest actions of these seats, for an action space."""

@@ -1,6 +1,7 @@
 """One run of some replications, which waits each morning for the actions of its seats."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ class SeatedModel(JobModel):
         super().__init__(network, numbers, trace=0, agents=agents)
         self.seats = {name: Seat(self._population, terms) for name, terms in seating.seats.items()}
         self._behind = seating.behind
-        self._wait_for(self.seats, self._behind)
+        self.begin_day()
 
     def finish_day(self, actions: Quantities) -> Quantities:
         """Take the seats' actions, one under the other, and return each stock's cost of the day."""
@@ -56,16 +57,21 @@ class _Part:
     def __init__(self, columns: Numbers, model: SeatedModel) -> None:
         self.columns, self.model = columns, model
         self.seen, self.costs = model.observe(), np.zeros(0)
-        self.table: Any = None
 
     def step(self, actions: Quantities) -> None:
         model = self.model
         is_all = len(self.columns) == actions.shape[1]
         self.costs = model.finish_day(actions if is_all else actions[:, self.columns])
         if not model.running:  # before the next morning's messages could count
-            self.table = model.recorder.table()
+            self._table = model.recorder.table()
         model.begin_day()
         self.seen = model.observe()
+
+    @cached_property
+    def metrics(self) -> pd.DataFrame:
+        """Those of its replications, once the run is over. A table gives its columns only once."""
+        frame = frame_of(self._table.columns(PARTS))
+        return frame.assign(replication=np.array(self.model.replications)[frame["replication"]])
 
 
 class Episode:
@@ -110,13 +116,7 @@ class Episode:
 
     def metrics(self) -> pd.DataFrame:
         """Those of the whole run, once it is over, with a row for each replication and stock."""
-        frames = []
-        for part in self._parts:
-            if not isinstance(part.table, pd.DataFrame):
-                frame = frame_of(part.table.columns(PARTS))
-                numbers = self._numbers[part.columns]
-                part.table = frame.assign(replication=numbers[frame["replication"]])
-            frames.append(part.table)
+        frames = [part.metrics for part in self._parts]
         return pd.concat(frames).sort_values("replication", kind="stable", ignore_index=True)
 
     def _caught_up(self, columns: Numbers, part: _Part | None = None) -> Iterator[_Part]:

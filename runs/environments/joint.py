@@ -27,11 +27,7 @@ class _Joint(Environment):
         network = self._network
         day, seats = network.running_episode().day, list(network.seats.values())
         costs = network.step(checked_actions(actions, seats, day, batch))
-        # Row by row, so that an environment's reward does not depend on how many there are.
-        rewards = np.zeros(network.count)
-        for row in self._payers:
-            rewards -= costs[row]
-        return rewards
+        return network.rewards(costs, self._payers)
 
 
 class SingleNetworkEnv(_Joint, gymnasium.Env[Any, Any]):

@@ -46,7 +46,7 @@ class ParallelNetworkEnv(Environment, ParallelEnv):
         costs = self._network.step(np.concatenate(checked))
         if episode.is_over:
             self.agents = []
-        rewards = {site: 0.0 - float(costs[rows].sum()) for site, rows in self._payers.items()}
+        rewards = {s: self._network.rewards(costs, rows).item() for s, rows in self._payers.items()}
         ends = dict.fromkeys(seats, False), dict.fromkeys(seats, episode.is_over)
         return self._observations(), rewards, *ends, self._infos()
 

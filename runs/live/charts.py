@@ -37,18 +37,21 @@ class Chart(NamedTuple):
 
 def chart(
     title: str,
-    lines: Mapping[str, Quantities],
+    names: Sequence[str],
+    figures: Quantities,
     demand: Mapping[str, Quantities] | None = None,
     marked: Sequence[int] = (),
 ) -> Chart:
-    """The latest days of some `lines` from day 1. `demand` is dashed, and days can be `marked`."""
+    """The latest of `figures`, as days x `names`. `demand` is dashed, and days can be `marked`."""
+    lines = dict(zip(names[: len(COLOURS)], figures.T, strict=False))
+    title += f" (the first {len(lines)} of {len(names):,})" * (len(names) > len(lines))
     legend = dict(zip(lines, COLOURS, strict=False)) | dict.fromkeys(demand or (), INK)
-    last = max(map(len, lines.values()), default=0)
+    last = len(figures)
     first = max(last - _MOST_DAYS, 0)
     with _turn, rc_context(_STYLE):  # type: ignore[arg-type]
         figure = Figure(figsize=(6, 2.7))
         axes = figure.add_axes((0.1, 0.16, 0.88, 0.8), xlabel="Day")
-        for name, values in [*list(lines.items())[: len(COLOURS)], *(demand or {}).items()]:
+        for name, values in [*lines.items(), *(demand or {}).items()]:
             days, is_line = np.arange(first, len(values)) + 1, name in lines
             style: Any = {"lw": 1.6} if is_line else {"lw": 1.1, "ls": "--"}
             axes.plot(days, values[first:], color=legend[name], marker="." * (last < 15), **style)

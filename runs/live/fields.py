@@ -17,7 +17,7 @@ Texts = dict[str, str]
 @solara.component
 def Html(html: str) -> None:
     """Shows what a template gave."""
-    solara.Style(STYLES.read_text(encoding="utf-8"))
+    solara.Style(STYLES)
     solara.HTML(unsafe_innerHTML=html, classes=["tierflow", "tex2jax_ignore", "mathjax_ignore"])
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..wording import day_named
-from .charts import COLOURS, chart
+from .charts import chart
 from .game import DAYS, Game
 from .rendering import rendered
 
@@ -51,10 +51,9 @@ def charts_html(game: Game) -> str:
     seen, items = {name: days[1:] for name, days in game.seen().items()}, game.terms.items
     net = seen["on_hand"] - seen["owed"] + seen["incoming"]
     demand = {"demand on you ": seen["demand_1"][:, 0]} if len(items) == 1 else None
-    more = f" (the first {len(COLOURS)} items)" * (len(items) > len(COLOURS))
     charts = [
-        chart(f"Your stock less backlog{more}", dict(zip(items, net.T, strict=True))),
-        chart(f"Your orders{more}", dict(zip(items, seen["ordered_1"].T, strict=True)), demand),
+        chart("Your stock less backlog", items, net),
+        chart("Your orders", items, seen["ordered_1"], demand),
     ]
     return rendered("charts.html", charts=charts)
 

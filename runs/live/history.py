@@ -50,5 +50,4 @@ class History:
 
     def _note(self, day: int, channel: Channel, message: Message, upstream: bool) -> None:
         if message.only is None or message.only[0]:
-            sender, receiver = (channel.customer, channel.supplier)[:: 1 if upstream else -1]
-            self.messages.append((sender, receiver, message, channel))
+            self.messages.append((*channel.ends(upstream), message, channel))

@@ -117,13 +117,8 @@ def _charts(
     net = (figures["stock"] - figures["backlog"]) @ grouping(codes, len(names))
     ordered = (figures["ordered"] * is_counted) @ grouping(codes, len(names))
     sold = figures["end_demand"] @ is_shown.to_numpy(float)
-    more = f" (the first {len(COLOURS)} of {len(names):,})" * (len(names) > len(COLOURS))
+    demand = {"end demand ": sold} if sold.any() else None
     return [
-        chart(f"Stock less backlog{more}", dict(zip(names, net.T, strict=True)), None, marked),
-        chart(
-            f"Orders and launches{more}",
-            dict(zip(names, ordered.T, strict=True)),
-            {"end demand ": sold} if sold.any() else None,
-            marked,
-        ),
+        chart("Stock less backlog", list(names), net, None, marked),
+        chart("Orders and launches", list(names), ordered, demand, marked),
     ]

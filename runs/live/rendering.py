@@ -10,7 +10,7 @@ from ..report.style import shortened
 from ..wording import cell_units, day_named, number
 
 _ASSETS = Path(__file__).parent / "assets"
-STYLES = _ASSETS / "live.css"
+STYLES = (_ASSETS / "live.css").read_text(encoding="utf-8")
 
 
 def rendered(template: str, **values: Any) -> str:

@@ -33,7 +33,7 @@ class MessageLog:
 
     def note(self, day: int, channel: Channel, message: Message, upstream: bool) -> None:
         """Log a message in each traced replication in which it is really sent."""
-        ends = (channel.customer, channel.supplier)[:: 1 if upstream else -1]
+        ends = channel.ends(upstream)
         fields, only, items = (day, *ends, message.kind), message.only, channel.items
         for number, (column, log) in self._logs.items():
             is_full = len(log) >= MOST_MESSAGES and day > log[-1][1]
